@@ -1,0 +1,37 @@
+# Compiles the vector kernels once per instruction set, each in a namespace of that name.
+function(add_simd_level level arch)
+  set(target kernels_${level})
+  add_library(${target} OBJECT cpp/src/numerics/kernels.cpp)
+  target_include_directories(${target} PRIVATE cpp/include cpp/src)
+  target_compile_definitions(${target} PRIVATE OHMSTRATA_LEVEL=${level})
+  if(arch)
+    target_compile_definitions(${target} PRIVATE "OHMSTRATA_ARCH=${arch}")
+    target_compile_options(${target} PRIVATE ${ARGN})
+    target_link_libraries(${target} PRIVATE xsimd)
+  endif()
+  target_sources(ohmstrata PRIVATE $<TARGET_OBJECTS:${target}>)
+
+  if(OHMSTRATA_STRICT AND ARGN AND CMAKE_NM)
+    add_custom_command(TARGET ohmstrata POST_BUILD VERBATIM
+      COMMAND "${CMAKE_COMMAND}" -DNM=${CMAKE_NM} -DLEVEL=${level}
+              -DOBJECT=$<TARGET_OBJECTS:${target}>
+              -P "${PROJECT_SOURCE_DIR}/cmake/CheckIsolation.cmake")
+  endif()
+endfunction()
+
+add_simd_level(scalar "")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  target_compile_definitions(ohmstrata PRIVATE OHMSTRATA_X86)
+  add_simd_level(sse2 xsimd::sse2)
+  if(MSVC)
+    add_simd_level(avx2 xsimd::fma3<xsimd::avx2> /arch:AVX2)
+    add_simd_level(avx512 xsimd::avx512dq /arch:AVX512)
+  else()
+    add_simd_level(avx2 xsimd::fma3<xsimd::avx2> -mavx2 -mfma)
+    add_simd_level(avx512 xsimd::avx512dq -mavx512f -mavx512cd -mavx512dq -mfma)
+  endif()
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64|ARM64)$")
+  target_compile_definitions(ohmstrata PRIVATE OHMSTRATA_ARM)
+  add_simd_level(neon xsimd::neon64)
+endif()
+target_link_libraries(ohmstrata PRIVATE xsimd)

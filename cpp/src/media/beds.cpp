@@ -1,0 +1,275 @@
+#include "ohmstrata/beds.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "numerics/aligned.hpp"
+#include "numerics/kernels.hpp"
+#include "numerics/parallel.hpp"
+#include "numerics/quadrature.hpp"
+#include "numerics/require.hpp"
+
+namespace ohmstrata {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kFarthest = 1e9;  // metres; keeps every gap representable at every depth
+constexpr double kShortestGap = 1e-5;
+constexpr double kRemote = 1e100;  // where the endless beds end
+// Rough costs, to decide whether threads pay.
+constexpr double kNanosecondsPerPair = 60;
+constexpr double kNanosecondsPerDerivative = 6;
+
+double gap(const Coupling& coupling) { return std::abs(coupling.receiver - coupling.source); }
+bool within_range(double depth) { return std::abs(depth) < kFarthest; }
+
+std::size_t reading_count(std::span<const Curve> curves) {
+  std::size_t count = 0;
+  for (const Curve& curve : curves) count += curve.depth.size();
+  return count;
+}
+
+void validate(const Beds& beds, std::span<const Curve> curves) {
+  require(beds.resistivity.size() == beds.boundaries.size() + 1,
+          "there must be one more resistivity than boundaries");
+  require(std::ranges::all_of(beds.resistivity, [](double r) { return r >= 1e-30 && r <= 1e30; }),
+          "resistivities must lie between 1e-30 and 1e30 ohm-m");
+  require(std::ranges::all_of(beds.boundaries, within_range), "boundaries must be within 1e9 m");
+  require(
+      std::ranges::adjacent_find(beds.boundaries, std::greater_equal<>()) == beds.boundaries.end(),
+      "boundaries must increase");
+  for (const Curve& curve : curves) {
+    require(std::ranges::all_of(curve.depth, within_range), "depths must be within 1e9 m");
+    require(!curve.couplings.empty(), "a sonde needs a pair of electrodes");
+    for (const Coupling& coupling : curve.couplings) {
+      require(within_range(coupling.source) && within_range(coupling.receiver) &&
+                  gap(coupling) >= kShortestGap && std::isfinite(coupling.weight),
+              "current and potential electrodes must be between 1e-5 and 1e9 m apart");
+    }
+  }
+}
+
+// Beyond this many decay lengths a pair's kernel, which may carry lambda^2, is below the tolerance.
+double decay_lengths(double tolerance) { return 7 - std::log(tolerance); }
+
+WavenumberRange wavenumber_range(const Beds& beds, std::span<const Curve> curves,
+                                 double tolerance) {
+  double shortest = kInfinity, longest = 0, top = kInfinity, base = -kInfinity;
+  for (const Curve& curve : curves) {
+    for (const Coupling& coupling : curve.couplings) {
+      shortest = std::min(shortest, gap(coupling));
+      longest = std::max(longest, gap(coupling));
+    }
+    for (const double depth : curve.depth) top = std::min(top, depth), base = std::max(base, depth);
+  }
+  if (!beds.boundaries.empty()) {
+    top = std::min(top, beds.boundaries.front());
+    base = std::max(base, beds.boundaries.back());
+  }
+
+  // Current leaks out of a conductive bed, and round a resistive one, over distances far beyond
+  // its thickness. The longest of these lengths is the kernel's last feature.
+  double conductance = 0, resistance = 0;
+  for (std::size_t bed = 1; bed < beds.boundaries.size(); ++bed) {
+    const double thickness = beds.boundaries[bed] - beds.boundaries[bed - 1];
+    conductance += thickness / beds.resistivity[bed];
+    resistance += thickness * beds.resistivity[bed];
+  }
+  const double shoulder = std::min(beds.resistivity.front(), beds.resistivity.back());
+  const double scale = longest + base - top + conductance * shoulder + resistance / shoulder;
+
+  // In a long well the smallest wavenumbers stop mattering before the kernel turns smooth.
+  const auto [least, most] = std::ranges::minmax(beds.resistivity);
+  const double negligible = tolerance * least / (most * longest);
+  return {std::max(polynomial_limit(scale, tolerance), negligible),
+          decay_lengths(tolerance) / shortest};
+}
+
+// A curve's couplings with their weights for one block of wavenumbers.
+class WeightedPairs {
+ public:
+  WeightedPairs(const Curve& curve, std::span<const double> nodes, std::span<const double> weights,
+                double tolerance)
+      : weights_(curve.couplings.size() * kBedsBlock) {
+    double longest_reach = 0;
+    // One cut-off for all couplings, so that their truncation errors cancel in a difference.
+    for (const Coupling& coupling : curve.couplings) {
+      longest_reach = std::max(longest_reach, decay_lengths(tolerance) / gap(coupling));
+    }
+    const auto used =
+        static_cast<std::size_t>(std::ranges::upper_bound(nodes, longest_reach) - nodes.begin());
+    for (const Coupling& coupling : curve.couplings) {
+      double* weight = weights_.data() + pairs_.size() * kBedsBlock;
+      std::fill_n(weight, kBedsBlock, 0.0);
+      for (std::size_t k = 0; k < used; ++k) {
+        weight[k] = coupling.weight * weights[k] * std::exp(-nodes[k] * gap(coupling)) *
+                    (coupling.gradient ? nodes[k] : 1);
+      }
+      const bool receiver_above = coupling.receiver < coupling.source;
+      pairs_.push_back({std::min(coupling.source, coupling.receiver),
+                        std::max(coupling.source, coupling.receiver),
+                        coupling.gradient && receiver_above, coupling.gradient && !receiver_above,
+                        padded(used), weight});
+    }
+  }
+
+  std::span<const ElectrodePair> pairs() const { return pairs_; }
+
+ private:
+  AlignedArray weights_;
+  std::vector<ElectrodePair> pairs_;
+};
+
+// The outputs of one run; `layout` is null for readings alone.
+struct Outputs {
+  std::span<double> readings;
+  const JacobianLayout* layout = nullptr;
+  std::span<double> derivatives = {};
+};
+
+void read_curves(const BedsSystem& system, std::span<const Curve> curves,
+                 const std::vector<WeightedPairs>& weighted, const Outputs& out) {
+  const auto count = static_cast<double>(out.readings.size());
+  const double cost =
+      kNanosecondsPerPair * static_cast<double>(weighted.front().pairs().size()) +
+      kNanosecondsPerDerivative * static_cast<double>(out.derivatives.size()) / count;
+  parallel_for(out.readings.size(), cost, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t c = 0, offset = 0; c < curves.size(); offset += curves[c++].depth.size()) {
+      const std::size_t from = std::max(begin, offset);
+      const std::size_t to = std::min(end, offset + curves[c].depth.size());
+      if (from >= to) continue;
+      BedsReadings readings{};
+      readings.pair_count = weighted[c].pairs().size();
+      readings.pairs = weighted[c].pairs().data();
+      readings.count = to - from;
+      readings.depth = &curves[c].depth[from - offset];
+      readings.values = &out.readings[from];
+      if (out.layout) {
+        readings.derivatives = out.derivatives.data();
+        readings.row_start = &out.layout->row_start[from];
+        readings.first_column = &out.layout->first_column[from];
+        readings.boundaries = out.layout->boundaries;
+      }
+      kernels().read_beds(system, readings);
+    }
+  });
+}
+
+void integrate(const Beds& beds, std::span<const Curve> curves, const Rule& rule, double tolerance,
+               const Outputs& out) {
+  std::ranges::fill(out.readings, 0.0);
+  std::ranges::fill(out.derivatives, 0.0);
+  std::vector<double> edges{-kRemote};
+  edges.insert(edges.end(), beds.boundaries.begin(), beds.boundaries.end());
+  edges.push_back(kRemote);
+
+  const std::size_t bed_count = beds.resistivity.size();
+  const std::size_t block = std::min(kBedsBlock, padded(rule.nodes.size()));
+  const AlignedArray wavenumber(block), tables(bed_count * kBedsTables * block);
+  for (std::size_t start = 0; start < rule.nodes.size(); start += block) {
+    const std::size_t count = std::min(block, rule.nodes.size() - start);
+    const auto nodes = std::span(rule.nodes).subspan(start, count);
+    std::fill_n(wavenumber.data(), block, nodes.back());
+    std::ranges::copy(nodes, wavenumber.data());
+    const BedsSystem system{bed_count,         beds.resistivity.data(), edges.data(), padded(count),
+                            wavenumber.data(), out.layout != nullptr,   tables.data()};
+    kernels().eliminate_beds(system);
+
+    std::vector<WeightedPairs> weighted;
+    for (const Curve& curve : curves) {
+      weighted.emplace_back(curve, nodes, std::span(rule.weights).subspan(start, count), tolerance);
+    }
+    read_curves(system, curves, weighted, out);
+  }
+}
+
+void evaluate(const Beds& beds, std::span<const Curve> curves, const Quadrature& quadrature,
+              const Outputs& out) {
+  validate(beds, curves);
+  require(out.readings.size() == reading_count(curves), "the output must hold every reading");
+  const double tolerance = quadrature.tolerance;
+  require(tolerance >= 1e-13 && tolerance <= 0.1, "the tolerance must lie between 1e-13 and 0.1");
+  if (out.readings.empty()) return;
+
+  if (quadrature.method == Quadrature::Method::tuned) {
+    const Rule rule = tuned_trapezoid(wavenumber_range(beds, curves, tolerance), tolerance);
+    return integrate(beds, curves, rule, tolerance, out);
+  }
+  // Refinement cannot see what lies outside the range, so the range gets a small part of the error.
+  const double truncation = tolerance / 100;
+  const Integrals integrals = [&](const Rule& rule) {
+    std::vector<double> readings(out.readings.size());
+    integrate(beds, curves, rule, truncation, {readings});
+    return readings;
+  };
+  const auto adapt =
+      quadrature.method == Quadrature::Method::simpson ? adaptive_simpson : adaptive_trapezoid;
+  const Rule rule = adapt(wavenumber_range(beds, curves, truncation), tolerance, integrals);
+  integrate(beds, curves, rule, truncation, out);
+}
+
+}  // namespace
+
+JacobianLayout jacobian_layout(const Beds& beds, std::span<const Curve> curves, double reach,
+                               bool boundaries) {
+  validate(beds, curves);
+  require(reach >= 0, "the reach must not be negative");
+  const std::int64_t columns_per_bed = boundaries ? 2 : 1;
+  const auto edges = beds.boundaries;
+  JacobianLayout layout{boundaries, {0}, {}};
+  for (const Curve& curve : curves) {
+    double top = kInfinity, base = -kInfinity;
+    for (const Coupling& coupling : curve.couplings) {
+      top = std::min({top, coupling.source, coupling.receiver});
+      base = std::max({base, coupling.source, coupling.receiver});
+    }
+    for (const double depth : curve.depth) {
+      const auto first = std::ranges::lower_bound(edges, depth + top - reach) - edges.begin();
+      const auto last = std::ranges::upper_bound(edges, depth + base + reach) - edges.begin();
+      layout.first_column.push_back(first * columns_per_bed);
+      layout.row_start.push_back(layout.row_start.back() + (last - first) * columns_per_bed + 1);
+    }
+  }
+  return layout;
+}
+
+void simulate(const Beds& beds, std::span<const Curve> curves, const Quadrature& quadrature,
+              std::span<double> readings) {
+  evaluate(beds, curves, quadrature, {readings});
+}
+
+void linearize(const Beds& beds, std::span<const Curve> curves, const Quadrature& quadrature,
+               const JacobianLayout& layout, std::span<double> readings,
+               std::span<double> derivatives) {
+  require(layout.row_start.size() == readings.size() + 1 &&
+              layout.first_column.size() == readings.size() &&
+              static_cast<std::size_t>(layout.row_start.back()) == derivatives.size(),
+          "the outputs must match the layout");
+  evaluate(beds, curves, quadrature, {readings, &layout, derivatives});
+}
+
+void evaluate_batch(std::span<const Beds> batch, std::span<const Curve> curves,
+                    const Quadrature& quadrature, std::span<double> readings,
+                    std::span<double> derivatives) {
+  if (batch.empty()) return;
+  const std::size_t count = reading_count(curves), bed_count = batch.front().resistivity.size();
+  const std::size_t entries = derivatives.empty() ? 0 : count * (2 * bed_count - 1);
+  require(std::ranges::all_of(batch, [&](auto& b) { return b.resistivity.size() == bed_count; }),
+          "the formations of a batch must have one number of beds");
+  require(readings.size() == batch.size() * count && derivatives.size() == batch.size() * entries,
+          "the outputs must hold every formation's results");
+  const JacobianLayout full =
+      entries ? jacobian_layout(batch.front(), curves, kInfinity, true) : JacobianLayout{};
+  const double cost = 5e3 + kNanosecondsPerPair * static_cast<double>(count + 4 * bed_count) +
+                      kNanosecondsPerDerivative * static_cast<double>(entries);
+  parallel_for(batch.size(), cost, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t k = begin; k < end; ++k) {
+      evaluate(batch[k], curves, quadrature,
+               {readings.subspan(k * count, count), entries ? &full : nullptr,
+                derivatives.subspan(k * entries, entries)});
+    }
+  });
+}
+
+}  // namespace ohmstrata

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <new>
+
+#include "numerics/kernels.hpp"
+
+namespace ohmstrata {
+
+constexpr std::size_t padded(std::size_t count) {
+  return (count + kWidestVector - 1) / kWidestVector * kWidestVector;
+}
+
+// Uninitialised doubles that start on a cache line, so that no vector straddles two.
+class AlignedArray {
+ public:
+  explicit AlignedArray(std::size_t count)
+      : data_(static_cast<double*>(::operator new(count * sizeof(double), kCacheLine))) {}
+  double* data() const { return data_.get(); }
+
+ private:
+  static constexpr std::align_val_t kCacheLine{64};
+  struct Free {
+    void operator()(double* data) const { ::operator delete(data, kCacheLine); }
+  };
+  std::unique_ptr<double, Free> data_;
+};
+
+}  // namespace ohmstrata

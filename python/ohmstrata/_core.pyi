@@ -1,0 +1,38 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ohmstrata._arrays import Floats
+
+def set_threads(count: int, /) -> None: ...
+def threads() -> int: ...
+def simd_levels() -> list[str]: ...
+def set_simd_level(name: str, /) -> None: ...
+def simd_level() -> str: ...
+
+class BedsSondes:
+    def __init__(
+        self,
+        sondes: Sequence[Sequence[tuple[float, float, float, bool]]],
+        method: str,
+        tolerance: float,
+        /,
+    ) -> None: ...
+    def evaluate(
+        self,
+        resistivity: Floats,
+        boundaries: Floats,
+        depths: Sequence[Floats],
+        with_derivatives: bool,
+        /,
+    ) -> tuple[Floats, Floats]: ...
+    def linearize_sparse(
+        self,
+        resistivity: Floats,
+        boundaries: Floats,
+        depths: Sequence[Floats],
+        reach: float,
+        by_boundaries: bool,
+        /,
+    ) -> tuple[Floats, Floats, NDArray[np.int32], NDArray[np.int32]]: ...

@@ -1,0 +1,1 @@
+"""Models of the ground. Private: the public names are in `ohmstrata`."""

@@ -1,0 +1,1 @@
+"""Electrode arrangements. Private: the public names are in `ohmstrata`."""
