@@ -1,6 +1,57 @@
+"""True rock resistivity from well logs and surface soundings, with honest uncertainty."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from ohmstrata._errors import InputError
+from ohmstrata._version import __version__
 from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._log import LogOperator, simulate_log
 from ohmstrata.forward._runtime import get_threads, set_threads
 from ohmstrata.instruments._catalogue import tool
 from ohmstrata.instruments._electrodes import Tool
+from ohmstrata.measurements._note import Note
+from ohmstrata.measurements._well_log import WellLog
+
+# These need SciPy or a file library, which a program that only simulates should not wait for.
+_LAZY = {
+    "LogResult": "workflows.log._result",
+    "invert_log": "workflows.log._invert",
+    "read_log": "io._read_log",
+}
+
+if _TYPE_CHECKING:
+    from ohmstrata import inverse
+    from ohmstrata.io._read_log import read_log
+    from ohmstrata.workflows.log._invert import invert_log
+    from ohmstrata.workflows.log._result import LogResult
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "inverse":
+            return _import_module("ohmstrata.inverse")
+        if name in _LAZY:
+            return getattr(_import_module(f"ohmstrata.{_LAZY[name]}"), name)
+        raise AttributeError(f"module 'ohmstrata' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
+__all__ = [
+    "Formation",
+    "InputError",
+    "LogOperator",
+    "LogResult",
+    "Note",
+    "Tool",
+    "WellLog",
+    "__version__",
+    "get_threads",
+    "inverse",
+    "invert_log",
+    "read_log",
+    "set_threads",
+    "simulate_log",
+    "tool",
+]

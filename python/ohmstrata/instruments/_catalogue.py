@@ -55,3 +55,19 @@ def tool(description: str | Tool) -> Tool:
             f"'A2.0M0.5N', or one of {', '.join(_SONDES)}"
         )
     return found
+
+
+def tool_in_description(description: str) -> Tool | None:
+    """The tool that a curve's description spells out, if it does."""
+    text = latin(description)
+    for match in re.finditer(rf"(?<![\w.,]){NOTATION.pattern}(?!\w)", text):
+        # Without a decimal mark, "A 2 M" is more likely prose.
+        if re.search(r"\d[.,]\d", match[0]) or " " not in match[0]:
+            try:
+                return find_tool(match[0])
+            except InputError:
+                continue
+    inches = re.search(r'(?<![\d.])(\d{1,2})[\s-]*(?:IN\b|INCH|"|\'\')', text)
+    if inches and int(inches[1]) and "NORMAL" in text:
+        return find_tool(f"{inches[1]}N") or find_tool(f"A{int(inches[1]) * 0.0254:.4f}M")
+    return None

@@ -45,6 +45,11 @@ class Tool:
     def __repr__(self) -> str:
         return f"tool({self.name!r})"
 
+    @property
+    def length(self) -> float:
+        """From the top electrode to the bottom one, in metres."""
+        return self.electrodes[-1][1] - self.electrodes[0][1]
+
 
 def latin(text: str) -> str:
     """Upper case, with the Cyrillic letters that look like electrode names made Latin."""

@@ -1,0 +1,51 @@
+"""Units as people write them, and their sizes in the library's own."""
+
+import re
+import unicodedata
+
+
+def _table(sizes: dict[float, str]) -> dict[str, float]:
+    return {name: size for size, names in sizes.items() for name in names.split()}
+
+
+METRES = _table(
+    {
+        1.0: "m meter meters metre metres metro metros mts mtr м метр метры",
+        0.3048: "ft f feet foot pies pie pieds pes fuss фут футы '",
+        0.0254: 'in inch inches ins pulg pouces pol zoll дюйм "',
+        0.00254: "0.1in .1in 1/10in",
+        0.01: "cm см",
+        0.001: "mm мм",
+    }
+)
+# The names under which results go back out.
+DEPTH_UNITS = {"m": 1.0, "ft": 0.3048, "in": 0.0254, "0.1 in": 0.00254, "cm": 0.01, "mm": 0.001}
+_OHM_METRES = _table({1.0: "ohmm ohm ohms ohmsm ohmm2/m ohm/m ωm омм ом om omm ohmmeter ohmmeters"})
+_SIEMENS_PER_METRE = _table(
+    {
+        1.0: "s/m mho/m mhos/m см/м",
+        1e-3: "ms/m mmho/m mmho mmhos mmhos/m mmh/m mmo/m мсм/м",
+        1e-4: "us/cm umho/cm",
+        0.1: "ms/cm mmho/cm",
+    }
+)
+
+
+def unit_key(unit: str) -> str:
+    """Lower case, without accents, spaces, brackets or signs of multiplication."""
+    text = unicodedata.normalize("NFKD", unit).casefold().replace("μ", "u")
+    return re.sub(r"[\s()\[\]*·⋅×^_\-\u0300-\u036f]|\.(?!\d)", "", text)
+
+
+def depth_unit_name(unit: str) -> str | None:
+    size = METRES.get(unit_key(unit))
+    return next((name for name, metres in DEPTH_UNITS.items() if metres == size), None)
+
+
+def is_resistivity(unit: str) -> bool:
+    return unit_key(unit) in _OHM_METRES
+
+
+def siemens_per_metre(unit: str) -> float | None:
+    """The size of a unit of conductivity; None for any other unit."""
+    return _SIEMENS_PER_METRE.get(unit_key(unit))

@@ -1,0 +1,101 @@
+"""How well the data and priors determine a model."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ohmstrata._arrays import Bools, Floats, frozen
+from ohmstrata._errors import InputError
+from ohmstrata.inverse._dense import DenseMatrix
+from ohmstrata.inverse._matrix import Matrix
+
+
+class Appraisal:
+    """The posterior, linearised at the solution. Each matrix is computed when first asked for.
+
+    Entries refer to the natural logarithm of a logarithmic parameter. A fixed parameter has zero
+    variance. A batch adds a leading axis.
+    """
+
+    def __init__(
+        self,
+        data_matrix: Matrix,
+        full_matrix: Matrix,
+        free: Bools,
+        batched: bool,
+    ) -> None:
+        curvature = full_matrix.diagonal()
+        self._unseen = free & (curvature == 0)
+        self._used = free & ~self._unseen
+        # Working on a unit diagonal makes the inverse independent of the parameters' units.
+        self._unit = np.where(self._used, np.where(self._used, curvature, 1) ** -0.5, 0)
+        self._data = data_matrix.scaled(self._unit)
+        self._full = full_matrix.scaled(self._unit).plus_diagonal(1.0 * ~self._used)
+        self._spread = self._unit
+        self._batched = batched
+
+    @cached_property
+    def std(self) -> Floats:
+        """Standard deviations; infinite for a parameter that nothing constrains."""
+        deviation = np.sqrt(self._band_inverse.diagonal()) * self._spread
+        return self._result(np.where(self._unseen, np.inf, deviation))
+
+    @cached_property
+    def conditional_std(self) -> Floats:
+        """What each standard deviation would be if all the other parameters were known."""
+        return self._result(np.where(self._unseen, np.inf, self._spread))
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """The full matrix. For a long sparse problem `covariance_band` is far cheaper."""
+        unseen = np.where(self._unseen, np.inf, 0)
+        return self._result(self._inverse.scaled(self._spread).plus_diagonal(unseen).values)
+
+    @cached_property
+    def covariance_band(self) -> sparse.csr_array:
+        """The covariances of the parameters that share data. For a single problem."""
+        if self._batched:
+            raise InputError("covariance_band is for a single problem; a batch has `covariance`")
+        unseen = np.where(self._unseen, np.inf, 0)
+        return self._band_inverse.scaled(self._spread).plus_diagonal(unseen).to_sparse()
+
+    @cached_property
+    def correlation(self) -> Floats:
+        return self._result(self._inverse.scaled(self._inverse.diagonal() ** -0.5).values)
+
+    @cached_property
+    def resolution(self) -> Floats:
+        """Row i says how the estimate of parameter i averages the true parameters."""
+        per_unit = np.divide(1, self._unit, out=np.zeros_like(self._unit), where=self._used)
+        scaled = self._inverse.values @ self._data.dense()
+        return self._result(scaled * self._unit[:, :, None] * per_unit[:, None, :])
+
+    @cached_property
+    def effective_parameters(self) -> Floats:
+        """The trace of the resolution matrix: how many parameters the data determine."""
+        return self._result(self._band_inverse.trace_of_product(self._data))
+
+    @cached_property
+    def _band_inverse(self) -> Matrix:
+        return self._full.inverse()
+
+    @cached_property
+    def _inverse(self) -> DenseMatrix:
+        if isinstance(self._band_inverse, DenseMatrix):
+            return self._band_inverse
+        return DenseMatrix(self._full.dense()).inverse()
+
+    def _result(self, values: Floats) -> Floats:
+        result: Floats = frozen(values)[... if self._batched else 0]
+        return result
+
+    def widened(self, variance_factor: Floats | float) -> "Appraisal":
+        """The same with variances multiplied by a factor, and correlations unchanged.
+
+        The factor broadcasts against `std`.
+        """
+        other = object.__new__(Appraisal)
+        kept = {name: value for name, value in vars(self).items() if name.startswith("_")}
+        vars(other).update(kept, _spread=self._spread * np.sqrt(variance_factor))
+        return other

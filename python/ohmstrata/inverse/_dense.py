@@ -1,0 +1,75 @@
+"""Symmetric matrices held in full, one for each problem of a batch."""
+
+import numpy as np
+from scipy import sparse
+
+from ohmstrata._arrays import Floats, Indices
+
+# Added to a unit diagonal before inverting, so that what is unresolved comes out huge, not as noise.
+RESOLUTION_FLOOR = 1e-14
+
+
+class DenseMatrix:
+    def __init__(self, values: Floats) -> None:
+        self.values = values
+
+    @classmethod
+    def gram(cls, jacobian: Floats, weight: Floats) -> "DenseMatrix":
+        """J' W J for a diagonal W."""
+        return cls((jacobian * weight[..., None]).swapaxes(-1, -2) @ jacobian)
+
+    def take(self, rows: Indices) -> "DenseMatrix":
+        return DenseMatrix(self.values[rows])
+
+    def with_rows(self, rows: Indices, other: "DenseMatrix") -> "DenseMatrix":
+        self.values[rows] = other.values
+        return self
+
+    def diagonal(self) -> Floats:
+        return self.values.diagonal(0, 1, 2)
+
+    def scaled(self, factor: Floats) -> "DenseMatrix":
+        """Rows and columns both multiplied by `factor`."""
+        return DenseMatrix(self.values * (factor[:, :, None] * factor[:, None, :]))
+
+    def plus_diagonal(self, diagonal: Floats) -> "DenseMatrix":
+        values = self.values.copy()
+        values.reshape(len(values), -1)[:, :: values.shape[-1] + 1] += diagonal
+        return DenseMatrix(values)
+
+    def plus_gram(self, operator: Floats | sparse.csr_array, weight: Floats) -> "DenseMatrix":
+        """Adds L' W L for one operator L and each problem's diagonal W."""
+        if isinstance(operator, np.ndarray):
+            return DenseMatrix(self.values + self.gram(operator, weight).values)
+        if len(weight) > 1 or operator.shape[1] < 100:
+            return self.plus_gram(operator.toarray(), weight)
+        return DenseMatrix(self.values + (operator.T @ (operator * weight.T)).toarray())
+
+    def times(self, vector: Floats) -> Floats:
+        return (self.values @ vector[..., None])[..., 0]
+
+    def solve(self, right: Floats) -> Floats:
+        """NaN for a problem whose matrix is singular."""
+        try:
+            return np.asarray(np.linalg.solve(self.values, right[..., None])[..., 0])
+        except np.linalg.LinAlgError:
+            if len(right) == 1:
+                return np.full_like(right, np.nan)
+            alone = [DenseMatrix(a[None]).solve(b[None]) for a, b in zip(self.values, right, strict=True)]
+            return np.concatenate(alone)
+
+    def dense(self) -> Floats:
+        return self.values
+
+    def inverse(self) -> "DenseMatrix":
+        """For a positive semi-definite matrix with unit diagonal."""
+        usable = np.isfinite(self.values).all((1, 2), keepdims=True)
+        eigenvalues, vectors = np.linalg.eigh(np.where(usable, self.values, 0))
+        halves = vectors / np.sqrt(np.maximum(eigenvalues, RESOLUTION_FLOOR))[:, None, :]
+        return DenseMatrix(np.where(usable, halves @ halves.swapaxes(1, 2), np.nan))
+
+    def trace_of_product(self, other: "DenseMatrix") -> Floats:
+        return np.asarray(np.einsum("bij,bij->b", self.values, other.values))
+
+    def to_sparse(self) -> sparse.csr_array:
+        return sparse.csr_array(self.values[0])

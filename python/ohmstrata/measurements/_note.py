@@ -1,0 +1,25 @@
+"""The record of a guess or a repair."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something odd or unknown in the input, and what was done about it.
+
+    Attributes:
+        where: The curve, row or header item.
+        what: What was found.
+        action: What was done or assumed.
+    """
+
+    where: str
+    what: str
+    action: str
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.what}; {self.action}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

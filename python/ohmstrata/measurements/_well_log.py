@@ -1,0 +1,158 @@
+"""Curves measured down a well."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ohmstrata._arrays import Floats, finite, number, vector
+from ohmstrata._errors import InputError
+from ohmstrata._frozen import assign
+from ohmstrata._units import DEPTH_UNITS, depth_unit_name
+from ohmstrata.measurements._note import Note
+
+
+class HeaderItem(NamedTuple):
+    """A line of a log's header, as the file has it."""
+
+    value: str
+    unit: str = ""
+    description: str = ""
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class WellLog:
+    """Curves on one depth axis.
+
+    Args:
+        depth: In metres, in any order. It is stored ascending.
+        curves: Values by name, one per depth. NaN is missing.
+        units: Each curve's unit. Without one, a curve is taken to be in the library's own.
+        descriptions: Each curve's description. Electrode notation in it outranks the name.
+        header: The well's and the run's details, by mnemonic.
+        depth_unit: The unit in which plots and files give depths.
+        name: The well's name.
+        notes: What the reader guessed or repaired.
+    """
+
+    depth: Floats
+    curves: Mapping[str, Floats]
+    units: Mapping[str, str]
+    descriptions: Mapping[str, str]
+    header: Mapping[str, HeaderItem]
+    depth_unit: str
+    name: str
+    notes: tuple[Note, ...] = field(default=())
+
+    def __init__(
+        self,
+        depth: ArrayLike,
+        curves: Mapping[str, ArrayLike],
+        *,
+        units: Mapping[str, str] | None = None,
+        descriptions: Mapping[str, str] | None = None,
+        header: Mapping[str, HeaderItem | str] | None = None,
+        depth_unit: str = "m",
+        name: str = "",
+        notes: Iterable[Note] = (),
+    ) -> None:
+        depths = finite("depth", vector("depth", depth))
+        if not depths.size:
+            raise InputError("depth is empty; a log needs at least one sample")
+        order = np.argsort(depths, kind="stable")
+        repeated = depths[order][1:][np.diff(depths[order]) == 0]
+        if repeated.size:
+            raise InputError(f"depth holds {repeated[0]:g} twice; each depth may appear once")
+        if not isinstance(curves, Mapping):
+            raise InputError(f"curves is {curves!r:.60}; it must map names to values")
+        values = {str(key): _curve(str(key), curves[key], depths.size)[order] for key in curves}
+        unit = depth_unit_name(str(depth_unit))
+        if unit is None:
+            raise InputError(
+                f"depth_unit is {depth_unit!r}; it must be one of {', '.join(DEPTH_UNITS)}"
+            )
+        items = {
+            key: item if isinstance(item, HeaderItem) else HeaderItem(str(item))
+            for key, item in (header or {}).items()
+        }
+        assign(
+            self,
+            depth=depths[order],
+            curves=values,
+            units=_per_curve("units", units, values),
+            descriptions=_per_curve("descriptions", descriptions, values),
+            header=items,
+            depth_unit=unit,
+            name=str(name),
+            notes=tuple(notes),
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"WellLog({self.name!r}, {self.depth.size} depths from {self.depth[0]:g} to "
+            f"{self.depth[-1]:g} m, curves {', '.join(self.curves)})"
+        )
+
+    @property
+    def depth_scale(self) -> float:
+        """Metres per `depth_unit`."""
+        return DEPTH_UNITS[self.depth_unit]
+
+    def between(self, top: float | None = None, base: float | None = None) -> "WellLog":
+        """The part from `top` to `base`, in metres, both included."""
+        low = -np.inf if top is None else number("top", top)
+        high = np.inf if base is None else number("base", base)
+        if low >= high:
+            raise InputError(f"top is {self.label(low)}; it must be above base, {self.label(high)}")
+        # The margin keeps an end sample that a change of unit has rounded.
+        inside = (self.depth >= low - 1e-6) & (self.depth <= high + 1e-6)
+        if not inside.any():
+            raise InputError(
+                "top and base enclose no samples; the log runs from "
+                f"{self.label(self.depth[0])} to {self.label(self.depth[-1])}"
+            )
+        return WellLog(
+            self.depth[inside],
+            {name: values[inside] for name, values in self.curves.items()},
+            units=self.units,
+            descriptions=self.descriptions,
+            header=self.header,
+            depth_unit=self.depth_unit,
+            name=self.name,
+            notes=self.notes,
+        )
+
+    def label(self, metres: float) -> str:
+        """A depth or a length as text, in `depth_unit`."""
+        return f"{round(metres / self.depth_scale, 2):.10g} {self.depth_unit}"
+
+    def curve_name(self, name: str) -> str:
+        """The log's own spelling of a curve's name."""
+        matches = [key for key in self.curves if key.casefold() == str(name).casefold()]
+        if name in self.curves or len(matches) == 1:
+            return name if name in self.curves else matches[0]
+        raise InputError(f"the log has no curve {name!r}; it has {', '.join(self.curves)}")
+
+
+def _curve(name: str, values: ArrayLike, size: int) -> Floats:
+    array = vector(f"curves[{name!r}]", values)
+    if array.size != size:
+        raise InputError(f"curves[{name!r}] has {array.size} values for {size} depths")
+    return array
+
+
+def _per_curve(
+    name: str, given: Mapping[str, str] | None, curves: Mapping[str, Floats]
+) -> dict[str, str]:
+    for key in given or ():
+        if key not in curves:
+            raise InputError(f"{name} names {key!r}, which is not among the curves")
+    return {key: str((given or {}).get(key, "")) for key in curves}
+
+
+def require_log(log: object) -> WellLog:
+    if not isinstance(log, WellLog):
+        raise InputError(f"log is {log!r:.60}; it must be a WellLog, as read_log returns")
+    return log

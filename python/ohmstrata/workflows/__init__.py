@@ -1,0 +1,1 @@
+"""Data in, result out. Private: the public names are in `ohmstrata`."""

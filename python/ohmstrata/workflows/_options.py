@@ -1,0 +1,53 @@
+"""Checking options that several workflows share."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ohmstrata._arrays import Floats, broadcast, positive_number, require
+from ohmstrata._errors import InputError, require_choice
+from ohmstrata.measurements._well_log import WellLog
+
+PerCurve: TypeAlias = float | Mapping[str, float] | None
+Progress: TypeAlias = Callable[[str, float], object] | None
+
+
+def per_curve(
+    name: str,
+    given: PerCurve,
+    log: WellLog,
+    curves: Iterable[str],
+    check: Callable[[str, Any], float] = positive_number,
+) -> dict[str, float | None]:
+    """One number for all curves, or a mapping for some, as a value or None for each."""
+    if not isinstance(given, Mapping):
+        return dict.fromkeys(curves, None if given is None else check(name, given))
+    named = {log.curve_name(key): check(f"{name}[{key!r}]", value) for key, value in given.items()}
+    return {curve: named.get(curve) for curve in curves}
+
+
+def relative_error(name: str, value: Any) -> float:
+    error = positive_number(name, value)
+    if error >= 1:
+        raise InputError(f"{name} is {error:g}; it must be a fraction, such as 0.05 for 5 %")
+    return error
+
+
+def field_deviations(
+    name: str, given: Mapping[str, ArrayLike] | None, defaults: Mapping[str, Floats]
+) -> dict[str, Floats]:
+    """Standard deviations by field of a model. NaN, like a missing field, keeps the default."""
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(
+            f"{name} is {given!r:.60}; it must map some of {', '.join(defaults)} to standard "
+            "deviations"
+        )
+    deviations = dict(defaults)
+    for key, value in (given or {}).items():
+        require_choice(f"a key of {name}", key, defaults)
+        std = broadcast(f"{name}[{key!r}]", value, defaults[key].shape)
+        require(f"{name}[{key!r}]", std, ~(std < 0), "zero (fixed) or more")
+        deviations[key] = np.where(np.isnan(std), defaults[key], std)
+    return deviations

@@ -1,0 +1,75 @@
+"""Which tool recorded which curve."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+import numpy as np
+
+from ohmstrata._arrays import Floats
+from ohmstrata._errors import InputError
+from ohmstrata._units import is_resistivity, siemens_per_metre
+from ohmstrata.instruments._catalogue import find_tool, tool, tool_in_description
+from ohmstrata.instruments._electrodes import Tool
+from ohmstrata.measurements._note import Note
+from ohmstrata.measurements._well_log import WellLog
+
+ToolChoice: TypeAlias = Mapping[str, Tool | str | None] | None
+
+
+def recognise(
+    log: WellLog, tools: ToolChoice, curves: Iterable[str] | None, notes: list[Note]
+) -> dict[str, Tool]:
+    """The tool of each curve to use. `tools` adds to what is recognised; `curves` selects."""
+    if tools is not None and not isinstance(tools, Mapping):
+        raise InputError(f"tools is {tools!r:.60}; it must map curve names to tools")
+    given = {log.curve_name(name): each for name, each in (tools or {}).items()}
+    listed = [curves] if isinstance(curves, str) else curves
+    names = list(log.curves if listed is None else map(log.curve_name, listed))
+    found: dict[str, Tool] = {}
+    for name in names:
+        if name in given:
+            if (chosen := given[name]) is not None:
+                found[name] = tool(chosen)
+        elif guess := _guess(log, name, notes):
+            found[name] = guess
+        elif curves is not None:
+            raise InputError(f"curve {name}'s tool is not known; name it in tools (--tool)")
+        elif is_resistivity(log.units[name]):
+            notes.append(Note(name, "its tool is not known", "left out; --tool can name one"))
+    if not found:
+        raise InputError(
+            f"no curve's tool is recognised among {', '.join(log.curves) or 'no curves'}; name one "
+            "in tools, as with --tool RES=A0.4064M"
+        )
+    return found
+
+
+def _guess(log: WellLog, name: str, notes: list[Note]) -> Tool | None:
+    unit = log.units[name]
+    described = tool_in_description(log.descriptions[name])
+    named = find_tool(name) or find_tool(re.sub(r":\d+$", "", name))
+    found = described or named
+    if found is None:
+        return None
+    # LAT in degrees is a latitude.
+    if unit and not is_resistivity(unit) and siemens_per_metre(unit) is None:
+        if named:
+            notes.append(Note(name, f"its unit, {unit}, is not one of resistivity", "left out"))
+        return None
+    if found.name != name:
+        source = "description" if described else "name"
+        notes.append(Note(name, f"its {source} suggests the tool", f"taken as {found.name}"))
+    elif found.name != found.notation:
+        notes.append(Note(name, "no geometry is given", f"taken as {found.notation}"))
+    return found
+
+
+def resistivity_curve(log: WellLog, name: str, notes: list[Note]) -> Floats:
+    """A curve in ohm-m."""
+    size = siemens_per_metre(log.units[name])
+    if size is None:
+        return log.curves[name]
+    notes.append(Note(name, f"it is a conductivity in {log.units[name]}", "inverted to ohm-m"))
+    with np.errstate(divide="ignore"):
+        return 1 / (size * log.curves[name])

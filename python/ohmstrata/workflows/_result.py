@@ -1,0 +1,83 @@
+"""What the results of all workflows have in common."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, ClassVar
+
+from ohmstrata._arrays import Floats
+from ohmstrata._frozen import freeze_fields
+from ohmstrata._plain import plain
+from ohmstrata._version import FORMAT_VERSION, __version__
+from ohmstrata.inverse import Appraisal, Iteration
+from ohmstrata.inverse._solution import Appraised
+from ohmstrata.measurements._note import Note
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Appraised):
+    """The end of an inversion. It cannot be changed.
+
+    Attributes:
+        model: What was found.
+        std: Standard deviations by field of the model: of the natural logarithm for a positive
+            quantity, in metres for a depth.
+        chi2: The mean squared residual, in standard deviations.
+        converged: Whether the iteration reached a minimum; `reason` says why it stopped.
+        history: The steps of the final fit.
+        appraisal: The linearised posterior, also to be had as `covariance`, `correlation` and
+            `resolution`. `parameters` names its rows.
+        notes: Everything that was guessed, repaired or assumed.
+        settings: The options in force.
+    """
+
+    kind: ClassVar[str]
+    model: Any
+    std: Mapping[str, Floats]
+    chi2: float
+    converged: bool
+    reason: str
+    history: tuple[Iteration, ...]
+    appraisal: Appraisal = field()  # type: ignore[misc]
+    parameters: tuple[str, ...]
+    notes: tuple[Note, ...]
+    settings: Mapping[str, Any]
+
+    def __post_init__(self) -> None:
+        freeze_fields(self)
+
+    def __repr__(self) -> str:
+        state = "converged" if self.converged else f"not converged ({self.reason})"
+        return f"<{type(self).__name__}: {self._headline()}, chi2 {self.chi2:.3g}, {state}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """A summary in values that JSON can hold. Lengths are metres; None is not finite."""
+        summary = {
+            "kind": self.kind,
+            "format_version": FORMAT_VERSION,
+            "version": __version__,
+            "converged": self.converged,
+            "reason": self.reason,
+            "chi2": self.chi2,
+            **self._details(),
+            "model": model_fields(self.model),
+            "std": self.std,
+            "settings": self.settings,
+            "notes": [asdict(note) for note in self.notes],
+            "history": [step.to_dict() for step in self.history],
+        }
+        return plain(summary)
+
+    def _headline(self) -> str:
+        raise NotImplementedError
+
+    def _details(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+
+def model_fields(model: Any) -> dict[str, Any]:
+    values = {each.name: getattr(model, each.name) for each in fields(model)}
+    return {
+        name: model_fields(value) if hasattr(value, "__dataclass_fields__") else value
+        for name, value in values.items()
+        if value is not None
+    }

@@ -1,0 +1,1 @@
+"""The inversion of a whole well for its beds."""

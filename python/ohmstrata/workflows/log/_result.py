@@ -1,0 +1,91 @@
+"""What `invert_log` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ohmstrata._arrays import Bools, Floats
+from ohmstrata.earth._formation import Formation
+from ohmstrata.instruments._electrodes import Tool
+from ohmstrata.io._columns import Column, interval_columns
+from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.workflows._result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LogResult(Result):
+    """The beds of a well. Mappings go by curve name, and their arrays by `log.depth`.
+
+    Attributes:
+        log: The input.
+        tools: The tool taken for each curve.
+        measured: The curves in ohm-m, with NaN for what is no reading.
+        predicted: The simulated curves, as the log would show them: off depth by their shifts.
+        distrusted: The readings taken for spikes or as clipped.
+        shifts: What to add to each curve's depths, in metres. `std["shifts"]` follows its order.
+        error: The relative error of each curve that the fit used.
+        median_misfit: The median of |ln(measured / predicted)|.
+    """
+
+    kind = "log"
+    model: Formation
+    log: WellLog
+    tools: Mapping[str, Tool]
+    measured: Mapping[str, Floats]
+    predicted: Mapping[str, Floats]
+    distrusted: Mapping[str, Bools]
+    shifts: Mapping[str, float]
+    error: Mapping[str, float]
+    median_misfit: Mapping[str, float]
+
+    def plot(self, *, top: float | None = None, base: float | None = None) -> "Figure":
+        """The tracks, from `top` to `base` in metres."""
+        from ohmstrata.plot._log import plot_log
+
+        return plot_log(self, top, base)
+
+    def table(self) -> list[Column]:
+        """One row per bed, in the log's depth unit. The end beds stop where the log does."""
+        log, boundaries = self.log, self.model.boundaries
+        ends = np.r_[log.depth[0], boundaries[:1]].min(), np.r_[log.depth[-1], boundaries[-1:]].max()
+        edges = np.r_[ends[0], boundaries, ends[1]] / log.depth_scale
+        edge_std = np.r_[np.nan, self.std["boundaries"], np.nan] / log.depth_scale
+        return [
+            Column("top", edges[:-1], log.depth_unit),
+            Column("base", edges[1:], log.depth_unit),
+            Column("top_std", edge_std[:-1], log.depth_unit),
+            *self._bed_columns(),
+            Column("rt_std", self.std["rt"], "ln"),
+        ]
+
+    def curves(self) -> list[Column]:
+        """The model and the simulated curves, one value per depth of the log."""
+        bed = self.model.bed_at(self.log.depth)
+        columns = [each._replace(values=each.values[bed]) for each in self._bed_columns()]
+        for name, values in self.predicted.items():
+            label = f"{name} simulated as {self.tools[name].name}"
+            columns.append(Column(f"{name}_sim", values, "ohm.m", label))
+        return columns
+
+    def _bed_columns(self) -> list[Column]:
+        return interval_columns("rt", self.model.rt, self.std["rt"], "ohm.m", "True resistivity")
+
+    def _headline(self) -> str:
+        return f"{self.model.rt.size} beds from {', '.join(self.tools)}"
+
+    def _details(self) -> dict[str, Any]:
+        return {
+            "well": self.log.name,
+            "depth_unit": self.log.depth_unit,
+            "interval": self.log.depth[[0, -1]],
+            "beds": self.model.rt.size,
+            "tools": {name: each.notation for name, each in self.tools.items()},
+            "median_misfit": self.median_misfit,
+            "error": self.error,
+            "shifts": self.shifts,
+        }

@@ -1,0 +1,138 @@
+"""The order of work: from no idea of the well, or from the user's, to the final fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ohmstrata._arrays import Floats
+from ohmstrata.earth._formation import Formation
+from ohmstrata.inverse import Appraisal
+from ohmstrata.workflows.log._beds import block, prune
+from ohmstrata.workflows.log._cells import first_picture, fit_cells, scan_shifts
+from ohmstrata.workflows.log._curves import Curves
+from ohmstrata.workflows.log._fitting import Estimate, Fit, Fitter
+from ohmstrata.workflows.log._noise import Noise, estimate_noise, sample_noise
+from ohmstrata.workflows.log._search import Search
+
+# While beds are still being chosen, a coarser quadrature and Jacobian will do.
+_DRAFT_ACCURACY, _DRAFT_REACH = 1e-4, 6.0
+_FIRST_ERROR = 0.03
+_MOST_SWEEPS = 6
+
+
+@dataclass
+class Stages:
+    final: Fitter  # all the readings, at full accuracy
+    stated: Floats  # the user's error for each curve, or NaN
+    report: Callable[[str, float], object]
+    draft: Fitter = field(init=False)
+    noise: Noise = field(init=False)
+
+    def __post_init__(self) -> None:
+        error = np.fmax(np.maximum(sample_noise(self.curves), _FIRST_ERROR), self.stated)
+        self.draft = replace(self.final, error=error, accuracy=_DRAFT_ACCURACY, reach=_DRAFT_REACH)
+
+    @property
+    def curves(self) -> Curves:
+        return self.final.curves
+
+    def find_beds(self, shifts: Floats) -> Estimate:
+        self.report("aligning the curves", 0.0)
+        estimate = first_picture(self.draft, shifts).estimate
+        self.report("resolving thin cells", 0.2)
+        self.renew_noise(estimate)
+        estimate = replace(estimate, shifts=scan_shifts(self.draft, estimate))
+        estimate = fit_cells(self.draft, estimate, 3).estimate
+
+        self.report("choosing beds", 0.3)
+        blocked = replace(estimate, formation=block(estimate.formation, self.draft))
+        estimate = self.draft.fit(blocked, 6, 1e-3).estimate
+        self.renew_noise(estimate)
+        search = Search(self.draft, prune(self.draft, estimate))
+        self.report("trying other beds", 0.6)
+        search.remove_beds(rounds=3)
+        if self._misfit_is_noise:
+            for _ in range(2):
+                self.renew_noise(search.best.estimate)
+                search = Search(self.draft, self.draft.fit(search.best.estimate, 10))
+                changed = search.add_beds(rounds=4) | self._move_boundaries(search, [1.5])
+                if not (search.remove_beds(rounds=4) or changed):
+                    break
+        return search.best.estimate
+
+    def adjust_beds(self, start: Formation, shifts: Floats) -> Estimate:
+        """Keeps the number of beds."""
+        if self.draft.shift_std.any():
+            self.report("aligning the curves", 0.0)
+            shifts = first_picture(self.draft, shifts).estimate.shifts
+        estimate = Estimate(start, shifts)
+        for sweep in range(_MOST_SWEEPS):
+            self.report("moving boundaries", 0.2 + 0.6 * sweep / _MOST_SWEEPS)
+            estimate = self.draft.fit(estimate, 20).estimate
+            self.renew_noise(estimate)
+            search = Search(self.draft, self.draft.fit(estimate, 20))
+            improved = self._move_boundaries(search, [0.5, 1, 2, 4] if start.rt.size < 40 else [1.5])
+            estimate = search.best.estimate
+            if not improved or (sweep and start.rt.size >= 40 and not self._misfit_is_noise):
+                break
+        return estimate
+
+    def finish(self, estimate: Estimate) -> Fit:
+        self.report("final fit", 0.8)
+        predicted = self.renew_noise(estimate)
+        # A suspected spike that the model explains without its help was real.
+        residual = np.log(self.curves.values / predicted) / self.noise.error[self.curves.curve]
+        curves = replace(self.curves, spike=self.curves.spike & (np.abs(residual) > 3.5))
+        self.final = replace(
+            self.final, curves=curves, error=self.noise.error, persistence=self._persistence
+        )
+        # A fall of chi-square by a hundredth for each bed changes nothing that the data can see.
+        tolerance = 0.01 * estimate.formation.rt.size / curves.curve.size
+        return self.final.fit(estimate, 200, min(tolerance, 1e-4 if self._large else 1e-9))
+
+    def appraise(self, fit: Fit) -> Appraisal:
+        widening = self.noise.persistence * float(np.fmax(fit.solution.reduced_chi2, 1))
+        appraisal = fit.solution.appraisal.widened(widening)
+        if not self._misfit_is_noise:
+            return appraisal
+        spread = Search(self.final, fit).boundary_spread(appraisal, widening)
+        columns, factor = slice(1, 2 * spread.size, 2), np.ones(appraisal.std.size)
+        linear = appraisal.std[columns]
+        np.divide(spread, linear, out=factor[columns], where=spread > linear)
+        return appraisal.widened(factor**2)
+
+    def renew_noise(self, estimate: Estimate) -> Floats:
+        """Reads the errors off the residuals, and returns the prediction."""
+        predicted = self.final.predict(estimate)
+        self.noise = estimate_noise(self.curves, predicted, self.stated, 2 * estimate.formation.rt.size)
+        # Readings that repeat each other's errors need not all be simulated.
+        stride = int(self._persistence)
+        self.draft = replace(
+            self.draft,
+            curves=self.curves.thinned(stride),
+            error=self.noise.error,
+            persistence=self._persistence / stride,
+        )
+        return predicted
+
+    @property
+    def _large(self) -> bool:
+        return self.curves.curve.size > 500
+
+    @property
+    def _persistence(self) -> float:
+        """How many readings count as one when a boundary is judged.
+
+        Errors that persist further than the thinnest bed hardly affect a contrast.
+        """
+        return max(1.0, min(self.noise.persistence, self.curves.resolution / self.curves.step))
+
+    @property
+    def _misfit_is_noise(self) -> bool:
+        """If instead the model's own errors dominate, they dwarf what a finer search could gain."""
+        return self.noise.persistence < 1.5 or float(np.median(self.noise.error)) < _FIRST_ERROR
+
+    def _move_boundaries(self, search: Search, steps: list[float]) -> bool:
+        distances = [sign * step * self.curves.step for step in steps for sign in (1, -1)]
+        return sum(search.move_boundaries(distance, rounds=3) for distance in distances) > 0
