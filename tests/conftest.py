@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from ohmstrata import _core
+from ohmstrata.cli import main
 
 
 @pytest.fixture(scope="session")
@@ -20,3 +21,15 @@ def restore_runtime():
     yield
     _core.set_simd_level(level)
     _core.set_threads(threads)
+
+
+@pytest.fixture
+def command(tmp_path, capsys, monkeypatch):
+    """Runs the command in an empty folder; returns its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(each) for each in arguments])
+        return status, *capsys.readouterr()
+
+    return run

@@ -29,3 +29,27 @@ def assert_taylor(function, point, jacobian, direction, first_step=1e-2):
         ]
     )
     np.testing.assert_allclose(np.log2(remainders[:-1] / remainders[1:]), 2, atol=0.1)
+
+
+def noisy_log(rng, formation, tools, noise, *, step=0.1, shifts=None):
+    depth = np.arange(formation.boundaries[0] - 3, formation.boundaries[-1] + 3, step)
+    curves = {
+        tool: oh.simulate_log(formation, tool, depth + (shifts or {}).get(tool, 0))
+        * rng.lognormal(0, noise, depth.size)
+        for tool in tools
+    }
+    return oh.WellLog(depth, curves)
+
+
+def bed_errors(result, truth):
+    """The error of ln(Rt) in the middle of each true bed, and the deviation stated there."""
+    found = result.model.bed_at((truth.boundaries[1:] + truth.boundaries[:-1]) / 2)
+    return np.abs(np.log(result.model.rt[found] / truth.rt[1:-1])), result.std["rt"][found]
+
+
+def contrasted_formation(rng, beds, thickness=(0.8, 3.5)):
+    """Neighbours differ by a factor of 1.5 at least, so that every boundary can be found."""
+    rt = np.where(
+        np.arange(beds) % 2, log_uniform(rng, 12, 200, beds), log_uniform(rng, 1, 8, beds)
+    )
+    return oh.Formation(np.cumsum(rng.uniform(*thickness, beds - 1)), rt)

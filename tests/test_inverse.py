@@ -56,7 +56,9 @@ def test_posterior_of_a_linear_gaussian_problem(linear, correlated):
     )
 
     def run(**more):
-        return solve(lambda p: matrix @ p, data, np.ones(4), jacobian=lambda p: matrix, **options, **more)
+        return solve(
+            lambda p: matrix @ p, data, np.ones(4), jacobian=lambda p: matrix, **options, **more
+        )
 
     information = matrix.T @ np.linalg.solve(noise, matrix)
     evidence = matrix.T @ np.linalg.solve(noise, data)
@@ -84,7 +86,13 @@ def test_posterior_of_a_linear_gaussian_problem(linear, correlated):
 def test_nonlinear_fit_agrees_with_scipy(damping, transform):
     data = decay(np.array([5, 1.3, 0.5])) * np.exp(0.03 * np.random.default_rng(1).normal(size=40))
     result = solve(
-        decay, data, [1, 0.2, 2], error=0.03, data_transform="log", transform=transform, damping=damping
+        decay,
+        data,
+        [1, 0.2, 2],
+        error=0.03,
+        data_transform="log",
+        transform=transform,
+        damping=damping,
     )
     peer = optimize.least_squares(lambda p: np.log(data / decay(p)) / 0.03, [4, 1, 1], xtol=1e-14)
     assert result.converged
@@ -154,7 +162,9 @@ def test_ordered_parameters_never_cross(seed):
 
 
 def test_order_respects_a_fixed_neighbour():
-    result = solve(lambda p: p, [5, 0, -5], [0, 1, 2], fixed=[1], increasing=[0, 1, 2], min_gap=0.25)
+    result = solve(
+        lambda p: p, [5, 0, -5], [0, 1, 2], fixed=[1], increasing=[0, 1, 2], min_gap=0.25
+    )
     assert_allclose(result.model, [0.75, 1, 1.25])
 
 
@@ -236,7 +246,9 @@ def test_failure_is_a_result_with_a_reason():
     failures = {
         "max_iterations": solve(decay, data, [1, 1, 1], max_iterations=1),
         "not finite": solve(lambda p: decay(p) * np.nan, data, [1, 1, 1]),
-        "check the Jacobian": solve(lambda p: p * TIME, TIME, [5], jacobian=lambda p: -TIME[:, None]),
+        "check the Jacobian": solve(
+            lambda p: p * TIME, TIME, [5], jacobian=lambda p: -TIME[:, None]
+        ),
     }
     for reason, result in failures.items():
         assert not result.converged

@@ -21,7 +21,7 @@ def floats(name: str, value: ArrayLike) -> Floats:
         if value is None or np.iscomplexobj(value):
             raise TypeError
         if isinstance(value, np.ma.MaskedArray):
-            return np.asarray(value.astype(np.float64).filled(np.nan))
+            return np.asarray(np.ma.filled(value.astype(np.float64), np.nan))
         return np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} is {value!r:.60}; it must hold real numbers") from None

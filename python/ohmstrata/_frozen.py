@@ -48,9 +48,9 @@ def freeze_fields(instance: Any) -> None:
     assign(instance, **{field.name: getattr(instance, field.name) for field in fields(instance)})
 
 
-def same_fields(first: Any, second: object) -> bool:
+def same_fields(first: Any, second: Any) -> bool:
     """Equality for dataclasses that hold arrays."""
-    return type(first) is type(second) and all(
+    return type(second) is type(first) and all(
         np.array_equal(getattr(first, field.name), getattr(second, field.name))
         for field in fields(first)
     )

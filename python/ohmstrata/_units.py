@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from ohmstrata._errors import InputError
+
 
 def _table(sizes: dict[float, str]) -> dict[str, float]:
     return {name: size for size, names in sizes.items() for name in names.split()}
@@ -49,3 +51,24 @@ def is_resistivity(unit: str) -> bool:
 def siemens_per_metre(unit: str) -> float | None:
     """The size of a unit of conductivity; None for any other unit."""
     return _SIEMENS_PER_METRE.get(unit_key(unit))
+
+
+def is_unit(text: str) -> bool:
+    """Whether any of the tables knows it."""
+    return any(
+        unit_key(text) in table for table in (METRES, _OHM_METRES, _SIEMENS_PER_METRE, {"ln"})
+    )
+
+
+def parse_length(name: str, text: str, default_unit: str | None = None) -> float:
+    """Metres, from text such as 216mm, 8.5 in or 7 7/8"."""
+    match = re.fullmatch(
+        r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+))(?:[\s-]+(\d+)/([1-9]\d*))?\s*(.*?)\s*", text
+    )
+    size = METRES.get(unit_key(match[4] or default_unit or "")) if match else None
+    if not match or size is None:
+        raise InputError(
+            f"{name} is {text!r}; it must be a length with its unit, as in 0.2m or 8in"
+        )
+    fraction = int(match[2]) / int(match[3]) if match[2] else 0
+    return (float(match[1].replace(",", ".")) + fraction) * size

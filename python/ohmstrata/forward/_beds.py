@@ -49,11 +49,10 @@ class BedsMedium:
         """
         from scipy.sparse import csr_array
 
-        readings, *compressed = self._sondes.linearize_sparse(
+        readings, derivatives, indices, starts = self._sondes.linearize_sparse(
             rt, boundaries, depths, reach, by_boundaries
         )
         columns = rt.size + by_boundaries * boundaries.size
-        derivatives, indices, starts = compressed
         return readings, csr_array((derivatives, indices, starts), shape=(readings.size, columns))
 
 

@@ -27,7 +27,7 @@ class Bordered(NamedTuple):
     shared: Floats
 
     def transposed_times(self, vector: Floats) -> Floats:
-        return np.r_[self.local.T @ vector, vector @ self.shared]
+        return np.concatenate([self.local.T @ vector, vector @ self.shared])
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class BandedMatrix:
             last = np.linalg.solve(schur, shared - alone @ self.border)
         except np.linalg.LinAlgError:
             return np.full_like(right, np.nan)
-        return np.concatenate([alone - coupled @ last, last])[None]
+        return np.asarray(np.r_[alone - coupled @ last, last][None])
 
     def dense(self) -> Floats:
         return np.asarray(self.to_sparse().toarray()[None])
@@ -119,7 +119,9 @@ class BandedMatrix:
         width = min(self.band.shape[1], other.band.shape[1])
         products = self.band[:, :width] * other.band[:, :width]
         off_diagonal = products[:, 1:].sum() + np.vdot(self.border, other.border)
-        return np.array([products[:, 0].sum() + 2 * off_diagonal + np.vdot(self.corner, other.corner)])
+        return np.array(
+            [products[:, 0].sum() + 2 * off_diagonal + np.vdot(self.corner, other.corner)]
+        )
 
     def to_sparse(self) -> sparse.csr_array:
         size, width = self.band.shape
@@ -127,7 +129,8 @@ class BandedMatrix:
         local = lower + sparse.tril(lower, -1).T
         if not self.corner.size:
             return sparse.csr_array(local)
-        return sparse.csr_array(sparse.bmat([[local, self.border], [self.border.T, self.corner]]))
+        border, corner = sparse.csr_array(self.border), sparse.csr_array(self.corner)
+        return sparse.csr_array(sparse.bmat([[local, border], [border.T, corner]]))
 
     def _split(self, vector: Floats) -> tuple[Floats, Floats]:
         return vector[0, : len(self.band)], vector[0, len(self.band) :]
@@ -139,7 +142,7 @@ class BandedMatrix:
 
 
 def _as_square(band: Floats) -> Floats:
-    """Views band[i, j - i] as [i, j]. Entries left of the diagonal land at the previous row's end."""
+    """Views band[i, j - i] as [i, j]. What lies left of the diagonal wraps to the row before."""
     size, width = band.shape
     return as_strided(band, (size, size), ((width - 1) * band.itemsize, band.itemsize))
 
@@ -171,7 +174,9 @@ def _gram_band(rows: sparse.csr_array, weight: Floats) -> Floats:
         entries = slice(ends[0], ends[-1])
         block = np.zeros((len(ends) - 1, width))
         origins = np.arange(-left, block.size - left, width)
-        block.ravel()[origins.repeat(ends[1:] - ends[:-1]) + rows.indices[entries]] = rows.data[entries]
+        block.ravel()[origins.repeat(ends[1:] - ends[:-1]) + rows.indices[entries]] = rows.data[
+            entries
+        ]
         block *= root[start : start + _ROWS_PER_BLOCK]
         square[left : left + width, left : left + width] += block.T @ block
     return np.ascontiguousarray(band[:, : np.max(last - first) + 1])

@@ -74,7 +74,9 @@ class Constraints:
         down[:, later] = np.minimum(down[:, later], half_gaps)
         return down, up
 
-    def step(self, matrix: Matrix, pull: Floats, damping: Floats, x: Floats, rows: Indices) -> Floats:
+    def step(
+        self, matrix: Matrix, pull: Floats, damping: Floats, x: Floats, rows: Indices
+    ) -> Floats:
         """Solves the damped normal equations along the constraints that bind at x."""
         if self._bounded:
             held = np.where(pull > 0, x >= self.upper[rows], x <= self.lower[rows])

@@ -23,7 +23,7 @@ class Marquardt:
 
     def diagonal(self, matrix: Matrix, rows: Indices) -> Floats:
         """What to add to the normal matrix."""
-        return self.level[rows, None] * self._scale(matrix, rows)
+        return np.asarray(self.level[rows, None] * self._scale(matrix, rows))
 
     def update(self, rows: Indices, improved: Bools, gain: Floats) -> None:
         """`gain` is the fall of the objective over the fall that was predicted."""

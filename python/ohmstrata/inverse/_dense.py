@@ -5,7 +5,7 @@ from scipy import sparse
 
 from ohmstrata._arrays import Floats, Indices
 
-# Added to a unit diagonal before inverting, so that what is unresolved comes out huge, not as noise.
+# Added to a unit diagonal before inverting, so that what is unresolved comes out huge, not random.
 RESOLUTION_FLOOR = 1e-14
 
 
@@ -55,7 +55,9 @@ class DenseMatrix:
         except np.linalg.LinAlgError:
             if len(right) == 1:
                 return np.full_like(right, np.nan)
-            alone = [DenseMatrix(a[None]).solve(b[None]) for a, b in zip(self.values, right, strict=True)]
+            alone = [
+                DenseMatrix(a[None]).solve(b[None]) for a, b in zip(self.values, right, strict=True)
+            ]
             return np.concatenate(alone)
 
     def dense(self) -> Floats:

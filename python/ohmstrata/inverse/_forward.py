@@ -38,7 +38,7 @@ class ForwardModel:
         result = self._call(self.jacobian, model, rows)
         if isinstance(result, Bordered):
             return result
-        if not sparse.issparse(result):
+        if not hasattr(result, "tocsr"):
             values = floats("the result of jacobian", result)
             return self._shaped("jacobian", values, (len(rows), self.size, model.shape[1]))
         if self.batched or result.shape != (self.size, model.shape[1]):

@@ -75,6 +75,10 @@ class Recorder:
         return tuple(history)
 
     def _iteration(self, number: int, table: Floats) -> Iteration:
-        objective, chi2, e_rms, e_mr, damping = table.T[:5] if self._batched else table[0, :5].tolist()
+        objective, chi2, e_rms, e_mr, damping = (
+            table.T[:5] if self._batched else table[0, :5].tolist()
+        )
         model = table[:, 5:] if self._batched else table[0, 5:]
-        return Iteration(number, objective, chi2, e_rms, e_mr, damping, model if model.size else None)
+        return Iteration(
+            number, objective, chi2, e_rms, e_mr, damping, model if model.size else None
+        )

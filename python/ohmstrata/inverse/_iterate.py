@@ -84,7 +84,9 @@ def iterate(
         stop[active[settled]] = Stop.SETTLED
         active = active[~settled & (iterations[active] < limits.max_iterations)]
 
-    stop[(stop == Stop.SETTLED) & _is_steep(problem, System(matrix, pull), best, limits)] = Stop.STALLED
+    stop[(stop == Stop.SETTLED) & _is_steep(problem, System(matrix, pull), best, limits)] = (
+        Stop.STALLED
+    )
     stop[~np.isfinite(best.objective + pull.sum(-1))] = Stop.NOT_FINITE
     return Outcome(best, iterations, stop, matrix, data_matrix)
 
@@ -115,7 +117,7 @@ def _is_steep(problem: Problem, system: System, point: Point, limits: Limits) ->
     share = np.minimum(point.x.shape[1] / per_problem(problem.misfit.count, point.rows), 0.25)
     promise = _expected_fall(system, step)
     steep = promise > np.maximum(share, 10 * limits.tolerance) * point.objective
-    # Rounding in the data shows as a tiny step against the largest parameter, in the matrix's units.
+    # Rounding in the data shows as a tiny step against the largest parameter, in the data's units.
     weights = np.sqrt(system.matrix.diagonal())
     size = np.where(problem.transform.logarithmic, 1, np.abs(point.x)) * weights
     return np.asarray(steep & (promise > (1e-6 * size.max(-1)) ** 2))

@@ -56,7 +56,7 @@ class Misfit:
             residual = np.where(per_problem(self.present, rows), residual, 0)
         if self._side is not None:
             residual = np.where(residual * per_problem(self._side, rows) < 0, 0, residual)
-        return residual if self.whitening is None else residual @ self.whitening.T
+        return np.asarray(residual if self.whitening is None else residual @ self.whitening.T)
 
     def row_scale(self, predicted: Floats, residual: Floats, rows: Indices) -> Floats:
         """What turns a change of the prediction into standard deviations, before any whitening."""
@@ -65,7 +65,7 @@ class Misfit:
             scale = np.where(per_problem(self.present, rows), scale, 0)
         if self._side is not None:
             scale = np.where((per_problem(self._side, rows) != 0) & (residual == 0), 0, scale)
-        return scale
+        return np.asarray(scale)
 
     def paper_errors(self, predicted: Floats, rows: Indices) -> tuple[Floats, Floats]:
         """The root mean square of y - f, and the mean of |y - f| / |y| in percent."""

@@ -47,7 +47,7 @@ class Huber(Norm):
     def value(self, x: Floats) -> Floats:
         size = np.abs(x)
         inner = np.minimum(size, self.threshold)
-        return inner * (2 * size - inner)
+        return np.asarray(inner * (2 * size - inner))
 
     def weight(self, x: Floats) -> Floats:
         return self.threshold / np.maximum(np.abs(x), self.threshold)

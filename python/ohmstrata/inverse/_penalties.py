@@ -1,6 +1,7 @@
 """What is known about the model before the data."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -60,7 +61,9 @@ class Term:
         shares = per_problem(self.weight, rows) * self.norm.value(self._measured(x, rows))
         return np.asarray(shares.sum(-1))
 
-    def add_to(self, matrix: Matrix, pull: Floats, x: Floats, rows: Indices) -> tuple[Matrix, Floats]:
+    def add_to(
+        self, matrix: Matrix, pull: Floats, x: Floats, rows: Indices
+    ) -> tuple[Matrix, Floats]:
         measured = self._measured(x, rows)
         weight = per_problem(self.weight, rows) * self.norm.weight(measured)
         if self.operator is None:
@@ -105,11 +108,12 @@ def penalty_term(penalty: Penalty, shape: tuple[int, ...], transform: Transform)
     if not isinstance(penalty, Penalty):
         raise InputError(f"penalties holds {penalty!r:.60}; each must be a Penalty")
     operator: Floats | sparse.csr_array
-    if isinstance(penalty.operator, sparse.sparray | sparse.spmatrix):
-        operator = sparse.csr_array(penalty.operator, dtype=np.float64)
+    given: Any = penalty.operator
+    if hasattr(given, "tocsr"):
+        operator = sparse.csr_array(given, dtype=np.float64)
         finite("penalty.operator", operator.data)
     else:
-        operator = finite("penalty.operator", floats("penalty.operator", penalty.operator))
+        operator = finite("penalty.operator", floats("penalty.operator", given))
     if operator.ndim != 2 or operator.shape[1] != shape[1]:
         raise InputError(
             f"penalty.operator has shape {operator.shape}; it must have {shape[1]} columns"

@@ -161,7 +161,9 @@ def _problems(data: ArrayLike, start: ArrayLike) -> tuple[Floats, Floats, bool]:
     first = finite("start", np.atleast_1d(floats("start", start)))
     for name, values in (("data", measured), ("start", first)):
         if values.ndim > 2 or not values.size:
-            raise InputError(f"{name} has shape {values.shape}; it must be a vector or rows of them")
+            raise InputError(
+                f"{name} has shape {values.shape}; it must be a vector or rows of them"
+            )
     if measured.ndim == first.ndim == 2 and len(measured) != len(first):
         raise InputError(f"data has {len(measured)} rows and start {len(first)}; they must agree")
     if measured.ndim == 1 and np.isnan(measured).all():

@@ -128,6 +128,11 @@ class WellLog:
         """A depth or a length as text, in `depth_unit`."""
         return f"{round(metres / self.depth_scale, 2):.10g} {self.depth_unit}"
 
+    @property
+    def extent(self) -> str:
+        """The first and last depth, as text."""
+        return f"{self.label(self.depth[0])} to {self.label(self.depth[-1])}"
+
     def curve_name(self, name: str) -> str:
         """The log's own spelling of a curve's name."""
         matches = [key for key in self.curves if key.casefold() == str(name).casefold()]

@@ -80,7 +80,7 @@ def robust_deviation(values: Floats) -> float:
 
 def white_noise(levels: Floats) -> float:
     """The noise that differs from sample to sample, from third differences."""
-    return robust_deviation(np.diff(levels, 3)) / np.sqrt(20)
+    return robust_deviation(np.diff(levels, 3)) / float(np.sqrt(20))
 
 
 def find_spikes(levels: Floats) -> Bools:

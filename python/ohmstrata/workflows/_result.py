@@ -2,15 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, ClassVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ohmstrata._arrays import Floats
+from ohmstrata._errors import require_choice
 from ohmstrata._frozen import freeze_fields
 from ohmstrata._plain import plain
 from ohmstrata._version import FORMAT_VERSION, __version__
 from ohmstrata.inverse import Appraisal, Iteration
 from ohmstrata.inverse._solution import Appraised
+from ohmstrata.io._output import safe_name, write_files
+from ohmstrata.io._text import PathLike
+from ohmstrata.io._writers import json_text
 from ohmstrata.measurements._note import Note
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -37,7 +45,7 @@ class Result(Appraised):
     converged: bool
     reason: str
     history: tuple[Iteration, ...]
-    appraisal: Appraisal = field()  # type: ignore[misc]
+    appraisal: Appraisal = field()
     parameters: tuple[str, ...]
     notes: tuple[Note, ...]
     settings: Mapping[str, Any]
@@ -66,6 +74,33 @@ class Result(Appraised):
             "history": [step.to_dict() for step in self.history],
         }
         return plain(summary)
+
+    def save(self, folder: PathLike, name: str, *, plot: str | None = "png") -> list[Path]:
+        """Writes the files that the command writes, each whole or not at all.
+
+        Args:
+            folder: Where to put them. It is made if need be.
+            name: How their names begin.
+            plot: "png", "pdf", "svg", or None for no figure.
+        """
+        return write_files(folder, self._files(name, plot))
+
+    def plot(self) -> "Figure":
+        raise NotImplementedError
+
+    def _files(self, name: str, plot: str | None) -> dict[str, bytes]:
+        by_ending = self._tables()
+        if plot is not None:
+            from ohmstrata.plot._style import figure_bytes
+
+            require_choice("plot", plot, ("png", "pdf", "svg"))
+            by_ending[f".{plot}"] = figure_bytes(self.plot(), plot)
+        by_ending[".json"] = json_text(self.to_dict()).encode()
+        return {f"{safe_name(name)}_{self.kind}{end}": each for end, each in by_ending.items()}
+
+    def _tables(self) -> dict[str, bytes]:
+        """File contents by the ending of their names."""
+        raise NotImplementedError
 
     def _headline(self) -> str:
         raise NotImplementedError

@@ -15,7 +15,7 @@ _GENTLE = 1 / 1.5**2, L2()
 
 def thicknesses(formation: Formation, span: tuple[float, float]) -> Floats:
     """The end beds count as far as the log goes."""
-    return np.diff(np.r_[span[0], formation.boundaries, span[1]]).clip(1e-3)
+    return np.asarray(np.diff(np.r_[span[0], formation.boundaries, span[1]]).clip(1e-3))
 
 
 def merged(formation: Formation, removed: Bools, span: tuple[float, float]) -> Formation:
@@ -31,7 +31,7 @@ def weakest(score: Floats, limit: float) -> Bools:
     # Alternate ties, or a uniform stretch would lose one boundary a round.
     padded[1:-1:2] += 1e-9 * limit
     padded[1:-1] += 1e-12 * limit * np.sin(np.arange(score.size))
-    return (score < limit) & (padded[1:-1] <= padded[:-2]) & (padded[1:-1] < padded[2:])
+    return np.asarray((score < limit) & (padded[1:-1] <= padded[:-2]) & (padded[1:-1] < padded[2:]))
 
 
 def block(cells: Formation, fitter: Fitter) -> Formation:
@@ -61,7 +61,9 @@ def contrast_scores(solution: Solution, columns: Indices, persistence: float) ->
     band, variance = solution.appraisal.covariance_band, solution.std[columns] ** 2
     shared = band.diagonal(columns[1] - columns[0])[columns[:-1]]
     spread = (variance[:-1] + variance[1:] - 2 * shared).clip(1e-30)
-    return np.nan_to_num(np.diff(np.log(solution.model[columns])) ** 2 / spread / persistence)
+    return np.asarray(
+        np.nan_to_num(np.diff(np.log(solution.model[columns])) ** 2 / spread / persistence)
+    )
 
 
 def prune(fitter: Fitter, estimate: Estimate) -> Fit:
@@ -75,5 +77,7 @@ def prune(fitter: Fitter, estimate: Estimate) -> Fit:
         removed = weakest(contrast_scores(held, np.arange(beds), fitter.persistence), limit)
         if limit == SIGNIFICANT and removed.sum() <= beds // 100:
             break
-        estimate = Estimate(merged(estimate.formation, removed, fitter.curves.span), estimate.shifts)
+        estimate = Estimate(
+            merged(estimate.formation, removed, fitter.curves.span), estimate.shifts
+        )
     return fit

@@ -25,18 +25,7 @@ def cell_start(curves: Curves, shifts: Floats) -> Estimate:
     distance = np.minimum(nearest[ahead] - boundaries, boundaries - nearest[ahead - 1])
     boundaries = boundaries[distance < max(each.length for each in curves.tools) + size]
     centres = np.r_[top, boundaries + size / 2]
-    return Estimate(Formation(boundaries, apparent_resistivity(curves, shifts, centres)), shifts)
-
-
-def apparent_resistivity(curves: Curves, shifts: Floats, depth: Floats) -> Floats:
-    levels, known = np.zeros(depth.size), np.zeros(depth.size, dtype=bool)
-    for k in sorted(range(len(shifts)), key=lambda k: k != curves.reference):
-        part = curves.parts[k]
-        good = ~curves.spike[part]
-        at = curves.depth[part][good] + shifts[k]
-        levels[~known] = np.interp(depth[~known], at, np.log(curves.values[part][good]))
-        known |= np.searchsorted(at, depth + 1) > np.searchsorted(at, depth - 1)
-    return np.exp(levels)
+    return Estimate(Formation(boundaries, curves.apparent_resistivity(shifts, centres)), shifts)
 
 
 def fit_cells(fitter: Fitter, start: Estimate, iterations: int) -> Fit:

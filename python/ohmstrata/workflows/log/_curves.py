@@ -56,7 +56,7 @@ class Curves:
 
     @property
     def trusted(self) -> Bools:
-        return ~self.spike & (self.censored == 0)
+        return np.asarray(~self.spike & (self.censored == 0))
 
     @property
     def reference(self) -> int:
@@ -67,6 +67,22 @@ class Curves:
     def depths(self, shifts: Floats) -> list[Floats]:
         """Where each curve's readings were really taken."""
         return [self.depth[part] + shift for part, shift in zip(self.parts, shifts, strict=True)]
+
+    def apparent_resistivity(self, shifts: Floats, depth: Floats) -> Floats:
+        """What the sharpest curve reads at each depth, with the others filling its gaps."""
+        levels, known = np.zeros(depth.size), np.zeros(depth.size, dtype=bool)
+        for k in sorted(range(len(shifts)), key=lambda k: k != self.reference):
+            part = self.parts[k]
+            good = ~self.spike[part]
+            at = self.depth[part][good] + shifts[k]
+            levels[~known] = np.interp(depth[~known], at, np.log(self.values[part][good]))
+            known |= np.searchsorted(at, depth + 1) > np.searchsorted(at, depth - 1)
+        return np.exp(levels)
+
+    def bed_readings(self, shifts: Floats, boundaries: Floats) -> Floats:
+        """The same in the middle of each bed."""
+        edges = np.r_[self.span[0], boundaries, self.span[1]]
+        return self.apparent_resistivity(shifts, (edges[1:] + edges[:-1]) / 2)
 
     def only(self, chosen: Sequence[int]) -> "Curves":
         kept = self._keeping(np.isin(self.curve, chosen))
@@ -108,7 +124,9 @@ def gather_curves(
         curve = np.full(sample.size, len(names))
         spike = find_spikes(np.log(values))
         censored = readings.censored[sample]
-        columns.append((curve, sample, log.depth[sample], measured[sample], values, censored, spike))
+        columns.append(
+            (curve, sample, log.depth[sample], measured[sample], values, censored, spike)
+        )
         names.append(name)
     if not names:
         raise InputError(

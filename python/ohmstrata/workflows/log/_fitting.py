@@ -65,6 +65,7 @@ class Fitter:
     belief: Belief | None = None
     method: str = "map"
     persistence: float = 1.0  # the priors weigh this much more, for data that are not independent
+    anchor_std: float = np.inf  # of ln(Rt) about what the sharpest curve reads in the bed
     accuracy: float = 1e-6
     reach: float = 15.0  # of the Jacobian beyond the sonde, in metres
 
@@ -105,7 +106,9 @@ class Fitter:
             by_shift[np.arange(len(by_shift)), curves.curve] = local @ interleave(0, -1, beds)
             return Bordered(local, by_shift)
 
-        first = np.r_[interleave(start.formation.rt, start.formation.boundaries, beds), start.shifts]
+        first = np.r_[
+            interleave(start.formation.rt, start.formation.boundaries, beds), start.shifts
+        ]
         mean, std = self._prior(start)
         room = np.where(self.shift_std > 0, LARGEST_SHIFT, np.inf)
         lower = np.r_[interleave(_RT_BOUNDS[0], -np.inf, beds), -room]
@@ -116,7 +119,8 @@ class Fitter:
             forward,
             start=first,
             jacobian=jacobian,
-            method=self.method,
+            # Least squares is maximum likelihood with equal errors, which keeps the misfit's scale.
+            method=self.method.replace("least_squares", "maximum_likelihood"),
             prior=Prior(mean, np.where(std > 0, std, np.inf) / np.sqrt(self.persistence)),
             penalties=[contrast] if unbelieved and beds > 1 else [],
             transform=["log", "linear"] * beds + ["linear"] * (len(start.shifts) - 1),
@@ -158,7 +162,9 @@ class Fitter:
     def _data_options(self) -> dict[str, Any]:
         return {
             "data": self.curves.data,
-            "error": self.error[self.curves.curve],
+            "error": self.error.mean()
+            if self.method == "least_squares"
+            else self.error[self.curves.curve],
             "censored": self.curves.censored if self.curves.censored.any() else None,
             "data_transform": "log",
             "loss": self.loss,
@@ -166,8 +172,9 @@ class Fitter:
 
     def _prior(self, start: Estimate) -> tuple[Floats, Floats]:
         beds = start.formation.rt.size
-        mean = interleave(start.formation.rt, start.formation.boundaries, beds)
-        std = interleave(np.inf, _BOUNDARY_STD, beds)
+        readings = self.curves.bed_readings(start.shifts, start.formation.boundaries)
+        mean = interleave(readings, start.formation.boundaries, beds)
+        std = interleave(self.anchor_std, _BOUNDARY_STD, beds)
         if belief := self.belief:
             given = interleave(belief.rt_std, belief.boundary_std, beds)
             centre = interleave(belief.formation.rt, belief.formation.boundaries, beds)

@@ -1,7 +1,6 @@
 """The entry point: checks the options, runs the stages and gathers the result."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,6 @@ from ohmstrata.workflows._options import (
     relative_error,
 )
 from ohmstrata.workflows._recognition import ToolChoice, recognise
-from ohmstrata.workflows.log._cells import apparent_resistivity
 from ohmstrata.workflows.log._curves import Curves, gather_curves
 from ohmstrata.workflows.log._fitting import LARGEST_SHIFT, Belief, Fit, Fitter
 from ohmstrata.workflows.log._result import LogResult
@@ -81,8 +79,13 @@ def invert_log(
     notes = list(require_log(log).notes)
     require_choice("method", method, METHODS)
     found = recognise(log, tools, curves, notes)
-    floors, ceilings = per_curve("floor", floor, log, found), per_curve("ceiling", ceiling, log, found)
-    data = gather_curves(log, found, {name: (floors[name], ceilings[name]) for name in found}, notes)
+    floors, ceilings = (
+        per_curve("floor", floor, log, found),
+        per_curve("ceiling", ceiling, log, found),
+    )
+    data = gather_curves(
+        log, found, {name: (floors[name], ceilings[name]) for name in found}, notes
+    )
     stated = np.array([*per_curve("error", error, log, data.names, relative_error).values()], float)
     given = np.array([*per_curve("shifts", shifts, log, data.names, number).values()], float)
     if np.isnan(given).all():
@@ -128,8 +131,7 @@ def _belief(
         raise InputError("start and tops are both given; a start model has its own tops")
     if tops is not None:
         boundaries = increasing("tops", vector("tops", tops))
-        edges = np.r_[curves.span[0], boundaries, curves.span[1]]
-        start = Formation(boundaries, apparent_resistivity(curves, shifts, edges[1:] - np.diff(edges) / 2))
+        start = Formation(boundaries, curves.bed_readings(shifts, boundaries))
     elif start is None:
         if prior is not None or method != "map":
             option = "prior" if prior is not None else f"method {method!r}"
@@ -172,7 +174,9 @@ def _result(
 
     misfit = np.abs(np.log(curves.measured / solution.predicted))
     error = np.where(np.isnan(stages.stated), fitter.error, stages.stated)[curves.curve]
-    names = [f"{field}[{bed}]" for bed in range(formation.rt.size) for field in ("rt", "boundaries")]
+    names = [
+        f"{field}[{bed}]" for bed in range(formation.rt.size) for field in ("rt", "boundaries")
+    ]
     return LogResult(
         model=formation,
         std={
@@ -207,7 +211,9 @@ def _assumptions(log: WellLog, stages: Stages, fit: Fit) -> Iterable[Note]:
             yield Note(name, counted(spikes, "spike"), "left out")
         shift = float(fit.estimate.shifts[k])
         if fitter.shift_std[k] and abs(shift) >= 0.99 * LARGEST_SHIFT:
-            yield Note(name, f"no depth shift aligns it with {held}", "check its tool; give --shift")
+            yield Note(
+                name, f"no depth shift aligns it with {held}", "check its tool; give --shift"
+            )
         elif fitter.shift_std[k] and abs(shift) > curves.step / 2:
             moved = f"moved {'down' if shift > 0 else 'up'} {log.label(abs(shift))}"
             yield Note(name, f"it is off depth against {held}", moved)

@@ -10,6 +10,7 @@ from ohmstrata._arrays import Bools, Floats
 from ohmstrata.earth._formation import Formation
 from ohmstrata.instruments._electrodes import Tool
 from ohmstrata.io._columns import Column, interval_columns
+from ohmstrata.io._writers import csv_bytes, las_bytes
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._result import Result
 
@@ -49,10 +50,22 @@ class LogResult(Result):
 
         return plot_log(self, top, base)
 
-    def table(self) -> list[Column]:
+    def _tables(self) -> dict[str, bytes]:
+        scale, unit = self.log.depth_scale, self.log.depth_unit
+        shifts = {
+            f"{name}_shift": (shift / scale, unit, f"Add to the depths of {name}")
+            for name, shift in self.shifts.items()
+        }
+        las = las_bytes(self.log, self._curves(), shifts, self.notes)
+        return {".las": las, ".csv": csv_bytes(self._table())}
+
+    def _table(self) -> list[Column]:
         """One row per bed, in the log's depth unit. The end beds stop where the log does."""
         log, boundaries = self.log, self.model.boundaries
-        ends = np.r_[log.depth[0], boundaries[:1]].min(), np.r_[log.depth[-1], boundaries[-1:]].max()
+        ends = (
+            np.r_[log.depth[0], boundaries[:1]].min(),
+            np.r_[log.depth[-1], boundaries[-1:]].max(),
+        )
         edges = np.r_[ends[0], boundaries, ends[1]] / log.depth_scale
         edge_std = np.r_[np.nan, self.std["boundaries"], np.nan] / log.depth_scale
         return [
@@ -63,12 +76,13 @@ class LogResult(Result):
             Column("rt_std", self.std["rt"], "ln"),
         ]
 
-    def curves(self) -> list[Column]:
+    def _curves(self) -> list[Column]:
         """The model and the simulated curves, one value per depth of the log."""
         bed = self.model.bed_at(self.log.depth)
         columns = [each._replace(values=each.values[bed]) for each in self._bed_columns()]
         for name, values in self.predicted.items():
             label = f"{name} simulated as {self.tools[name].name}"
+            columns.append(Column(name, self.measured[name], "ohm.m", f"{name} as measured"))
             columns.append(Column(f"{name}_sim", values, "ohm.m", label))
         return columns
 

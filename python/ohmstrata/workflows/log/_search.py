@@ -58,14 +58,19 @@ class Search:
         grid = np.arange(self.span[0] + spacing, self.span[1], spacing)
 
         def excess() -> tuple[Floats, Floats]:
-            edges, bed = np.r_[-np.inf, self.formation.boundaries, np.inf], self.formation.bed_at(grid)
+            edges, bed = (
+                np.r_[-np.inf, self.formation.boundaries, np.inf],
+                self.formation.bed_at(grid),
+            )
             room = np.minimum(grid - edges[bed], edges[bed + 1] - grid)
             return grid, np.where(room >= spacing, self._split_gain(grid) - SIGNIFICANT / 2, 0)
 
         def split(picks: Indices) -> Formation:
             at = grid[picks]
             bed, old = self.formation.bed_at(at), self.formation
-            return Formation(np.insert(old.boundaries, bed, at), np.insert(old.rt, bed, old.rt[bed]))
+            return Formation(
+                np.insert(old.boundaries, bed, at), np.insert(old.rt, bed, old.rt[bed])
+            )
 
         return self._repeat(excess, split, rounds)
 
@@ -93,7 +98,7 @@ class Search:
         # The other parameters would absorb the rest of a rise in misfit.
         felt = np.divide(alone, spread, out=np.zeros_like(alone), where=waiting) ** 2
         felt *= self.fitter.persistence / widening
-        while (picks := _spaced(boundaries, 1.0 * waiting, self._apart)).size:
+        while (picks := _spaced(boundaries, waiting.astype(float), self._apart)).size:
             waiting[picks] = False
             cuts = (boundaries[picks[1:]] + boundaries[picks[:-1]]) / 2
             base = self._zone_costs(self.best.solution.predicted, cuts)
@@ -154,7 +159,7 @@ class Search:
 
     def _zone_costs(self, predicted: Floats, cuts: Floats) -> Floats:
         zone = np.searchsorted(cuts, self._sensed_depth())
-        return np.bincount(zone, self.fitter.cost(predicted), cuts.size + 1)
+        return np.bincount(zone, self.fitter.cost(predicted), cuts.size + 1).astype(float)
 
     def _sensed_depth(self) -> Floats:
         """The middle of the sonde at each reading."""
@@ -190,7 +195,7 @@ class Search:
         size = thicknesses(Formation(edges, old.rt[bed]), self.span)
 
         def above(values: Floats) -> tuple[Floats, Floats]:
-            sums, totals = np.cumsum(values), np.bincount(bed, values)
+            sums, totals = np.cumsum(values), np.bincount(bed, values).astype(float)
             return (sums - (np.cumsum(totals) - totals)[bed])[:-1], totals[bed][:-1]
 
         (upper_pull, whole_pull), (upper, whole) = above(pull), above(size)

@@ -19,6 +19,7 @@ from ohmstrata.workflows.log._search import Search
 _DRAFT_ACCURACY, _DRAFT_REACH = 1e-4, 6.0
 _FIRST_ERROR = 0.03
 _MOST_SWEEPS = 6
+_ANCHOR_STD = 0.25
 
 
 @dataclass
@@ -72,7 +73,9 @@ class Stages:
             estimate = self.draft.fit(estimate, 20).estimate
             self.renew_noise(estimate)
             search = Search(self.draft, self.draft.fit(estimate, 20))
-            improved = self._move_boundaries(search, [0.5, 1, 2, 4] if start.rt.size < 40 else [1.5])
+            improved = self._move_boundaries(
+                search, [0.5, 1, 2, 4] if start.rt.size < 40 else [1.5]
+            )
             estimate = search.best.estimate
             if not improved or (sweep and start.rt.size >= 40 and not self._misfit_is_noise):
                 break
@@ -85,7 +88,11 @@ class Stages:
         residual = np.log(self.curves.values / predicted) / self.noise.error[self.curves.curve]
         curves = replace(self.curves, spike=self.curves.spike & (np.abs(residual) > 3.5))
         self.final = replace(
-            self.final, curves=curves, error=self.noise.error, persistence=self._persistence
+            self.final,
+            curves=curves,
+            error=self.noise.error,
+            persistence=self._persistence,
+            anchor_std=self._anchor_std,
         )
         # A fall of chi-square by a hundredth for each bed changes nothing that the data can see.
         tolerance = 0.01 * estimate.formation.rt.size / curves.curve.size
@@ -105,14 +112,17 @@ class Stages:
     def renew_noise(self, estimate: Estimate) -> Floats:
         """Reads the errors off the residuals, and returns the prediction."""
         predicted = self.final.predict(estimate)
-        self.noise = estimate_noise(self.curves, predicted, self.stated, 2 * estimate.formation.rt.size)
+        self.noise = estimate_noise(
+            self.curves, predicted, self.stated, 2 * estimate.formation.rt.size
+        )
         # Readings that repeat each other's errors need not all be simulated.
-        stride = int(self._persistence)
+        stride = max(1, int(min(self.noise.persistence, self.curves.resolution / self.curves.step)))
         self.draft = replace(
             self.draft,
             curves=self.curves.thinned(stride),
             error=self.noise.error,
             persistence=self._persistence / stride,
+            anchor_std=self._anchor_std,
         )
         return predicted
 
@@ -124,14 +134,19 @@ class Stages:
     def _persistence(self) -> float:
         """How many readings count as one when a boundary is judged.
 
-        Errors that persist further than the thinnest bed hardly affect a contrast.
+        A contrast is read from the change across a boundary, which slow errors hardly affect.
         """
-        return max(1.0, min(self.noise.persistence, self.curves.resolution / self.curves.step))
+        return max(1.0, min(self.noise.persistence, self.curves.resolution / 2 / self.curves.step))
 
     @property
     def _misfit_is_noise(self) -> bool:
         """If instead the model's own errors dominate, they dwarf what a finer search could gain."""
         return self.noise.persistence < 1.5 or float(np.median(self.noise.error)) < _FIRST_ERROR
+
+    @property
+    def _anchor_std(self) -> float:
+        """Thin beds of wild resistivity can mimic what the model lacks, such as invasion."""
+        return np.inf if self._misfit_is_noise or self.final.belief else _ANCHOR_STD
 
     def _move_boundaries(self, search: Search, steps: list[float]) -> bool:
         distances = [sign * step * self.curves.step for step in steps for sign in (1, -1)]

@@ -1,0 +1,72 @@
+"""The beds medium and the whole-well inversion, beside empymod."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+import ohmstrata as oh
+from harness import Figure, duration, field_file, growth, seconds, speedup
+from ohmstrata.instruments._electrodes import couplings
+
+
+def random_beds(count: int) -> oh.Formation:
+    rng = np.random.default_rng(0)
+    return oh.Formation(np.cumsum(rng.uniform(0.5, 3.5, count - 1)), 10 ** rng.uniform(0, 3, count))
+
+
+def empymod_log(formation: oh.Formation, tool: oh.Tool, depth: np.ndarray) -> np.ndarray:
+    """The potential on the axis from empymod's kernel for horizontal dipoles.
+
+    Near zero frequency its TM part is lambda^2 / 2 times the kernel of the potential.
+    """
+    import empymod
+
+    step = 0.42
+    wavenumber = np.exp(np.log(60) - step * np.arange(40))
+    readings = np.zeros(depth.size)
+    for k, z in enumerate(depth):
+        for term in couplings(tool):
+            j0, _ = empymod.dipole_k(
+                [0, 0, z + term.source], [1, 0, z + term.receiver], formation.boundaries,
+                formation.rt, 1e-8, wavenumber, ab=11, verb=0,
+            )  # fmt: skip
+            readings[k] -= term.weight * 4 * np.pi * step * (j0.real / wavenumber).sum()
+    return readings
+
+
+def invert_well(beds: int) -> Callable[[], object]:
+    formation = random_beds(beds)
+    depth = np.arange(0, formation.boundaries[-1] + 2, 0.1524)
+    names = ["SN", "LN", "LAT"]
+    noise = np.random.default_rng(1).lognormal(0, 0.03, (3, depth.size))
+    curves = oh.simulate_log(formation, names, depth) * noise
+    log, invert = oh.WellLog(depth, dict(zip(names, curves, strict=True))), oh.invert_log
+    return lambda: invert(log)
+
+
+def figures() -> Iterator[Figure]:
+    formation, tool = random_beds(50), oh.tool("SN")
+    depth = np.linspace(0, formation.boundaries[-1], 1000)
+    operator = oh.LogOperator(tool, depth)
+    difference = np.abs(empymod_log(formation, tool, depth) / operator(formation) - 1).max()
+    peer = seconds(lambda: empymod_log(formation, tool, depth), 2)
+    yield speedup(
+        "beds", "times faster than empymod", peer, seconds(lambda: operator(formation)), ">= 500"
+    )
+    yield Figure("beds", "largest relative difference from empymod", difference)
+
+    if path := field_file("logs/kansas_electric.las"):
+        log = oh.read_log(path).between(200 * 0.3048, 2950 * 0.3048)
+        result = oh.invert_log(log)
+        ours = seconds(lambda: oh.invert_log(log))
+        # Each depth is a call of its own, so every twentieth shows the cost of all.
+        some = log.depth[::20]
+        peer = sum(
+            seconds(lambda t=t: empymod_log(result.model, t, some)) for t in result.tools.values()
+        )
+        peer *= log.depth.size / some.size
+        detail = f"{duration(ours)} against {duration(peer)}"
+        yield Figure(
+            "Kansas well", "inversion over one empymod simulation", ours / peer, "<= 1", detail
+        )
+    yield from growth("well of 100 beds", "case_beds", "invert_well", 100)

@@ -1,0 +1,5 @@
+import sys
+
+from ohmstrata.cli import main
+
+sys.exit(main())

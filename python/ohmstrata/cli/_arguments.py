@@ -1,0 +1,139 @@
+"""Options that several commands share, and the forms of their values."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+import ohmstrata as oh
+from ohmstrata._units import parse_length
+from ohmstrata.io._numbers import parse_number
+
+_Value = TypeVar("_Value")
+
+
+def add_output_arguments(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "--out",
+        type=Path,
+        default=Path("ohmstrata-out"),
+        metavar="DIR",
+        help="the folder for results (default: %(default)s)",
+    )
+    group.add_argument("--json", action="store_true", help="print the summary as JSON")
+    group.add_argument(
+        "--plot",
+        choices=["png", "pdf", "svg", "none"],
+        default="png",
+        help="the figure's format (default: png)",
+    )
+    group.add_argument("--quiet", action="store_true", help="show no progress bar")
+    group.add_argument("--threads", type=count, metavar="N", help="the most threads to use")
+
+
+def add_file_arguments(parser: ArgumentParser, about: str) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help=about)
+    group = parser.add_argument_group("reading")
+    group.add_argument("--encoding", help="the text encoding, if the guess is wrong")
+    group.add_argument(
+        "--decimal",
+        choices=[".", ","],
+        metavar="MARK",
+        help="the decimal mark, . or , if a table leaves it in doubt",
+    )
+
+
+def add_log_arguments(parser: ArgumentParser) -> None:
+    add_file_arguments(parser, "the well log")
+    group = parser.add_argument_group("depths, in the file's unit unless they carry their own")
+    group.add_argument("--top", metavar="DEPTH", help="the top of the interval")
+    group.add_argument("--base", metavar="DEPTH", help="its base")
+    group.add_argument(
+        "--depth-unit",
+        metavar="UNIT",
+        help="the file's depth unit, if it names none or the wrong one",
+    )
+
+
+def add_curve_arguments(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("curves; repeat an option for each curve")
+    group.add_argument("--curves", type=names, metavar="A,B", help="use only these curves")
+    group.add_argument(
+        "--tool",
+        action="append",
+        metavar="CURVE=TOOL",
+        help="a curve's tool, as in RES=A0.4064M or RES=SN; CURVE=none leaves it out",
+    )
+    group.add_argument(
+        "--error",
+        action="append",
+        metavar="[CURVE=]ERROR",
+        help="the relative error, as 0.05 or 5%% (default: estimated)",
+    )
+    group.add_argument(
+        "--floor",
+        action="append",
+        metavar="[CURVE=]OHMM",
+        help="readings at or below this are clipped",
+    )
+    group.add_argument(
+        "--ceiling",
+        action="append",
+        metavar="[CURVE=]OHMM",
+        help="readings at or above this are clipped",
+    )
+
+
+def read_interval(path: Path, options: Namespace) -> oh.WellLog:
+    log = oh.read_log(path, depth_unit=options.depth_unit, encoding=options.encoding)
+    return log.between(length("--top", options.top, log), length("--base", options.base, log))
+
+
+def length(option: str, text: str | None, log: oh.WellLog) -> float | None:
+    return None if text is None else parse_length(option, text, log.depth_unit)
+
+
+def tool_choices(given: Sequence[str] | None) -> dict[str, str | None]:
+    choices = {}
+    for entry in given or ():
+        curve, _, tool = entry.rpartition("=")
+        if not curve:
+            raise oh.InputError(f"--tool is {entry!r}; it must be CURVE=TOOL, as in RES=A0.4064M")
+        choices[curve] = None if tool.lower() == "none" else tool
+    return choices
+
+
+def by_curve(
+    option: str, given: Sequence[str] | None, log: oh.WellLog, parse: Callable[[str], _Value]
+) -> dict[str, _Value] | None:
+    """Entries are VALUE, for all curves, or CURVE=VALUE, which outranks it."""
+    values: dict[str, _Value] = {}
+    entries = [entry.rpartition("=") for entry in given or ()]
+    for curve, _, text in sorted(entries, key=lambda entry: bool(entry[0])):
+        try:
+            values |= dict.fromkeys([log.curve_name(curve)] if curve else log.curves, parse(text))
+        except ArgumentTypeError as error:
+            raise oh.InputError(f"argument {option}: {error}") from None
+    return values or None
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def real(text: str) -> float:
+    number = parse_number(text.replace(",", "."))
+    if number is None:
+        raise ArgumentTypeError(f"{text!r} is not a number")
+    return number
+
+
+def fraction(text: str) -> float:
+    return real(text.removesuffix("%").strip()) / (100 if text.endswith("%") else 1)
+
+
+def count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f"{text!r} is not a whole number above zero")
+    return int(text)

@@ -1,0 +1,126 @@
+"""Invert a well's resistivity curves for its beds."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import ohmstrata as oh
+from ohmstrata.cli import _arguments as arguments
+from ohmstrata.cli._report import Report, aligned, result_report
+from ohmstrata.io._bed_table import read_bed_table
+from ohmstrata.workflows._options import Progress
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    arguments.add_log_arguments(parser)
+    arguments.add_curve_arguments(parser)
+    parser.add_argument(
+        "--shift",
+        action="append",
+        metavar="[CURVE=]LENGTH",
+        help="add this to a curve's depths; 0 turns the estimate off",
+    )
+    group = parser.add_argument_group("beds; by default they are found from the curves")
+    given = group.add_mutually_exclusive_group()
+    given.add_argument("--tops", type=Path, metavar="FILE", help="a table of boundaries")
+    given.add_argument(
+        "--start",
+        type=Path,
+        metavar="FILE",
+        help="a table of beds to start from: top, rt, and optionally top_std, rt_std",
+    )
+    group.add_argument(
+        "--top-std", metavar="LENGTH", help="how well the given tops are known; 0 fixes them"
+    )
+    group.add_argument(
+        "--rt-std",
+        type=arguments.fraction,
+        metavar="ERROR",
+        help="how well the start's resistivities are known, as 0.3 or 30%%",
+    )
+    group.add_argument("--min-thickness", metavar="LENGTH", help="the thinnest bed")
+    group = parser.add_argument_group("fit")
+    group.add_argument(
+        "--method",
+        default="map",
+        choices=["map", "ridge", "maximum_likelihood", "least_squares"],
+        help="the estimator, with --tops or --start (default: map)",
+    )
+    group.add_argument(
+        "--loss",
+        default="huber",
+        choices=["huber", "l2", "l1", "cauchy"],
+        help="the measure of misfit (default: huber)",
+    )
+
+
+def run(path: Path, options: Namespace, progress: Progress) -> Report:
+    log = arguments.read_interval(path, options)
+    beds, notes = _given_beds(log, options)
+    result = oh.invert_log(
+        log,
+        tools=arguments.tool_choices(options.tool),
+        curves=options.curves,
+        method=options.method,
+        loss=options.loss,
+        error=arguments.by_curve("--error", options.error, log, arguments.fraction),
+        floor=arguments.by_curve("--floor", options.floor, log, arguments.real),
+        ceiling=arguments.by_curve("--ceiling", options.ceiling, log, arguments.real),
+        shifts=arguments.by_curve(
+            "--shift",
+            options.shift,
+            log,
+            lambda text: arguments.length("--shift", text, log) or 0.0,
+        ),
+        min_thickness=arguments.length("--min-thickness", options.min_thickness, log),
+        progress=progress,
+        **beds,
+    )
+    result = replace(result, notes=(*notes, *result.notes))
+    return result_report(result, path.stem, describe(result), options)
+
+
+def _given_beds(log: oh.WellLog, options: Namespace) -> tuple[dict[str, Any], list[oh.Note]]:
+    top_std = arguments.length("--top-std", options.top_std, log)
+    if not (options.tops or options.start):
+        if top_std is not None or options.rt_std is not None:
+            raise oh.InputError("--top-std and --rt-std need --tops or --start")
+        return {}, []
+    table = read_bed_table(options.tops or options.start, log.depth_unit, decimal=options.decimal)
+    # The first row of a bed table only says where its first bed begins.
+    inside = (table.tops > log.depth[0] + 1e-6) & (table.tops < log.depth[-1])
+    inside[0] &= options.start is None
+    if not inside.any() and table.tops.size > 1:
+        raise oh.InputError(
+            f"{table.source} has no top between {log.label(log.depth[0])} and "
+            f"{log.label(log.depth[-1])}; check its depth unit"
+        )
+    rows = np.flatnonzero(inside)
+    prior = {"boundaries": table.column("top_std")[rows] if top_std is None else top_std}
+    if options.tops:
+        if options.rt_std is not None:
+            raise oh.InputError("--rt-std needs --start; tops have no resistivities")
+        return {"tops": table.tops[rows], "prior": prior}, list(table.notes)
+    if "rt" not in table.columns:
+        raise oh.InputError(f"{table.source} has no column headed rt; for tops alone use --tops")
+    beds = np.r_[rows[0] - 1 if rows.size else 0, rows]
+    prior["rt"] = table.column("rt_std")[beds] if options.rt_std is None else options.rt_std
+    start = oh.Formation(table.tops[rows], table.column("rt")[beds])
+    return {"start": start, "prior": prior}, list(table.notes)
+
+
+def describe(result: "oh.LogResult") -> list[str]:
+    log = result.log
+    rows = [
+        (name, tool.name, f"{result.median_misfit[name]:.1%}", log.label(result.shifts[name]))
+        for name, tool in result.tools.items()
+    ]
+    return [
+        f"{result.model.rt.size} beds from {log.extent}; "
+        f"Rt is typically known to {np.median(result.std['rt']):.1%}.",
+        "",
+        *aligned([("curve", "tool", "median misfit", "depth shift"), *rows]),
+    ]

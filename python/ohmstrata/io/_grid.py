@@ -1,0 +1,129 @@
+"""Rows of cells, from delimited text or from a workbook."""
+
+import csv
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ohmstrata._errors import InputError
+from ohmstrata.io._numbers import Cell, is_missing, is_number
+from ohmstrata.io._text import decode, read_bytes
+from ohmstrata.io._workbook import is_workbook, read_sheets
+from ohmstrata.measurements._note import Note
+
+_SAMPLE_LINES = 300
+_INVISIBLE = str.maketrans("", "", "\u200b\u200e\u200f\ufeff\u2060")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that are not blank, each without its empty cells at the end."""
+
+    source: str  # for messages
+    name: str  # the sheet's, or the file's without its ending
+    rows: list[list[Cell]]
+    numbers: list[int]  # of the rows, as an editor counts them
+    widths: list[int]  # cells in each row, the empty ones too
+    delimiter: str | None = None  # None in a workbook
+
+
+def read_grids(path: Path, encoding: str | None, notes: list[Note]) -> list[Grid]:
+    content = read_bytes(path)
+    if not is_workbook(content):
+        return [text_grid(decode(content, path.name, encoding, notes), path.name, path.stem)]
+    sheets = read_sheets(content, path.name)
+    grids = [
+        _grid(f"{path.name}, sheet {name}", name, enumerate(rows, first))
+        for name, first, rows in sheets
+    ]
+    return [grid for grid in grids if grid.rows]
+
+
+def text_grid(text: str, source: str, name: str) -> Grid:
+    lines = text.translate(_INVISIBLE).split("\n") if not text.isascii() else text.split("\n")
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
+    if declared:
+        lines[0] = ""
+    delimiter = declared[1] if declared else _delimiter(lines)
+    if delimiter == " ":
+        return _grid(source, name, enumerate(map(_split_on_space, lines), 1), delimiter)
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return _grid(source, name, ((reader.line_num, row) for row in reader), delimiter)
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"{source}, row {reader.line_num}: {error}") from None
+
+
+def _grid(
+    source: str, name: str, rows: Iterable[tuple[int, Iterable[Cell]]], delimiter: str | None = None
+) -> Grid:
+    grid = Grid(source, name, [], [], [], delimiter)
+    for number, row in rows:
+        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
+        width = len(cells)
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            grid.rows.append(cells)
+            grid.numbers.append(number)
+            grid.widths.append(width)
+    return grid
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The mark that cuts most lines into cells that are numbers."""
+    filled = [line for line in lines[: 20 * _SAMPLE_LINES] if line.strip()][:_SAMPLE_LINES]
+
+    def cuts(delimiter: str, line: str) -> bool:
+        try:
+            cells = (
+                line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter))
+            )
+        except csv.Error:
+            return False
+        return len(cells) > 1 and any(is_number(cell.strip()) for cell in cells)
+
+    counts = {mark: sum(cuts(mark, line) for line in filled) for mark in "\t;|, "}
+    most = max(counts.values())
+    for mark in "\t;|":
+        # A tab now and then among spaces is only more space.
+        if counts[mark] >= 0.8 * most > 0 and (mark != "\t" or not _spaces_too(filled)):
+            return mark
+    data = [line for line in filled if cuts(",", line)]
+    # With decimal commas, "1,5 2,5" has cells that commas do not separate.
+    spaced = sum(bool(re.search(r"(?<![^\s])[-+]?\d+,\d+(?![^\s])", line)) for line in data)
+    headed = any("," in line and not re.search(r"\d,\d", line) for line in filled[:-1])
+    if counts[","] >= 0.8 * most > 0 and (
+        spaced < 0.5 * len(data) or (headed and counts[" "] < 0.5 * len(data))
+    ):
+        return ","
+    return " " if counts[" "] else ";"
+
+
+def _spaces_too(lines: list[str]) -> bool:
+    return (
+        sum(bool(re.search(r"(^|\s)[-\d.,]+ +[-\d.,]+(\s|$)", line)) for line in lines)
+        > len(lines) / 2
+    )
+
+
+def _split_on_space(line: str) -> list[str]:
+    """Keeps together what is quoted, a unit with its name, and a name of several words."""
+    if not re.search(r"[^-+\d\s.,eE]", line):
+        return line.split()
+    tokens = [each.strip('"') for each in re.findall(r'"[^"]*"|(?:[(\[][^()\[\]]*[)\]]|\S)+', line)]
+    has_numbers = any(map(is_number, tokens))
+    all_bracketed = all(token[:1] in "([" for token in tokens)
+    cells: list[str] = []
+    for token in tokens:
+        words = (
+            has_numbers
+            and cells
+            and not any(is_number(t) or is_missing(t) for t in (token, cells[-1]))
+        )
+        if cells and (words or (token[:1] in "([" and not all_bracketed)):
+            cells[-1] += " " + token
+        else:
+            cells.append(token)
+    return cells

@@ -1,0 +1,171 @@
+"""A table within a grid: its headings, their units, and the rows below."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+
+import numpy as np
+
+from ohmstrata._arrays import Floats
+from ohmstrata._errors import InputError
+from ohmstrata.io._grid import Grid
+from ohmstrata.io._numbers import Cell, decimal_evidence, is_missing, is_number, parse_number
+from ohmstrata.measurements._note import Note
+
+_ROWS_OF_EVIDENCE = 500
+
+
+def plain_key(text: str) -> str:
+    """Lower case without accents, spaces or punctuation, for matching a vocabulary."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text).casefold())
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    name: str
+    unit: str
+
+    @property
+    def key(self) -> str:
+        return plain_key(self.name)
+
+
+UnitTest = Callable[[str], bool]
+
+
+def heading(cell: Cell, is_unit: UnitTest, unit_cell: Cell = "") -> Heading:
+    """Splits off a unit that is in brackets, or after a comma, dot, slash or underscore."""
+    text = " ".join(cell_text(cell).lstrip("#%").split())
+    if unit := cell_text(unit_cell).strip("()[]# "):
+        return Heading(text, heading(text, is_unit).name, unit)
+    bracketed = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", text)
+    if bracketed and (is_unit(bracketed[2]) or text[len(bracketed[1])] in " ["):
+        return Heading(text, bracketed[1], bracketed[2].strip())
+    for cut in re.finditer(r"[,./_ ]+(?:in |en |em )?", text):
+        if cut.start() and is_unit(text[cut.end() :]):
+            return Heading(text, text[: cut.start()], text[cut.end() :])
+    return Heading(text, text, "")
+
+
+def cell_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    headings: list[Heading]  # empty if the table has none
+    preamble: list[list[Cell]]
+    body: list[int]  # indices into the grid
+    notes: list[Note]
+    decimal_option: str | None = None
+
+    def place(self, row: int) -> str:
+        return f"{self.grid.source}, row {self.grid.numbers[self.body[row]]}"
+
+    def cells(self, column: int) -> list[Cell]:
+        rows = (self.grid.rows[index] for index in self.body)
+        return [row[column] if column < len(row) else "" for row in rows]
+
+    def texts(self, column: int) -> list[str]:
+        return [cell_text(cell) for cell in self.cells(column)]
+
+    def numbers(self, column: int, *, strict: bool = True) -> Floats:
+        """NaN where a cell is empty or marked missing. Other text is an error if `strict`."""
+        cells = self.cells(column)
+        if self.decimal == "." and not any("_" in cell for cell in cells if isinstance(cell, str)):
+            try:
+                return np.asarray(
+                    np.nan_to_num(np.array(cells, float), False, np.nan, np.nan, np.nan)
+                )
+            except ValueError:
+                pass
+        parsed = [parse_number(cell, self.decimal) for cell in cells]
+        for row, cell in enumerate(cells):
+            if strict and parsed[row] is None and not is_missing(cell):
+                label = self.headings[column].text if self.headings else f"column {column + 1}"
+                raise InputError(f"{self.place(row)}: {label} is {cell!r:.40}; it must be a number")
+        return np.array(parsed, float)
+
+    @cached_property
+    def decimal(self) -> str:
+        if self.decimal_option:
+            return self.decimal_option
+        some = self.body[:: max(1, len(self.body) // _ROWS_OF_EVIDENCE)]
+        marks, doubtful = decimal_evidence(cell for k in some for cell in self.grid.rows[k])
+        if len(marks) == 1:
+            return marks.pop()
+        if doubtful and ("," in doubtful or "," in marks):
+            raise InputError(
+                f"{self.grid.source}: {doubtful} could be a decimal or thousands; say which mark "
+                "is the decimal one with decimal (--decimal)"
+            )
+        return "."
+
+    def require_whole_rows(self) -> None:
+        """In text, a lost or added cell would put the others under the wrong headings."""
+        grid = self.grid
+        if grid.delimiter is None:
+            return
+        usual = int(np.bincount([grid.widths[index] for index in self.body]).argmax())
+        expected = len(self.headings) or usual
+        for row, index in enumerate(self.body):
+            long = len(grid.rows[index]) > max(expected, usual if grid.delimiter != "," else 0)
+            if long or grid.widths[index] < min(expected, usual):
+                raise InputError(
+                    f"{self.place(row)} has {grid.widths[index]} values; the table has {expected}"
+                )
+
+
+def find_tables(
+    grid: Grid,
+    is_header: Callable[[Sequence[Heading]], bool],
+    is_unit: UnitTest,
+    notes: list[Note],
+    decimal: str | None = None,
+    least_numbers: int = 1,
+) -> Iterator[Table]:
+    """The tables of a grid, top to bottom. With no row that passes as a header, one without."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal is {decimal!r}; it must be '.' or ','")
+    data = [_count_numbers(row, least_numbers) >= least_numbers for row in grid.rows]
+    for index, row in enumerate(grid.rows):
+        data[index] &= not cell_text(row[0]).startswith(("# ", "//", "%")) or is_missing(row[0])
+    headers = {
+        index: headings
+        for index, row in enumerate(grid.rows)
+        if not is_number(row[0])
+        and _count_numbers(row, len(row)) <= (len(row) - 1) / 2
+        and is_header(headings := _headings(grid, index, is_unit))
+    }
+    starts, previous = [*headers] or [-1], 0
+    for start, end in zip(starts, [*starts[1:], len(grid.rows)], strict=True):
+        body = [index for index in range(start + 1, end) if data[index]]
+        if body:
+            preamble = grid.rows[previous : body[0] if start < 0 else start]
+            yield Table(grid, headers.get(start, []), preamble, body, notes, decimal)
+            previous = body[-1] + 1
+
+
+def _count_numbers(row: list[Cell], enough: int) -> int:
+    count = 0
+    for cell in row:
+        count += is_number(cell)
+        if count >= enough:
+            break
+    return count
+
+
+def _headings(grid: Grid, index: int, is_unit: UnitTest) -> list[Heading]:
+    row = grid.rows[index]
+    if grid.delimiter == " " and row[0] in ("#", "%"):
+        row = row[1:]
+    below = grid.rows[index + 1] if index + 1 < len(grid.rows) else []
+    if any(map(is_number, below)) or not any(is_unit(cell_text(cell)) for cell in below):
+        below = []
+    pairs = zip_longest(row, below[: len(row)], fillvalue="")
+    return [heading(cell, is_unit, unit) for cell, unit in pairs]

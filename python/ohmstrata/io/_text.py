@@ -1,0 +1,96 @@
+"""From a path to text, whatever the encoding."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+from typing import TypeAlias
+
+from ohmstrata import _limits
+from ohmstrata._errors import InputError
+from ohmstrata.measurements._note import Note
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CYRILLIC_PAGES, _CYRILLIC_COMMON = ("cp1251", "cp866", "koi8-r"), "оеаинтсрвлкмдпуг"
+_WESTERN_PAGES, _WESTERN_COMMON = ("cp1252", "cp850", "mac-roman"), "áéíóúñçãõâêôàèäöüßøåæ°µ²³Ω"
+
+
+def checked_path(path: PathLike) -> Path:
+    try:
+        file = Path(path)
+        if file.is_dir():
+            raise InputError(f"{file} is a folder; a file is needed")
+        _limits.require_within(
+            f"{file.name}, size in bytes", file.stat().st_size, _limits.FILE_BYTES
+        )
+    except TypeError:
+        raise InputError(f"path is {path!r:.60}; it must be the path of a file") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}") from None
+    return file
+
+
+def read_bytes(path: Path, count: int = _limits.FILE_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(min(count, path.stat().st_size or count))
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}") from None
+    if not content:
+        raise InputError(f"{path.name} is empty")
+    return content
+
+
+def decode(content: bytes, source: str, encoding: str | None, notes: list[Note]) -> str:
+    """Text with plain line ends."""
+    chosen = encoding or _evident_encoding(content)
+    if chosen is None:
+        chosen = _likeliest_code_page(content)
+        notes.append(Note(source, "it is not Unicode", f"read as {chosen}; --encoding overrides"))
+    try:
+        text = content.decode(chosen, "strict" if encoding else "replace")
+    except (LookupError, UnicodeError) as error:
+        raise InputError(f"{source} cannot be read as {chosen}: {error}") from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{source} is not text, nor any other format that is read")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    head = content[:2000]
+    for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > len(head) / 4 and head.count(0) < len(head) * 0.55:
+            return name
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _likeliest_code_page(content: bytes) -> str:
+    """Cyrillic comes in whole words of high bytes; accents come one or two at a time."""
+    stretches = re.findall(rb"[\x80-\xff]+", content[:1_000_000])
+    high = b"".join(stretches)
+    cyrillic = sum(len(each) for each in stretches if len(each) > 2) > len(high) / 2
+    pages, common = (
+        (_CYRILLIC_PAGES, _CYRILLIC_COMMON) if cyrillic else (_WESTERN_PAGES, _WESTERN_COMMON)
+    )
+
+    def score(page: str) -> float:
+        text = high.decode(page, "replace")
+        return sum(text.count(each) + 0.8 * text.count(each.upper()) for each in common)
+
+    return max(pages, key=score)

@@ -1,0 +1,1 @@
+"""Figures. Private: call a result's `plot()`."""

@@ -1,0 +1,50 @@
+"""What all figures share. None uses pyplot, so none needs a display or outlives its caller."""
+
+import io
+import warnings
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+# Told apart by colour-blind readers too.
+INK, BLUE, RED, GREEN, ORANGE, PURPLE, GREY = (
+    "#1a1a1a", "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#8c8c8c",
+)  # fmt: skip
+
+
+def new_figure(width: float, height: float, title: str = "") -> Figure:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    if title:
+        figure.suptitle(literal(title), fontsize=11)
+    return figure
+
+
+def literal(text: str) -> str:
+    """Users' text, which must not be read as mathematics or stretch the figure."""
+    lines = ("".join(filter(str.isprintable, line))[:140] for line in text.split("\n"))
+    return "\n".join(lines).replace("$", r"\$")
+
+
+def grid(axes: Axes) -> None:
+    axes.grid(which="major", color="0.78", linewidth=0.6)
+    axes.grid(which="minor", color="0.92", linewidth=0.4)
+    axes.set_axisbelow(True)
+    axes.tick_params(labelsize=8)
+
+
+def plain_log_labels(axis: Axis) -> None:
+    """1, 10, 100 rather than powers; with 2 and 5 too if the axis is short."""
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 40 else (1,), numticks=12))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def figure_bytes(figure: Figure, kind: str) -> bytes:
+    out = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(out, format=kind, dpi=130)
+    return out.getvalue()
