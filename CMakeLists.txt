@@ -15,6 +15,8 @@ if(MSVC)
 else()
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion
                       $<$<BOOL:${OHMSTRATA_STRICT}>:-Werror>)
+  # Complex products need no rescue of infinities, which costs a library call each.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 endif()
 
 find_package(Threads REQUIRED)
@@ -24,7 +26,9 @@ include(cmake/Xsimd.cmake)
 
 add_library(ohmstrata STATIC
   cpp/src/media/beds.cpp
+  cpp/src/media/halfspace.cpp
   cpp/src/numerics/dispatch.cpp
+  cpp/src/numerics/filter.cpp
   cpp/src/numerics/parallel.cpp
   cpp/src/numerics/quadrature.cpp)
 target_include_directories(ohmstrata PUBLIC cpp/include PRIVATE cpp/src)
@@ -34,6 +38,8 @@ include(cmake/SimdLevels.cmake)
 # NO_EXTRAS: link-time optimisation could move vector code from one SIMD level into another.
 pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/beds.cpp
+  cpp/bindings/halfspace.cpp
   cpp/bindings/module.cpp)
+target_include_directories(_core PRIVATE cpp/src)
 target_link_libraries(_core PRIVATE ohmstrata)
 install(TARGETS _core LIBRARY DESTINATION ohmstrata)

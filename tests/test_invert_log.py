@@ -162,3 +162,19 @@ def test_kansas_electric_log(field_data):
     assert set(result.median_misfit) == set(ELECTRIC)
     assert max(result.median_misfit.values()) <= 0.15
     assert np.diff(result.model.boundaries).min() > 0.399
+
+
+def test_a_common_shift_moves_the_beds():
+    truth, log = well(8, beds=6)
+    result = oh.invert_log(log, shifts={"SN": -10})
+    assert_allclose(result.model.boundaries, truth.boundaries - 10, atol=0.03)
+    assert_allclose([*result.shifts.values()], -10, atol=0.02)
+
+
+def test_dead_and_miscalibrated_curves_are_named():
+    truth, log = well(9, ["SN", "LN", "LAT", "GZ3"], beds=6)
+    result = oh.invert_log(changed(log, SN=np.full(log.depth.size, 9.0), GZ3=2 * log.curves["GZ3"]))
+    said = {note.where: note.what for note in result.notes if "geometry" not in note.what}
+    assert "never changes" in said["SN"]
+    assert "2 times" in said["GZ3"]
+    assert bed_errors(result, truth)[0].max() < 0.1

@@ -21,6 +21,24 @@ inline std::span<double> mutable_view(Array& array) {
   return {array.mutable_data(), static_cast<std::size_t>(array.size())};
 }
 
+// Whether an object is an ndarray, not of a subclass, that can be used in place.
+inline bool is_plain(py::handle object) {
+  return Py_TYPE(object.ptr()) == py::detail::npy_api::get().PyArray_Type_ &&
+         Array::check_(object) &&
+         (py::detail::array_proxy(object.ptr())->flags & py::detail::npy_api::NPY_ARRAY_ALIGNED_);
+}
+
+// As Array(shape), which spends longer on its strides than a small model takes.
+inline Array empty_array(std::span<const py::ssize_t> shape) {
+  const auto& api = py::detail::npy_api::get();
+  PyObject* array = api.PyArray_NewFromDescr_(
+      api.PyArray_Type_, py::dtype::of<double>().release().ptr(), static_cast<int>(shape.size()),
+      reinterpret_cast<const Py_intptr_t*>(shape.data()), nullptr, nullptr, 0, nullptr);
+  if (!array) throw py::error_already_set();
+  return py::reinterpret_steal<Array>(array);
+}
+
 void bind_beds(py::module_& module);
+void bind_halfspace(py::module_& module);
 
 }  // namespace ohmstrata::bindings

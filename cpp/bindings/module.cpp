@@ -21,4 +21,5 @@ PYBIND11_MODULE(_core, module) {
   module.def("set_simd_level", &ohmstrata::set_simd_level);
   module.def("simd_level", &ohmstrata::simd_level);
   ohmstrata::bindings::bind_beds(module);
+  ohmstrata::bindings::bind_halfspace(module);
 }

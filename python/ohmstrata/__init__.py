@@ -3,18 +3,27 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from ohmstrata import arrays
 from ohmstrata._errors import InputError
 from ohmstrata._version import __version__
 from ohmstrata.earth._formation import Formation
+from ohmstrata.earth._layers import Layers
 from ohmstrata.forward._log import LogOperator, simulate_log
 from ohmstrata.forward._runtime import get_threads, set_threads
+from ohmstrata.forward._sounding import SoundingOperator, simulate_sounding
 from ohmstrata.instruments._catalogue import tool
 from ohmstrata.instruments._electrodes import Tool
 from ohmstrata.measurements._note import Note
+from ohmstrata.measurements._sounding import Sounding
 from ohmstrata.measurements._well_log import WellLog
 
 # These need SciPy or a file library, which a program that only simulates should not wait for.
 _LAZY = {
+    "ProfileResult": "workflows.sounding._profile",
+    "SoundingResult": "workflows.sounding._result",
+    "invert_profile": "workflows.sounding._profile",
+    "invert_sounding": "workflows.sounding._invert",
+    "read_soundings": "io._read_soundings",
     "LogResult": "workflows.log._result",
     "invert_log": "workflows.log._invert",
     "read_log": "io._read_log",
@@ -23,8 +32,12 @@ _LAZY = {
 if _TYPE_CHECKING:
     from ohmstrata import inverse
     from ohmstrata.io._read_log import read_log
+    from ohmstrata.io._read_soundings import read_soundings
     from ohmstrata.workflows.log._invert import invert_log
     from ohmstrata.workflows.log._result import LogResult
+    from ohmstrata.workflows.sounding._invert import invert_sounding
+    from ohmstrata.workflows.sounding._profile import ProfileResult, invert_profile
+    from ohmstrata.workflows.sounding._result import SoundingResult
 else:
 
     def __getattr__(name: str) -> object:
@@ -41,17 +54,27 @@ else:
 __all__ = [
     "Formation",
     "InputError",
+    "Layers",
     "LogOperator",
     "LogResult",
     "Note",
+    "ProfileResult",
+    "Sounding",
+    "SoundingOperator",
+    "SoundingResult",
     "Tool",
     "WellLog",
     "__version__",
+    "arrays",
     "get_threads",
     "inverse",
     "invert_log",
+    "invert_profile",
+    "invert_sounding",
     "read_log",
+    "read_soundings",
     "set_threads",
     "simulate_log",
+    "simulate_sounding",
     "tool",
 ]

@@ -1,5 +1,6 @@
 """Turning arguments into checked arrays."""
 
+import math
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -37,7 +38,11 @@ def vector(name: str, value: ArrayLike) -> Floats:
 
 def broadcast(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Floats:
     array = floats(name, value)
+    if array.shape == shape:
+        return array
     try:
+        if array.ndim <= len(shape) and math.prod(shape) < 10_000:
+            return np.full(shape, array)  # several times quicker to make than a view
         return np.broadcast_to(array, shape)
     except ValueError:
         raise InputError(
@@ -89,3 +94,19 @@ def frozen(values: _Array) -> _Array:
     copy = values.copy()
     copy.flags.writeable = False
     return copy
+
+
+def broadcast_models(name: str, values: Floats, between_name: str, between: Floats) -> list[Floats]:
+    """Contiguous models with one batch shape: n values, and n - 1 that lie between them."""
+    try:
+        batch = np.broadcast_shapes(values.shape[:-1], between.shape[:-1])
+        if between.shape[-1] != values.shape[-1] - 1:
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            f"{name} has shape {values.shape} and {between_name} {between.shape}; each model "
+            f"must have one more resistivity than {between_name}"
+        ) from None
+    return [
+        np.ascontiguousarray(np.broadcast_to(a, batch + a.shape[-1:])) for a in (values, between)
+    ]

@@ -23,6 +23,12 @@ METRES = _table(
 # The names under which results go back out.
 DEPTH_UNITS = {"m": 1.0, "ft": 0.3048, "in": 0.0254, "0.1 in": 0.00254, "cm": 0.01, "mm": 0.001}
 _OHM_METRES = _table({1.0: "ohmm ohm ohms ohmsm ohmm2/m ohm/m ωm омм ом om omm ohmmeter ohmmeters"})
+_OHM_METRES |= _table({0.3048: "ohmft ohmfeet ωft", 0.01: "ohmcm ωcm", 1e3: "kohmm kωm"})
+ELECTRICAL = {
+    "v": _table({1.0: "v volt volts в", 1e-3: "mv мв", 1e-6: "uv мкв"}),
+    "i": _table({1.0: "a amp amps а", 1e-3: "ma ма", 1e-6: "ua мка"}),
+    "r": _table({1.0: "ohm ohms ω ом", 1e-3: "mohm mω мом", 1e3: "kohm kω ком"}),
+}
 _SIEMENS_PER_METRE = _table(
     {
         1.0: "s/m mho/m mhos/m см/м",
@@ -46,6 +52,11 @@ def depth_unit_name(unit: str) -> str | None:
 
 def is_resistivity(unit: str) -> bool:
     return unit_key(unit) in _OHM_METRES
+
+
+def ohm_metres(unit: str) -> float | None:
+    """The size of a unit of resistivity; None for any other unit."""
+    return _OHM_METRES.get(unit_key(unit))
 
 
 def siemens_per_metre(unit: str) -> float | None:

@@ -33,8 +33,7 @@ std::size_t reading_count(std::span<const Curve> curves) {
 void validate(const Beds& beds, std::span<const Curve> curves) {
   require(beds.resistivity.size() == beds.boundaries.size() + 1,
           "there must be one more resistivity than boundaries");
-  require(std::ranges::all_of(beds.resistivity, [](double r) { return r >= 1e-30 && r <= 1e30; }),
-          "resistivities must lie between 1e-30 and 1e30 ohm-m");
+  require(all_physical(beds.resistivity), "resistivities must lie between 1e-30 and 1e30 ohm-m");
   require(std::ranges::all_of(beds.boundaries, within_range), "boundaries must be within 1e9 m");
   require(
       std::ranges::adjacent_find(beds.boundaries, std::greater_equal<>()) == beds.boundaries.end(),

@@ -5,10 +5,11 @@
 
 #include "media/beds_elimination.inl"
 #include "media/beds_readings.inl"
+#include "media/halfspace.inl"
 
 namespace ohmstrata::OHMSTRATA_LEVEL {
 
 extern const Kernels table;
-const Kernels table{eliminate_beds, read_beds};
+const Kernels table{eliminate_beds, read_beds, evaluate_halfspace};
 
 }  // namespace ohmstrata::OHMSTRATA_LEVEL

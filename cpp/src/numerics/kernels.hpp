@@ -7,6 +7,7 @@
 #include <cstddef>
 
 #include "media/beds_kernel.hpp"
+#include "media/halfspace_kernel.hpp"
 
 namespace ohmstrata {
 
@@ -16,6 +17,7 @@ constexpr std::size_t kWidestVector = 8;
 struct Kernels {
   void (*eliminate_beds)(const BedsSystem&);
   void (*read_beds)(const BedsSystem&, const BedsReadings&);
+  void (*evaluate_halfspace)(const HalfspaceFilter&, const HalfspaceModel&);
 };
 
 const Kernels& kernels();

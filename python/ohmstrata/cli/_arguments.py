@@ -3,10 +3,12 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import ohmstrata as oh
 from ohmstrata._units import parse_length
+from ohmstrata.inverse._operators import CONSTRAINTS
+from ohmstrata.inverse._tradeoff import RULES
 from ohmstrata.io._numbers import parse_number
 
 _Value = TypeVar("_Value")
@@ -85,6 +87,22 @@ def add_curve_arguments(parser: ArgumentParser) -> None:
     )
 
 
+def add_measure_arguments(group: Any, constrained: str, rule: str) -> None:
+    group.add_argument(
+        "--loss", choices=["l2", "huber", "l1", "cauchy"], help="the measure of misfit"
+    )
+    group.add_argument(
+        "--constraint", metavar="NAME", help=f"{constrained}: blocky, {', '.join(CONSTRAINTS)}"
+    )
+    group.add_argument(
+        "--tradeoff",
+        type=weight_or_rule,
+        default=rule,
+        metavar="RULE",
+        help=f"the constraint's weight, or {', '.join(RULES)} (default: {rule})",
+    )
+
+
 def read_interval(path: Path, options: Namespace) -> oh.WellLog:
     log = oh.read_log(path, depth_unit=options.depth_unit, encoding=options.encoding)
     return log.between(length("--top", options.top, log), length("--base", options.base, log))
@@ -111,11 +129,20 @@ def by_curve(
     values: dict[str, _Value] = {}
     entries = [entry.rpartition("=") for entry in given or ()]
     for curve, _, text in sorted(entries, key=lambda entry: bool(entry[0])):
-        try:
-            values |= dict.fromkeys([log.curve_name(curve)] if curve else log.curves, parse(text))
-        except ArgumentTypeError as error:
-            raise oh.InputError(f"argument {option}: {error}") from None
+        curves = [log.curve_name(curve)] if curve else log.curves
+        values |= dict.fromkeys(curves, parsed(option, text, parse))
     return values or None
+
+
+def parsed(what: str, text: str, parse: Callable[[str], _Value]) -> _Value:
+    try:
+        return parse(text)
+    except ArgumentTypeError as error:
+        raise oh.InputError(f"{what}: {error}") from None
+
+
+def weight_or_rule(text: str) -> float | str:
+    return text if text in RULES else real(text)
 
 
 def names(text: str) -> list[str]:

@@ -13,6 +13,8 @@ from ohmstrata.cli._report import Report, aligned, result_report
 from ohmstrata.io._bed_table import read_bed_table
 from ohmstrata.workflows._options import Progress
 
+_SEEN_BEYOND = 10.0  # metres past the interval within which a given bed still affects the readings
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_log_arguments(parser)
@@ -91,25 +93,31 @@ def _given_beds(log: oh.WellLog, options: Namespace) -> tuple[dict[str, Any], li
         return {}, []
     table = read_bed_table(options.tops or options.start, log.depth_unit, decimal=options.decimal)
     # The first row of a bed table only says where its first bed begins.
-    inside = (table.tops > log.depth[0] + 1e-6) & (table.tops < log.depth[-1])
-    inside[0] &= options.start is None
-    if not inside.any() and table.tops.size > 1:
-        raise oh.InputError(
-            f"{table.source} has no top between {log.label(log.depth[0])} and "
-            f"{log.label(log.depth[-1])}; check its depth unit"
-        )
+    inside = (table.tops > log.depth[0] - _SEEN_BEYOND) & (
+        table.tops < log.depth[-1] + _SEEN_BEYOND
+    )
+    inside[0] &= "base" not in table.columns and options.start is None
+    base = np.fmax(table.tops[-1], table.column("base")[-1])
+    if not inside.any() and not table.tops[0] <= log.depth[0] <= base:
+        raise oh.InputError(f"{table.source} has no top near {log.extent}; check its depth unit")
+    notes = list(table.notes)
+    if used := [role for role in ("top_std", "rt_std") if role in table.columns]:
+        action = "taken as priors; --top-std and --rt-std override"
+        notes.append(oh.Note(table.source, f"it has {' and '.join(used)}", action))
     rows = np.flatnonzero(inside)
     prior = {"boundaries": table.column("top_std")[rows] if top_std is None else top_std}
     if options.tops:
         if options.rt_std is not None:
             raise oh.InputError("--rt-std needs --start; tops have no resistivities")
-        return {"tops": table.tops[rows], "prior": prior}, list(table.notes)
+        return {"tops": table.tops[rows], "prior": prior}, notes
     if "rt" not in table.columns:
         raise oh.InputError(f"{table.source} has no column headed rt; for tops alone use --tops")
-    beds = np.r_[rows[0] - 1 if rows.size else 0, rows]
+    beds = np.r_[
+        max(np.searchsorted(table.tops, log.depth[0] - _SEEN_BEYOND, "right") - 1, 0), rows
+    ]
     prior["rt"] = table.column("rt_std")[beds] if options.rt_std is None else options.rt_std
     start = oh.Formation(table.tops[rows], table.column("rt")[beds])
-    return {"start": start, "prior": prior}, list(table.notes)
+    return {"start": start, "prior": prior}, notes
 
 
 def describe(result: "oh.LogResult") -> list[str]:

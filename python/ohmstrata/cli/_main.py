@@ -1,20 +1,25 @@
 """Parsing the command line, and turning failure into one message."""
 
 import os
+import re
 import sys
 from argparse import ArgumentParser
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ohmstrata import InputError, __version__, set_threads
-from ohmstrata.cli import _demo, _log
+from ohmstrata.cli import _demo, _log, _sounding
 from ohmstrata.cli._arguments import add_output_arguments
 from ohmstrata.cli._report import run_and_report
 
-_COMMANDS = {"log": _log, "demo": _demo}
+_COMMANDS = {"log": _log, "sounding": _sounding, "demo": _demo}
 
 
 class _Parser(ArgumentParser):
+    def _parse_optional(self, arg_string: str) -> Any:
+        """-0.5ft is a value, though argparse takes only a bare negative number for one."""
+        return None if re.match(r"-[\d.]", arg_string) else super()._parse_optional(arg_string)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 

@@ -25,8 +25,10 @@ class Report:
     files: dict[str, bytes] = field(default_factory=dict)
 
 
-def result_report(result: "Result", name: str, lines: Iterable[str], options: Namespace) -> Report:
-    files = result._files(name, None if options.plot == "none" else options.plot)
+def result_report(
+    result: "Result", name: str, lines: Iterable[str], options: Namespace, **drawing: Any
+) -> Report:
+    files = result._files(name, None if options.plot == "none" else options.plot, **drawing)
     ending = [] if result.converged else [f"Not converged: {result.reason}."]
     return Report(result.to_dict(), [*lines, *ending, *note_lines(result.notes)], files)
 

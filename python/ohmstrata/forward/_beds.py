@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ohmstrata import _core
-from ohmstrata._arrays import Floats, number
-from ohmstrata._errors import InputError, require_choice
+from ohmstrata._arrays import Floats
+from ohmstrata._errors import require_choice
+from ohmstrata.forward._accuracy import tolerance
 from ohmstrata.instruments._electrodes import Tool, couplings
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ class BedsMedium:
     ) -> None:
         require_choice("quadrature", quadrature, ("tuned", "trapezoid", "simpson"))
         sondes = [couplings(tool) for tool in tools]
-        self._sondes = _core.BedsSondes(sondes, quadrature, _tolerance(accuracy))
+        self._sondes = _core.BedsSondes(sondes, quadrature, tolerance(accuracy, _TOLERANCES))
 
     def simulate(self, rt: Floats, boundaries: Floats, depths: Sequence[Floats]) -> Floats:
         readings: Floats = self._sondes.evaluate(rt[None], boundaries[None], depths, False)[0][0]
@@ -54,13 +55,3 @@ class BedsMedium:
         )
         columns = rt.size + by_boundaries * boundaries.size
         return readings, csr_array((derivatives, indices, starts), shape=(readings.size, columns))
-
-
-def _tolerance(accuracy: str | float) -> float:
-    if isinstance(accuracy, str):
-        require_choice("accuracy", accuracy, _TOLERANCES)
-        return _TOLERANCES[accuracy]
-    tolerance = number("accuracy", accuracy)
-    if not 1e-11 <= tolerance <= 1e-2:
-        raise InputError(f"accuracy is {accuracy!r}; a tolerance must lie between 1e-11 and 0.01")
-    return tolerance

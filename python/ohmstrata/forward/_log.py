@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import (
     Floats,
+    broadcast_models,
     finite,
     floats,
     frozen,
@@ -123,20 +124,8 @@ def _bed_arrays(rt: Formation | ArrayLike, boundaries: ArrayLike | None) -> tupl
         return rt.rt, rt.boundaries
     resistivity = positive("rt", np.atleast_1d(floats("rt", rt)))
     depths = np.atleast_1d(floats("boundaries", () if boundaries is None else boundaries))
-    try:
-        batch = np.broadcast_shapes(resistivity.shape[:-1], depths.shape[:-1])
-        if depths.shape[-1] != resistivity.shape[-1] - 1:
-            raise ValueError
-    except ValueError:
-        raise InputError(
-            f"rt has shape {resistivity.shape} and boundaries {depths.shape}; each formation "
-            "must have one more resistivity than boundaries"
-        ) from None
-    increasing("boundaries", depths)
-    return (
-        np.broadcast_to(resistivity, batch + resistivity.shape[-1:]),
-        np.broadcast_to(depths, batch + depths.shape[-1:]),
-    )
+    resistivity, depths = broadcast_models("rt", resistivity, "boundaries", depths)
+    return resistivity, increasing("boundaries", depths)
 
 
 def simulate_log(

@@ -45,8 +45,8 @@ class BandedMatrix:
     def take(self, rows: Indices) -> "BandedMatrix":
         return self
 
-    def with_rows(self, rows: Indices, other: "BandedMatrix") -> "BandedMatrix":
-        return other
+    def put(self, rows: Indices, other: "BandedMatrix") -> None:
+        raise AssertionError("a batch of one is never updated in part")
 
     def diagonal(self) -> Floats:
         return np.asarray(np.r_[self.band[:, 0], self.corner.diagonal()][None])

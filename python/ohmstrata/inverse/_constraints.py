@@ -30,15 +30,19 @@ class Constraints:
         held = np.zeros(size, dtype=bool)
         held[_selection("fixed", fixed, size)] = True
         lower = np.where(transform.logarithmic, np.maximum(lower, 1e-300), lower)
-        self.lower = transform.inward(np.where(held, start, lower))
-        self.upper = transform.inward(np.where(held, start, upper))
+        self.natural = np.where(held, start, lower), np.where(held, start, upper)
+        self.lower, self.upper = map(transform.inward, self.natural)
         self.free: Bools = self.lower < self.upper
         self._bounded = bounds is not None or bool(held.any())
 
         self._ordered = _selection("increasing", increasing, size)
         self._gap = positive_number("min_gap", min_gap)
+        if self._ordered.size > 1:
+            self._prepare_order(transform.inward(start))
+
+    def _prepare_order(self, start: Floats) -> None:
         self._stair = self._gap * np.arange(self._ordered.size)
-        gaps = np.diff(transform.inward(start)[:, self._ordered])
+        gaps = np.diff(start[:, self._ordered])
         if (gaps <= 0).any():
             first, second = self._ordered[np.argwhere(gaps <= 0)[0, 1] + np.arange(2)]
             raise InputError(
@@ -49,7 +53,9 @@ class Constraints:
         flipped = (self.upper[:, self._ordered] - self._stair)[:, ::-1]
         self._ceiling = np.minimum.accumulate(flipped, axis=1)[:, ::-1]
         if (self._floor > self._ceiling + 1e-6 * self._gap).any():
-            raise InputError(f"min_gap is {min_gap:g}; the bounds and fixed values leave less room")
+            raise InputError(
+                f"min_gap is {self._gap:g}; the bounds and fixed values leave less room"
+            )
 
     def project(self, x: Floats, rows: Indices) -> Floats:
         """The nearby point that is allowed."""
@@ -63,7 +69,7 @@ class Constraints:
             x[:, self._ordered] = level + self._stair
         if not self._bounded:
             return x
-        return np.minimum(np.maximum(x, self.lower[rows]), self.upper[rows])
+        return np.minimum(np.maximum(x, self.lower.take(rows, 0)), self.upper.take(rows, 0))
 
     def room(self, x: Floats, rows: Indices) -> tuple[Floats, Floats]:
         """How far each parameter alone can move down, and up, and stay bounded and in order."""
@@ -79,7 +85,7 @@ class Constraints:
     ) -> Floats:
         """Solves the damped normal equations along the constraints that bind at x."""
         if self._bounded:
-            held = np.where(pull > 0, x >= self.upper[rows], x <= self.lower[rows])
+            held = np.where(pull > 0, x >= self.upper.take(rows, 0), x <= self.lower.take(rows, 0))
             if held.any():
                 damping = damping + held * (_HELD * (matrix.diagonal() + damping))
                 pull = pull * ~held
@@ -116,7 +122,9 @@ def _bounds(
 
 def _selection(name: str, chosen: ArrayLike | None, size: int) -> Indices:
     """Parameter indices, from indices or a mask."""
-    picks = np.atleast_1d(np.asarray(() if chosen is None else chosen))
+    if chosen is None:
+        return np.arange(0)
+    picks = np.atleast_1d(np.asarray(chosen))
     try:
         if picks.ndim != 1:
             raise IndexError

@@ -21,9 +21,8 @@ class DenseMatrix:
     def take(self, rows: Indices) -> "DenseMatrix":
         return DenseMatrix(self.values[rows])
 
-    def with_rows(self, rows: Indices, other: "DenseMatrix") -> "DenseMatrix":
+    def put(self, rows: Indices, other: "DenseMatrix") -> None:
         self.values[rows] = other.values
-        return self
 
     def diagonal(self) -> Floats:
         return self.values.diagonal(0, 1, 2)

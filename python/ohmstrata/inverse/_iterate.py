@@ -1,12 +1,15 @@
 """The damped Gauss-Newton loop."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from ohmstrata._arrays import Bools, Floats, Indices
+from ohmstrata.inverse._batch import Finished, State
 from ohmstrata.inverse._damping import Marquardt
 from ohmstrata.inverse._history import Recorder
 from ohmstrata.inverse._matrix import Matrix, per_problem
@@ -35,6 +38,8 @@ class Limits:
     max_iterations: int
     tolerance: float
     max_step: Floats
+    model_tolerance: float = 0.0
+    rivals: Callable[[int], tuple[int, float]] | None = None
 
 
 class Outcome(NamedTuple):
@@ -50,45 +55,55 @@ def iterate(
 ) -> Outcome:
     """Advances every problem of the batch until it stops. Only the active ones are evaluated."""
     rows = np.arange(len(start))
-    best = problem.evaluate(problem.constraints.project(start, rows).copy(), rows)
-    (matrix, pull), data_matrix = problem.linearize(best)
-    iterations, stop = np.zeros_like(rows), np.full_like(rows, Stop.OUT_OF_ITERATIONS)
+    here = problem.evaluate(problem.constraints.project(start, rows).copy(), rows)
+    state = State(here, *problem.linearize(here), np.zeros_like(rows), 1e-30 * here.objective)
+    finished = Finished()
     if recorder:
-        recorder.record(best, iterations.copy(), np.zeros(len(rows)))
-    active = rows[np.isfinite(best.objective + pull.sum(-1)) & (limits.max_iterations > 0)]
+        recorder.record(here, state.steps.copy(), np.zeros(len(rows)))
+    leaving = ~np.isfinite(here.objective + state.system.pull.sum(-1)) | (
+        limits.max_iterations == 0
+    )
+    settled = np.zeros_like(leaving)
 
-    while active.size:
-        x, objective = best.x[active], best.objective[active]
-        system = System(matrix.take(active), pull[active])
-        stiffness = damping.diagonal(system.matrix, active)
-        proposal, solved = _propose(problem, system, stiffness, x, active, limits)
-        trial = problem.evaluate(proposal, active)
-        fall = objective - trial.objective
-        expected = np.where(solved, _expected_fall(system, proposal - x), np.inf)
+    for attempt in count(1):
+        if leaving.any():
+            if (remaining := finished.take_from(state, leaving, settled)) is None:
+                break
+            state = remaining
+        here, system = state.point, state.system
+        stiffness = damping.diagonal(system.matrix, here.x, here.rows)
+        proposal, solved = _propose(problem, system, stiffness, here.x, here.rows, limits)
+        trial = problem.evaluate(proposal, here.rows)
+        step, fall = proposal - here.x, here.objective - trial.objective
+        expected = np.where(solved, _expected_fall(system, step), np.inf)
         improved = fall > 0
+        settled = np.maximum(np.abs(fall), np.abs(expected)) <= limits.tolerance * here.objective
 
         if improved.any():
-            moved = trial.take(np.flatnonzero(improved))
-            for whole, part in zip(best[1:], moved[1:], strict=True):
-                whole[moved.rows] = part
-            (new_matrix, pull[moved.rows]), new_data_matrix = problem.linearize(moved)
-            matrix = matrix.with_rows(moved.rows, new_matrix)
-            data_matrix = data_matrix.with_rows(moved.rows, new_data_matrix)
-            iterations[moved.rows] += 1
+            moved = state.move(problem, trial, improved)
             if recorder:
-                recorder.record(moved, iterations[moved.rows], damping.level[moved.rows])
-        damping.update(active, improved, fall / expected)
+                recorder.record(moved, state.steps[improved], damping.level[moved.rows])
+        settled |= damping.update(here.rows, improved, fall / expected) > _HOPELESS_DAMPING
+        settled |= trial.objective < state.negligible
+        if limits.model_tolerance:
+            change, size = np.linalg.norm([step, proposal], axis=-1)
+            settled |= improved & (change < limits.model_tolerance * (1 + size))
+        leaving = settled | (state.steps >= limits.max_iterations)
+        if limits.rivals:
+            leaving |= finished.outdone(state.point.objective, *limits.rivals(attempt))
 
-        settled = np.maximum(np.abs(fall), np.abs(expected)) <= limits.tolerance * objective
-        settled |= damping.level[active] > _HOPELESS_DAMPING
-        stop[active[settled]] = Stop.SETTLED
-        active = active[~settled & (iterations[active] < limits.max_iterations)]
+    return _outcome(problem, finished.state, finished.settled, damping, limits)
 
-    stop[(stop == Stop.SETTLED) & _is_steep(problem, System(matrix, pull), best, limits)] = (
-        Stop.STALLED
-    )
-    stop[~np.isfinite(best.objective + pull.sum(-1))] = Stop.NOT_FINITE
-    return Outcome(best, iterations, stop, matrix, data_matrix)
+
+def _outcome(
+    problem: Problem, state: State, settled: Bools, damping: Marquardt, limits: Limits
+) -> Outcome:
+    point, system = state.point, state.system
+    stop = np.where(settled, Stop.SETTLED, Stop.OUT_OF_ITERATIONS)
+    if (doubtful := settled & damping.has_struggled()).any():
+        stop[doubtful & _is_steep(problem, system, point, limits)] = Stop.STALLED
+    stop[~np.isfinite(point.objective + system.pull.sum(-1))] = Stop.NOT_FINITE
+    return Outcome(point, state.steps, stop, system.matrix, state.data_matrix)
 
 
 def _propose(
@@ -97,8 +112,9 @@ def _propose(
     """The next point to try, and which problems have one: a singular matrix leaves x as it is."""
     step = problem.constraints.step(system.matrix, system.pull, damping, x, rows)
     solved = np.isfinite(step.sum(-1))
+    if not solved.all():
+        step[~solved] = 0
     step = np.minimum(np.maximum(step, -limits.max_step), limits.max_step)
-    step[~solved] = 0
     return problem.constraints.project(x + step, rows), solved
 
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ohmstrata._arrays import Bools, Floats, Indices, broadcast, floats, require
 from ohmstrata._errors import InputError
 from ohmstrata.inverse._matrix import per_problem
-from ohmstrata.inverse._norms import Norm
+from ohmstrata.inverse._norms import L2, Norm
 from ohmstrata.inverse._penalties import whitening
 from ohmstrata.inverse._transforms import Transform
 
@@ -34,6 +34,7 @@ class Misfit:
         self._target = transform.inward(self.data)
         self._side = None if censored is None else np.sign(self._like_data("censored", censored))
 
+        self.all_count = self._complete and censored is None
         deviation = self._deviation(error, sigma)
         self._inverse_deviation = np.where(self.present, 1 / deviation, 0)
         self.whitening = None
@@ -66,6 +67,14 @@ class Misfit:
         if self._side is not None:
             scale = np.where((per_problem(self._side, rows) != 0) & (residual == 0), 0, scale)
         return np.asarray(scale)
+
+    def scatter(self, residual: Floats) -> float:
+        """The mean squared residual of one problem. Under a robust loss, outliers do not count."""
+        squares = residual[0, self.present[0]] ** 2
+        if not isinstance(self.loss, L2):
+            # Beyond three deviations lie 2.7 % of a Gaussian's squares.
+            return float(squares[squares <= max(9, 20 * np.median(squares))].mean() / 0.973)
+        return float(squares.mean())
 
     def paper_errors(self, predicted: Floats, rows: Indices) -> tuple[Floats, Floats]:
         """The root mean square of y - f, and the mean of |y - f| / |y| in percent."""

@@ -1,12 +1,13 @@
 """Measures of size, for residuals and for models."""
 
+import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ohmstrata._arrays import Floats, positive_number
-from ohmstrata._errors import require_choice
+from ohmstrata._errors import InputError, require_choice
 
 
 class Norm(ABC):
@@ -19,6 +20,16 @@ class Norm(ABC):
     @abstractmethod
     def weight(self, x: Floats) -> Floats:
         """The slope of `value` over 2x: the weight under which x squared has the same slope."""
+
+    @property
+    def convex_stand_in(self) -> "Norm | None":
+        """For a penalty with many local minima: a convex one whose solution makes a fair start."""
+        return None
+
+    @property
+    def efficiency(self) -> float | None:
+        """For a loss whose weights are no guide to precision: its worth against least squares."""
+        return None
 
 
 @dataclass(frozen=True)
@@ -73,19 +84,66 @@ class Cauchy(Norm):
 
 
 @dataclass(frozen=True)
-class L1(Norm):
-    """Twice the absolute value, rounded within `epsilon` of zero: 2 (sqrt(x^2 + eps^2) - eps)."""
+class Lp(Norm):
+    """(2 / p) |x|^p for 0 < p <= 2, rounded within `epsilon` of zero.
 
+    As a loss, x is in standard deviations, or in the data's own units if no errors are given.
+    """
+
+    p: float
     epsilon: float = 1e-3
 
     def __post_init__(self) -> None:
         positive_number("epsilon", self.epsilon)
+        if positive_number("p", self.p) > 2:
+            raise InputError(f"p is {self.p:g}; it must be at most 2")
 
     def value(self, x: Floats) -> Floats:
-        return 2 * (np.sqrt(x * x + self.epsilon**2) - self.epsilon)
+        return np.asarray(
+            2 / self.p * ((x * x + self.epsilon**2) ** (self.p / 2) - self.epsilon**self.p)
+        )
 
     def weight(self, x: Floats) -> Floats:
-        return 1 / np.sqrt(x * x + self.epsilon**2)
+        return np.asarray(1 / (x * x + self.epsilon**2) ** (1 - self.p / 2))
+
+    @property
+    def convex_stand_in(self) -> Norm | None:
+        return L1(self.epsilon) if self.p < 1 else None
+
+    @property
+    def efficiency(self) -> float:
+        p = max(self.p, 1)
+        return 2 * math.gamma((p + 1) / 2) ** 2 / (math.gamma(p - 0.5) * math.sqrt(math.pi))
+
+
+@dataclass(frozen=True)
+class L1(Lp):
+    """Twice the absolute value, rounded within `epsilon` of zero: 2 (sqrt(x^2 + eps^2) - eps)."""
+
+    p: float = field(default=1.0, init=False, repr=False)
+
+
+@dataclass(frozen=True)
+class MinimumSupport(Norm):
+    """Counts the entries well above `beta`: 8 beta x^2 / (x^2 + beta^2).
+
+    The factor makes an entry of 4 beta cost what it does under `L1`.
+    """
+
+    beta: float = 0.01
+
+    def __post_init__(self) -> None:
+        positive_number("beta", self.beta)
+
+    def value(self, x: Floats) -> Floats:
+        return 8 * self.beta * x * x / (x * x + self.beta**2)
+
+    def weight(self, x: Floats) -> Floats:
+        return 8 * self.beta**3 / (x * x + self.beta**2) ** 2
+
+    @property
+    def convex_stand_in(self) -> Norm:
+        return L1(self.beta / 10)
 
 
 NORMS: dict[str, Norm] = {"l2": L2(), "huber": Huber(), "cauchy": Cauchy(), "l1": L1()}

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ohmstrata._arrays import Floats, Indices, broadcast, finite, floats, number, require
-from ohmstrata._errors import InputError
+from ohmstrata._errors import InputError, require_choice
 from ohmstrata.inverse._matrix import Matrix, per_problem
 from ohmstrata.inverse._norms import L2, Norm, as_norm
+from ohmstrata.inverse._tradeoff import RULES
 from ohmstrata.inverse._transforms import Transform
 
 
@@ -37,15 +38,19 @@ class Penalty:
     Attributes:
         operator: A dense or sparse matrix with one column per parameter. It acts on the natural
             logarithm of a logarithmic parameter.
-        weight: The trade-off against the data misfit.
+        weight: The trade-off against the data misfit, or the rule that chooses it: "lcurve" (the
+            greatest curvature), "gcv" (generalised cross-validation) or "discrepancy" (the
+            plainest model that fits within the errors). See `Solution.tradeoff`.
         norm: A `Norm` or its name.
         reference: A model to subtract first, in the parameters' own units.
+        sensitivity: Weigh each row by the cumulative sensitivity of its parameters at the start.
     """
 
     operator: ArrayLike | sparse.sparray | sparse.spmatrix
-    weight: float = 1.0
+    weight: float | str = 1.0
     norm: Norm | str = "l2"
     reference: ArrayLike | None = None
+    sensitivity: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,8 @@ class Term:
     centre: Floats | None  # None follows the iterate: the term then adds stiffness but no pull
     weight: Floats
     norm: Norm
+    rule: str | None = None  # that chooses a factor for the weight
+    by_sensitivity: bool = False
 
     def value(self, x: Floats, rows: Indices) -> Floats:
         shares = per_problem(self.weight, rows) * self.norm.value(self._measured(x, rows))
@@ -118,14 +125,19 @@ def penalty_term(penalty: Penalty, shape: tuple[int, ...], transform: Transform)
         raise InputError(
             f"penalty.operator has shape {operator.shape}; it must have {shape[1]} columns"
         )
-    weight = np.full((1, 1), number("penalty.weight", penalty.weight))
+    rule = penalty.weight if isinstance(penalty.weight, str) else None
+    if rule is not None:
+        require_choice("penalty.weight", rule, RULES)
+    weight = np.full((1, 1), 1.0 if rule else number("penalty.weight", penalty.weight))
     require("penalty.weight", weight, weight >= 0, "zero or more")
     centre = (
         np.zeros((1, shape[1]))
         if penalty.reference is None
         else _centre("penalty.reference", penalty.reference, shape, transform)
     )
-    return Term(operator, centre, weight, as_norm("penalty.norm", penalty.norm))
+    return Term(
+        operator, centre, weight, as_norm("penalty.norm", penalty.norm), rule, penalty.sensitivity
+    )
 
 
 def _centre(name: str, value: ArrayLike, shape: tuple[int, ...], transform: Transform) -> Floats:

@@ -29,7 +29,11 @@ class Point(NamedTuple):
     objective: Floats
 
     def take(self, picks: Indices) -> "Point":
-        return self if len(picks) == len(self.rows) else Point._make(part[picks] for part in self)
+        return (
+            self
+            if len(picks) == len(self.rows)
+            else Point._make(part.take(picks, 0) for part in self)
+        )
 
 
 class System(NamedTuple):
@@ -56,18 +60,24 @@ class Problem:
             objective += term.value(x, rows)
         return Point(rows, x, model, predicted, residual, objective)
 
-    def linearize(self, point: Point) -> tuple[System, Matrix]:
-        """The normal equations, and the data's share of their matrix."""
-        matrix, pull = data = self._data_system(point)
+    def linearize(self, point: Point, efficiency: float | None = None) -> tuple[System, Matrix]:
+        """The normal equations, and the data's share of their matrix.
+
+        An `efficiency` takes the place of the loss's weights.
+        """
+        weight = self.misfit.loss.weight(point.residual)
+        if efficiency is not None:
+            weight = np.full_like(weight, efficiency)
+        matrix, pull = data = self._data_system(point, weight)
         for term in self.terms:
             matrix, pull = term.add_to(matrix, pull, point.x, point.rows)
         return System(matrix, pull), data.matrix
 
-    def _data_system(self, point: Point) -> System:
+    def _data_system(self, point: Point, weight: Floats) -> System:
         """The data's share of the normal equations, in transformed parameters."""
         jacobian = self.forward.derivatives(point.model, point.rows)
         scale = self.misfit.row_scale(point.predicted, point.residual, point.rows)
-        weight = self.misfit.loss.weight(point.residual)
+        slope = self.transform.slope(point.model)
         matrix: Matrix
         if isinstance(jacobian, Bordered):
             if self.misfit.whitening is not None:
@@ -78,10 +88,9 @@ class Problem:
             if self.misfit.whitening is not None:
                 jacobian = self.misfit.whitening @ (jacobian * scale[..., None])
                 scale = np.ones_like(scale)
-            if not scale.all():
+            if not self.misfit.all_count:
                 jacobian = np.where(scale[..., None] == 0, 0, jacobian)
             weight = weight * scale
             matrix = DenseMatrix.gram(jacobian, weight * scale)
             pull = ((weight * point.residual)[:, None, :] @ jacobian)[:, 0]
-        slope = self.transform.slope(point.model)
         return System(matrix.scaled(slope), pull * slope)

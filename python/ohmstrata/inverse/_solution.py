@@ -1,5 +1,6 @@
 """What `solve` returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ from ohmstrata._frozen import freeze_fields
 from ohmstrata._plain import plain
 from ohmstrata.inverse._appraisal import Appraisal
 from ohmstrata.inverse._history import Iteration
+from ohmstrata.inverse._tradeoff import TradeOff
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,6 +55,7 @@ class Solution(Appraised):
         iterations: The steps taken.
         history: The start and each step.
         method: The estimator.
+        tradeoff: How a penalty's weight was chosen, if a rule was asked to choose it.
     """
 
     model: Floats
@@ -66,13 +69,18 @@ class Solution(Appraised):
     iterations: Any
     history: tuple[Iteration, ...] = field(repr=False)
     method: str
-    _unscaled: Appraisal = field(repr=False)
+    tradeoff: TradeOff | None = field(repr=False)
+    _matrices: Callable[[], Appraisal] = field(repr=False)
     _count: Any = field(repr=False)
     _stated_error: Any = field(repr=False)
     _errors_known: bool = field(repr=False)
 
     def __post_init__(self) -> None:
         freeze_fields(self)
+
+    @cached_property
+    def _unscaled(self) -> Appraisal:
+        return self._matrices()
 
     @cached_property
     def reduced_chi2(self) -> Any:
@@ -102,6 +110,7 @@ class Solution(Appraised):
         """The main figures as plain values that JSON can hold."""
         names = "method model std predicted objective chi2 data_error converged reason iterations"
         summary = {name: getattr(self, name) for name in names.split()}
+        summary["tradeoff"] = self.tradeoff and self.tradeoff.to_dict()
         return plain(summary | {"history": [step.to_dict() for step in self.history]})
 
     def plot(self) -> "Figure":

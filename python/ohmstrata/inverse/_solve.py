@@ -1,6 +1,7 @@
 """The entry point: checks the arguments, runs the loop and wraps the result."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,18 +20,20 @@ from ohmstrata._arrays import (
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.inverse._appraisal import Appraisal
 from ohmstrata.inverse._constraints import Constraints
-from ohmstrata.inverse._damping import DAMPINGS
 from ohmstrata.inverse._forward import ForwardModel
 from ohmstrata.inverse._history import Iteration, Recorder
-from ohmstrata.inverse._iterate import REASONS, Limits, Outcome, Stop, iterate
+from ohmstrata.inverse._iterate import REASONS, Limits, Outcome, Stop
 from ohmstrata.inverse._misfit import Misfit
 from ohmstrata.inverse._norms import Norm, as_norm
 from ohmstrata.inverse._penalties import Penalty, Prior, penalty_term, prior_term
 from ohmstrata.inverse._problem import Problem
 from ohmstrata.inverse._solution import Solution
+from ohmstrata.inverse._strategy import Strategy
+from ohmstrata.inverse._tradeoff import TradeOff
 from ohmstrata.inverse._transforms import Transform
 
 METHODS = ("least_squares", "maximum_likelihood", "ridge", "map")
+_REASONS = np.array([*REASONS.values()])
 
 
 def solve(
@@ -55,10 +58,12 @@ def solve(
     increasing: ArrayLike | None = None,
     min_gap: float = 1e-9,
     step: ArrayLike = 1e-5,
-    damping: str = "marquardt",
+    damping: str | float = "marquardt",
     max_step: ArrayLike | None = None,
     max_iterations: int = 100,
     tolerance: float = 1e-10,
+    model_tolerance: float | None = None,
+    rivals: Callable[[int], tuple[int, float]] | None = None,
     history: bool = True,
     callback: Callable[[Iteration], object] | None = None,
 ) -> Solution:
@@ -95,11 +100,17 @@ def solve(
         min_gap: The least difference between those, after the transform.
         step: The step of central differences, as a fraction of each parameter's value.
         damping: "marquardt" scales with each parameter's curvature; "levenberg" treats all alike,
-            which suits logarithms.
+            which suits logarithms. These add a multiple of the identity: "eigenvalue" takes it from
+            the normal matrix, as Kim does; "quarter" follows the schedule of Saeed, Lines and
+            Margrave; a number is the multiple itself. Each grows while steps fail.
         max_step: The most that a transformed parameter may change in one step. By default that
             is 1.5 for a logarithm, and no limit for the others.
         max_iterations: The most steps to take.
         tolerance: Stop when a step lowers the objective by less than this fraction.
+        model_tolerance: Also stop when the norm of a step is below this times one plus the
+            norm of the transformed model.
+        rivals: For a batch of starts on one problem: maps the number of passes made to how many
+            starts may go on, and how many times the best objective they may have.
         history: False skips the record of steps, which saves time in a large batch.
         callback: Called with each step's record. In a batch it holds the problems that moved.
     """
@@ -113,12 +124,21 @@ def solve(
         whole_number("max_iterations", max_iterations, 0),
         positive_number("tolerance", tolerance),
         _step_limit(max_step, parameters),
+        0 if model_tolerance is None else positive_number("model_tolerance", model_tolerance),
+        rivals,
     )
-    require_choice("damping", damping, DAMPINGS)
     relative_step = positive("step", broadcast("step", step, (size,)))
-    for name, function in {"forward": forward, "jacobian": jacobian or forward}.items():
-        if not callable(function):
+    for name, function in {
+        "forward": forward,
+        "jacobian": jacobian,
+        "callback": callback,
+        "rivals": rivals,
+    }.items():
+        if not callable(function) and (function is not None or name == "forward"):
             raise InputError(f"{name} is {function!r:.60}; it must be callable")
+    for name, listed in {"args": args, "penalties": penalties}.items():
+        if not isinstance(listed, list | tuple):
+            raise InputError(f"{name} is {listed!r:.60}; it must be a list or a tuple")
 
     # A trial may overflow or leave the domain of a logarithm; the loop rejects it.
     with np.errstate(all="ignore"):
@@ -148,11 +168,10 @@ def solve(
         )
         problem = Problem(model, misfit, terms, parameters, constraints)
         recorder = Recorder(misfit, batched, callback) if history or callback else None
-        outcome = iterate(
-            problem, parameters.inward(first), DAMPINGS[damping](first.shape), limits, recorder
-        )
+        strategy = Strategy(problem, damping, limits)
+        outcome, tradeoff = strategy.run(parameters.inward(first), recorder)
         steps = recorder.history() if recorder and history else ()
-        return _solution(problem, outcome, first, steps, method)
+        return _solution(strategy.problem, outcome, first, steps, method, tradeoff)
 
 
 def _problems(data: ArrayLike, start: ArrayLike) -> tuple[Floats, Floats, bool]:
@@ -170,7 +189,7 @@ def _problems(data: ArrayLike, start: ArrayLike) -> tuple[Floats, Floats, bool]:
         raise InputError("data is all NaN; at least one datum must be present")
     count = len(measured) if measured.ndim == 2 else len(np.atleast_2d(first))
     batched = 2 in (measured.ndim, first.ndim)
-    return measured, np.broadcast_to(first, (count, first.shape[-1])), batched
+    return measured, broadcast("start", first, (count, first.shape[-1])), batched
 
 
 def _choose_method(method: str | None, prior: Prior | None, errors_known: bool) -> str:
@@ -204,30 +223,39 @@ def _batch_arguments(args: Sequence[Any], count: int) -> list[Any]:
 
 
 def _solution(
-    problem: Problem, outcome: Outcome, start: Floats, history: tuple[Iteration, ...], method: str
+    problem: Problem,
+    outcome: Outcome,
+    start: Floats,
+    history: tuple[Iteration, ...],
+    method: str,
+    tradeoff: TradeOff | None,
 ) -> Solution:
     point, misfit, batched = outcome.point, problem.misfit, problem.forward.batched
+    matrix, data_matrix = outcome.matrix, outcome.data_matrix
+    if misfit.loss.efficiency is not None:
+        (matrix, _), data_matrix = problem.linearize(point, misfit.loss.efficiency)
     free = problem.constraints.free
-    count = np.broadcast_to(misfit.count, len(start))
+    count = misfit.count + np.zeros(len(start))
 
     def each(values: Any) -> Any:
         return values if batched else values[0] if values.ndim > 1 else values[0].item()
 
     return Solution(
-        # The transform and its inverse would move a fixed value by a rounding error.
-        model=each(np.where(free, point.model, start)),
+        # The transform and its inverse can move a value past its bound by a rounding error.
+        model=each(point.model.clip(*problem.constraints.natural)),
         predicted=each(point.predicted),
         residual=each(point.residual),
         weights=each(misfit.loss.weight(point.residual)),
         objective=each(point.objective),
         chi2=each((point.residual**2).sum(-1) / count),
         converged=each((outcome.stop == Stop.SETTLED) & (count > 0)),
-        reason=each(np.where(count > 0, np.array([*REASONS.values()])[outcome.stop], "no data")),
+        reason=each(np.where(count > 0, _REASONS[outcome.stop], "no data")),
         iterations=each(outcome.iterations),
         history=history,
         method=method,
-        _unscaled=Appraisal(outcome.data_matrix, outcome.matrix, free, batched),
+        tradeoff=tradeoff,
+        _matrices=partial(Appraisal, data_matrix, matrix, free, batched),
         _count=each(count),
-        _stated_error=each(np.broadcast_to(misfit.typical_deviation, len(start))),
+        _stated_error=each(misfit.typical_deviation + np.zeros(len(start))),
         _errors_known=misfit.errors_known,
     )

@@ -17,7 +17,7 @@ class Transform:
             require_choice(name, kind, ("linear", "log"))
         if not isinstance(kinds, str) and len(listed) != size:
             raise InputError(f"{name} has {len(listed)} entries; it must have one or {size}")
-        self.logarithmic = np.broadcast_to(np.array(listed) == "log", size)
+        self.logarithmic = np.full(size, [kind == "log" for kind in listed])
         self._all, self._any = bool(self.logarithmic.all()), bool(self.logarithmic.any())
 
     def check(self, name: str, natural: Floats) -> Floats:

@@ -146,6 +146,9 @@ def find_tables(
     for start, end in zip(starts, [*starts[1:], len(grid.rows)], strict=True):
         body = [index for index in range(start + 1, end) if data[index]]
         if body:
+            # A row that has lost some of its numbers is still a row, and must not vanish.
+            after = range(body[0] if start < 0 else start + 1, end)
+            body = [index for index in after if data[index] or is_number(grid.rows[index][0])]
             preamble = grid.rows[previous : body[0] if start < 0 else start]
             yield Table(grid, headers.get(start, []), preamble, body, notes, decimal)
             previous = body[-1] + 1

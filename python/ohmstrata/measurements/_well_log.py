@@ -126,7 +126,7 @@ class WellLog:
 
     def label(self, metres: float) -> str:
         """A depth or a length as text, in `depth_unit`."""
-        return f"{round(metres / self.depth_scale, 2):.10g} {self.depth_unit}"
+        return f"{round(metres / self.depth_scale, 2) + 0.0:.10g} {self.depth_unit}"
 
     @property
     def extent(self) -> str:

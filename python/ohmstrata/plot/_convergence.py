@@ -1,7 +1,7 @@
 """The progress of an iteration."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ohmstrata._arrays import Floats
-from ohmstrata.plot._style import BLUE, INK, grid, new_figure
+from ohmstrata.plot._style import BLUE, INK, RED, grid, new_figure, plain_log_labels
+
+if TYPE_CHECKING:
+    from ohmstrata.inverse import TradeOff
 
 _MOST_PROBLEMS = 50
 
@@ -31,4 +34,35 @@ def plot_convergence(objectives: Sequence[Any], residual: Floats) -> Figure:
     right.plot(np.atleast_2d(residual)[:_MOST_PROBLEMS].T, ".", color=INK, markersize=3)
     right.set(xlabel="Datum", ylabel="Residual (standard deviations)")
     grid(right)
+    return figure
+
+
+def draw_lcurve(axes: Axes, tradeoff: "TradeOff") -> None:
+    axes.loglog(tradeoff.misfit, tradeoff.roughness, ".-", color=BLUE, linewidth=1)
+    if tradeoff.weight is not None:
+        at = np.argmin(np.abs(np.log(tradeoff.weights / tradeoff.weight)))
+        label = f"{tradeoff.weight:.3g}, by {tradeoff.rule}"
+        axes.plot(tradeoff.misfit[at], tradeoff.roughness[at], "o", color=RED, label=label)
+        axes.legend(fontsize=8)
+    axes.set(xlabel="Misfit", ylabel="Roughness")
+    axes.set_title(
+        tradeoff.reason.capitalize().replace("l-curve", "L-curve") or "L-curve", fontsize=9
+    )
+    grid(axes)
+    for axis in (axes.xaxis, axes.yaxis):
+        plain_log_labels(axis)
+
+
+def plot_tradeoff(tradeoff: "TradeOff") -> Figure:
+    scores = {"Curvature": tradeoff.curvature, "Cross-validation score": tradeoff.gcv}
+    scores = {label: values for label, values in scores.items() if np.isfinite(values).any()}
+    figure = new_figure(3.8 * (1 + len(scores)), 3.6)
+    first, *others = figure.subplots(1, 1 + len(scores), squeeze=False)[0]
+    draw_lcurve(first, tradeoff)
+    for axes, (label, values) in zip(others, scores.items(), strict=True):
+        axes.semilogx(tradeoff.weights, values, ".-", color=BLUE, linewidth=1)
+        axes.set(xlabel="Weight", ylabel=label, yscale="symlog" if label == "Curvature" else "log")
+        if tradeoff.weight is not None:
+            axes.axvline(tradeoff.weight, color=RED, linewidth=1)
+        grid(axes)
     return figure

@@ -37,6 +37,9 @@ def plot_log(result: "LogResult", top: float | None, base: float | None) -> Figu
 
     edges = np.r_[shown.depth[0] - 1e4, model.boundaries, shown.depth[-1] + 1e4] / shown.depth_scale
     draw_blocks(tracks[-1], edges, model.rt, result.std["rt"], BLUE, "Rt ± one standard deviation")
+    depth, unseen = shown.depth / shown.depth_scale, ~result._seen(shown.depth)
+    if unseen.any():
+        tracks[-1].fill_betweenx(depth, *limits, unseen, color="0.9", zorder=3, label="no readings")
     logarithmic(tracks[-1], limits, "True resistivity (ohm·m)\n")
     for track in tracks:
         legend(track)

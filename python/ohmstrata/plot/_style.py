@@ -6,7 +6,7 @@ import warnings
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 # Told apart by colour-blind readers too.
 INK, BLUE, RED, GREEN, ORANGE, PURPLE, GREY = (
@@ -37,7 +37,8 @@ def grid(axes: Axes) -> None:
 def plain_log_labels(axis: Axis) -> None:
     """1, 10, 100 rather than powers; with 2 and 5 too if the axis is short."""
     low, high = sorted(axis.get_view_interval())
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 40 else (1,), numticks=12))
+    marks = LogLocator(subs=(1, 2, 5) if high / low < 40 else (1,), numticks=12)
+    axis.set_major_locator(marks if high / low > 4 else MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 

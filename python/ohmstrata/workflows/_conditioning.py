@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ohmstrata._arrays import Bools, Floats, Indices
+from ohmstrata._errors import InputError
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 
@@ -39,6 +40,8 @@ def condition(
     if not usable.any():
         return Readings(values, censored)
 
+    if limits[0] and limits[1] and limits[0] >= limits[1]:
+        raise InputError(f"the floor of {name} is {limits[0]:g}; it must be below its ceiling")
     for side, limit, word in ((-1, limits[0], "at most"), (1, limits[1], "at least")):
         level = _plateau(side * np.log(values)) if limit is None else side * np.log(limit)
         clipped = side * np.log(values) >= level - 1e-12
@@ -62,7 +65,8 @@ def _plateau(levels: Floats) -> float:
         abrupt = (around < levels[start:end].min() - 4 * _PLATEAU_RIPPLE).any()
         if end - start >= _PLATEAU_SAMPLES and abrupt:
             ripple = np.median(np.abs(np.diff(levels[start:end])))
-            if ripple <= 0.1 * np.nanmedian(np.abs(np.diff(levels))):
+            telling = ripple == 0 or end - start >= 2 * _PLATEAU_SAMPLES
+            if telling and ripple <= 0.1 * np.nanmedian(np.abs(np.diff(levels))):
                 return float(levels[flat].min())
     return np.inf
 

@@ -28,6 +28,12 @@ def per_curve(
     return {curve: named.get(curve) for curve in curves}
 
 
+def reporter(progress: Progress) -> Callable[[str, float], object]:
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {progress!r:.60}; it must be callable")
+    return progress or (lambda stage, done: None)
+
+
 def relative_error(name: str, value: Any) -> float:
     error = positive_number(name, value)
     if error >= 1:

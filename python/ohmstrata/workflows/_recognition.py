@@ -8,7 +8,7 @@ import numpy as np
 
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
-from ohmstrata._units import is_resistivity, siemens_per_metre
+from ohmstrata._units import is_resistivity, ohm_metres, siemens_per_metre
 from ohmstrata.instruments._catalogue import find_tool, tool, tool_in_description
 from ohmstrata.instruments._electrodes import Tool
 from ohmstrata.measurements._note import Note
@@ -69,7 +69,7 @@ def resistivity_curve(log: WellLog, name: str, notes: list[Note]) -> Floats:
     """A curve in ohm-m."""
     size = siemens_per_metre(log.units[name])
     if size is None:
-        return log.curves[name]
+        return log.curves[name] * (ohm_metres(log.units[name]) or 1)
     notes.append(Note(name, f"it is a conductivity in {log.units[name]}", "inverted to ohm-m"))
     with np.errstate(divide="ignore"):
         return 1 / (size * log.curves[name])

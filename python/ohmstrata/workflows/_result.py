@@ -88,13 +88,13 @@ class Result(Appraised):
     def plot(self) -> "Figure":
         raise NotImplementedError
 
-    def _files(self, name: str, plot: str | None) -> dict[str, bytes]:
+    def _files(self, name: str, plot: str | None, **drawing: Any) -> dict[str, bytes]:
         by_ending = self._tables()
         if plot is not None:
             from ohmstrata.plot._style import figure_bytes
 
             require_choice("plot", plot, ("png", "pdf", "svg"))
-            by_ending[f".{plot}"] = figure_bytes(self.plot(), plot)
+            by_ending[f".{plot}"] = figure_bytes(self.plot(**drawing), plot)
         by_ending[".json"] = json_text(self.to_dict()).encode()
         return {f"{safe_name(name)}_{self.kind}{end}": each for end, each in by_ending.items()}
 
@@ -109,7 +109,9 @@ class Result(Appraised):
         raise NotImplementedError
 
 
-def model_fields(model: Any) -> dict[str, Any]:
+def model_fields(model: Any) -> Any:
+    if isinstance(model, tuple):
+        return [model_fields(each) for each in model]
     values = {each.name: getattr(model, each.name) for each in fields(model)}
     return {
         name: model_fields(value) if hasattr(value, "__dataclass_fields__") else value

@@ -18,6 +18,12 @@ def thicknesses(formation: Formation, span: tuple[float, float]) -> Floats:
     return np.asarray(np.diff(np.r_[span[0], formation.boundaries, span[1]]).clip(1e-3))
 
 
+def at_least_thickness(formation: Formation, min_thickness: float) -> Bools:
+    """The boundaries of the beds that are as thin as they may be."""
+    thin = np.diff(np.r_[-np.inf, formation.boundaries, np.inf]) < 1.01 * min_thickness
+    return np.asarray(thin[:-1] | thin[1:])
+
+
 def merged(formation: Formation, removed: Bools, span: tuple[float, float]) -> Formation:
     """Without some boundaries. Joined beds get their mean logarithm, by thickness."""
     group, weight = np.r_[0, np.cumsum(~removed)], thicknesses(formation, span)

@@ -112,8 +112,14 @@ def gather_curves(
 ) -> Curves:
     names: list[str] = []
     columns = []
-    for name in tools:
-        measured = resistivity_curve(log, name, notes)
+    curves = {name: resistivity_curve(log, name, notes) for name in tools}
+    spans = {
+        name: np.ptp(np.log(v[(v > 0) & (v < np.inf)].tolist() or 1)) for name, v in curves.items()
+    }
+    for name, measured in curves.items():
+        if spans[name] == 0 and max(spans.values()) > 0.5 and (measured > 0).any():
+            notes.append(Note(name, "it never changes, though the others do", "left out"))
+            continue
         readings = condition(log, name, measured, limits[name], notes)
         sample = np.flatnonzero(~np.isnan(readings.values))
         if np.count_nonzero(readings.censored[sample] == 0) < _FEWEST_READINGS:
@@ -130,8 +136,7 @@ def gather_curves(
         names.append(name)
     if not names:
         raise InputError(
-            f"none of {', '.join(tools)} has {_FEWEST_READINGS} usable readings between "
-            f"{log.label(log.depth[0])} and {log.label(log.depth[-1])}"
+            f"none of {', '.join(tools)} has {_FEWEST_READINGS} usable readings from {log.extent}"
         )
     arrays = (np.concatenate(column) for column in zip(*columns, strict=True))
     return Curves(tuple(names), tuple(tools[name] for name in names), *arrays)

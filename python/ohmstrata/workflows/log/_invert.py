@@ -1,6 +1,7 @@
 """The entry point: checks the options, runs the stages and gathers the result."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ohmstrata.earth._formation import Formation
 from ohmstrata.inverse import Norm
 from ohmstrata.inverse._norms import as_norm
 from ohmstrata.inverse._solve import METHODS
-from ohmstrata.measurements._note import Note, counted
+from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog, require_log
 from ohmstrata.workflows._blas import one_blas_thread
 from ohmstrata.workflows._options import (
@@ -21,10 +22,12 @@ from ohmstrata.workflows._options import (
     field_deviations,
     per_curve,
     relative_error,
+    reporter,
 )
 from ohmstrata.workflows._recognition import ToolChoice, recognise
+from ohmstrata.workflows.log._assumptions import assumptions
 from ohmstrata.workflows.log._curves import Curves, gather_curves
-from ohmstrata.workflows.log._fitting import LARGEST_SHIFT, Belief, Fit, Fitter
+from ohmstrata.workflows.log._fitting import Belief, Fit, Fitter
 from ohmstrata.workflows.log._result import LogResult
 from ohmstrata.workflows.log._stages import Stages
 
@@ -90,18 +93,21 @@ def invert_log(
     given = np.array([*per_curve("shifts", shifts, log, data.names, number).values()], float)
     if np.isnan(given).all():
         given[data.reference] = 0
-    first_shifts = np.nan_to_num(given)
+    # Curves whose shift is to be found start level with those whose shift is known.
+    offsets = np.where(np.isnan(given), np.nanmedian(given), given)
+    data = replace(data, depth=data.depth + offsets[data.curve])
+    first_shifts = np.zeros(given.size)
     belief = _belief(data, first_shifts, start, tops, prior, method)
 
     thinnest = _min_thickness(min_thickness, data, belief)
     shift_std = np.where(np.isnan(given), _SHIFT_STD, 0)
     fitter = Fitter(data, stated, as_norm("loss", loss), thinnest, shift_std, belief, method)
-    stages = Stages(fitter, stated, progress or (lambda stage, done: None))
+    stages = Stages(fitter, stated, reporter(progress))
     with one_blas_thread():
         if belief is None:
             estimate = stages.find_beds(first_shifts)
         else:
-            estimate = stages.adjust_beds(belief.formation, first_shifts)
+            estimate = stages.adjust_beds(belief, first_shifts)
         fit = stages.finish(estimate)
         settings = {
             "beds": "found" if belief is None else "tops" if start is None else "start",
@@ -114,7 +120,7 @@ def invert_log(
             "ceiling": ceilings,
             "min_thickness": thinnest,
         }
-        result = _result(log, stages, fit, notes, settings)
+        result = _result(log, stages, fit, offsets, notes, settings)
     stages.report("done", 1.0)
     return result
 
@@ -143,25 +149,37 @@ def _belief(
         "rt": np.full(start.rt.size, np.inf),
         "boundaries": np.full(start.boundaries.size, np.inf if tops is None else _TOPS_STD),
     }
+    if isinstance(prior, Mapping):
+        prior = {key: value for key, value in prior.items() if key != "shifts"}
     std = field_deviations("prior", prior, defaults)
     return Belief(start, std["rt"], std["boundaries"])
 
 
 def _min_thickness(given: float | None, curves: Curves, belief: Belief | None) -> float:
     if given is not None:
-        return positive_number("min_thickness", given)
+        least = positive_number("min_thickness", given)
+        held = belief.formation.boundaries[belief.boundary_std == 0] if belief else np.zeros(0)
+        if (np.diff(held) < least).any():
+            raise InputError(f"min_thickness is {least:g} m; some fixed tops are closer than that")
+        return least
     if belief is None:
         return curves.resolution
     return float(np.diff(belief.formation.boundaries).min(initial=2 * _THINNEST_GIVEN_BED) / 2)
 
 
 def _result(
-    log: WellLog, stages: Stages, fit: Fit, notes: list[Note], settings: dict[str, Any]
+    log: WellLog,
+    stages: Stages,
+    fit: Fit,
+    offsets: Floats,
+    notes: list[Note],
+    settings: dict[str, Any],
 ) -> LogResult:
     fitter, curves, solution = stages.final, stages.curves, fit.solution
     formation, size = fit.estimate.formation, 2 * fit.estimate.formation.rt.size - 1
     appraisal = stages.appraise(fit)
-    whole = [log.depth + shift for shift in fit.estimate.shifts]
+    shifts = offsets + fit.estimate.shifts
+    whole = [log.depth + shift for shift in shifts]
     predicted = fitter.medium.simulate(formation.rt, formation.boundaries, whole)
 
     def on_log(values: Any, missing: Any) -> dict[str, Any]:
@@ -190,38 +208,14 @@ def _result(
         history=solution.history,
         appraisal=appraisal,
         parameters=(*names[:-1], *(f"shifts[{name}]" for name in curves.names)),
-        notes=(*notes, *_assumptions(log, stages, fit)),
+        notes=(*notes, *assumptions(log, stages, fit)),
         settings=settings,
         log=log,
         tools=by_name(curves.tools),
         measured=on_log(curves.measured, np.nan),
         predicted=by_name(predicted.reshape(len(whole), -1)),
         distrusted=on_log(~curves.trusted, False),
-        shifts=by_name(fit.estimate.shifts.tolist()),
+        shifts=by_name(shifts.tolist()),
         error=by_name(fitter.error.tolist()),
         median_misfit=by_name(float(np.median(misfit[part])) for part in curves.parts),
     )
-
-
-def _assumptions(log: WellLog, stages: Stages, fit: Fit) -> Iterable[Note]:
-    fitter, curves = stages.final, stages.curves
-    held = ", ".join(np.array(curves.names)[fitter.shift_std == 0])
-    for k, name in enumerate(curves.names):
-        if spikes := int(curves.spike[curves.parts[k]].sum()):
-            yield Note(name, counted(spikes, "spike"), "left out")
-        shift = float(fit.estimate.shifts[k])
-        if fitter.shift_std[k] and abs(shift) >= 0.99 * LARGEST_SHIFT:
-            yield Note(
-                name, f"no depth shift aligns it with {held}", "check its tool; give --shift"
-            )
-        elif fitter.shift_std[k] and abs(shift) > curves.step / 2:
-            moved = f"moved {'down' if shift > 0 else 'up'} {log.label(abs(shift))}"
-            yield Note(name, f"it is off depth against {held}", moved)
-        if fitter.error[k] > stages.stated[k]:
-            what = f"the misfit exceeds its stated error of {stages.stated[k]:.1%}"
-            yield Note(name, what, f"{fitter.error[k]:.1%} was used")
-    if stages.noise.persistence > 1.5:
-        length = log.label(stages.noise.persistence * curves.step)
-        widened = f"intervals were widened {np.sqrt(stages.noise.persistence):.1f} times"
-        yield Note("misfit", f"it persists over about {length}, unlike noise", widened)
-    yield Note("model", "no borehole is given", "the hole and any invasion are ignored")

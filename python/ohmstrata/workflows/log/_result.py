@@ -62,11 +62,11 @@ class LogResult(Result):
     def _table(self) -> list[Column]:
         """One row per bed, in the log's depth unit. The end beds stop where the log does."""
         log, boundaries = self.log, self.model.boundaries
-        ends = (
-            np.r_[log.depth[0], boundaries[:1]].min(),
-            np.r_[log.depth[-1], boundaries[-1:]].max(),
-        )
-        edges = np.r_[ends[0], boundaries, ends[1]] / log.depth_scale
+        top, base = log.depth[[0, -1]]
+        if boundaries.size:
+            top = top if top < boundaries[0] else boundaries[0] - 1
+            base = base if base > boundaries[-1] else boundaries[-1] + 1
+        edges = np.r_[top, boundaries, base] / log.depth_scale
         edge_std = np.r_[np.nan, self.std["boundaries"], np.nan] / log.depth_scale
         return [
             Column("top", edges[:-1], log.depth_unit),
@@ -79,12 +79,22 @@ class LogResult(Result):
     def _curves(self) -> list[Column]:
         """The model and the simulated curves, one value per depth of the log."""
         bed = self.model.bed_at(self.log.depth)
-        columns = [each._replace(values=each.values[bed]) for each in self._bed_columns()]
+        seen = np.where(self._seen(self.log.depth), 1, np.nan)
+        columns = [each._replace(values=each.values[bed] * seen) for each in self._bed_columns()]
         for name, values in self.predicted.items():
             label = f"{name} simulated as {self.tools[name].name}"
             columns.append(Column(name, self.measured[name], "ohm.m", f"{name} as measured"))
             columns.append(Column(f"{name}_sim", values, "ohm.m", label))
         return columns
+
+    def _seen(self, depth: Floats) -> Bools:
+        """Whether some sonde came near enough to each depth to say what lies there."""
+        seen = np.zeros(depth.size, dtype=bool)
+        for name, values in self.measured.items():
+            at = self.log.depth[~np.isnan(values)] + self.shifts[name]
+            reach = max(self.tools[name].length, 2 * np.median(np.diff(at)), 0.4)
+            seen |= np.searchsorted(at, depth + reach) > np.searchsorted(at, depth - reach)
+        return seen
 
     def _bed_columns(self) -> list[Column]:
         return interval_columns("rt", self.model.rt, self.std["rt"], "ohm.m", "True resistivity")

@@ -13,7 +13,13 @@ import numpy as np
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.earth._formation import Formation
 from ohmstrata.inverse import Appraisal
-from ohmstrata.workflows.log._beds import SIGNIFICANT, contrast_scores, merged, thicknesses
+from ohmstrata.workflows.log._beds import (
+    SIGNIFICANT,
+    at_least_thickness,
+    contrast_scores,
+    merged,
+    thicknesses,
+)
 from ohmstrata.workflows.log._fitting import Estimate, Fit, Fitter
 
 _TRIAL_ITERATIONS = 4
@@ -35,6 +41,11 @@ class Search:
         return self.best.estimate.formation
 
     @property
+    def total(self) -> float:
+        """Chi-square, with the price of the beds."""
+        return self._total(self.best)
+
+    @property
     def _apart(self) -> float:
         return 1.2 * self.fitter.length + 4 * self.fitter.curves.resolution
 
@@ -44,11 +55,21 @@ class Search:
         def doubt() -> tuple[Floats, Floats]:
             columns = 2 * np.arange(self.formation.rt.size)
             scores = contrast_scores(self.best.solution, columns, self.fitter.persistence)
-            return self.formation.boundaries, 2 * SIGNIFICANT - scores
+            pinned = at_least_thickness(self.formation, self.fitter.min_thickness)
+            return self.formation.boundaries, np.maximum(2 * SIGNIFICANT - scores, pinned)
 
         def without(picks: Indices) -> Formation:
-            removed = np.isin(np.arange(self.formation.boundaries.size), picks)
-            return merged(self.formation, removed, self.span)
+            old = self.formation
+            rt, boundaries = old.rt.copy(), old.boundaries.copy()
+            gaps = np.diff(np.r_[-np.inf, boundaries, np.inf])
+            # A thin step between two beds stands for one boundary at its middle.
+            for k in picks:
+                bed, other = (k, k - 1) if gaps[k] < gaps[k + 1] else (k + 1, k + 1)
+                if gaps[bed] < 1.01 * self.fitter.min_thickness:
+                    boundaries[other] = (boundaries[other] + boundaries[k]) / 2
+                    rt[bed] = rt[2 * k + 1 - bed]
+            removed = np.isin(np.arange(boundaries.size), picks)
+            return merged(Formation(boundaries, rt), removed, self.span)
 
         return self._repeat(doubt, without, rounds)
 
@@ -148,7 +169,7 @@ class Search:
             return False
         spliced = _splice(self.formation, trial.estimate.formation, formation, sites, kept)
         fit = fitter.fit(Estimate(spliced, shifts), _TRIAL_ITERATIONS, 1e-3)
-        if self._total(fit) >= self._total(self.best):
+        if self._total(fit) >= self.total:
             return False
         self.best = fit
         return True

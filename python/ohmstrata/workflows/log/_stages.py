@@ -6,12 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ohmstrata._arrays import Floats
-from ohmstrata.earth._formation import Formation
 from ohmstrata.inverse import Appraisal
-from ohmstrata.workflows.log._beds import block, prune
+from ohmstrata.workflows.log._beds import at_least_thickness, block, prune
 from ohmstrata.workflows.log._cells import first_picture, fit_cells, scan_shifts
 from ohmstrata.workflows.log._curves import Curves
-from ohmstrata.workflows.log._fitting import Estimate, Fit, Fitter
+from ohmstrata.workflows.log._fitting import Belief, Estimate, Fit, Fitter
 from ohmstrata.workflows.log._noise import Noise, estimate_noise, sample_noise
 from ohmstrata.workflows.log._search import Search
 
@@ -53,21 +52,32 @@ class Stages:
         search = Search(self.draft, prune(self.draft, estimate))
         self.report("trying other beds", 0.6)
         search.remove_beds(rounds=3)
-        if self._misfit_is_noise:
-            for _ in range(2):
-                self.renew_noise(search.best.estimate)
-                search = Search(self.draft, self.draft.fit(search.best.estimate, 10))
-                changed = search.add_beds(rounds=4) | self._move_boundaries(search, [1.5])
-                if not (search.remove_beds(rounds=4) or changed):
-                    break
+        for _ in range(_MOST_SWEEPS):
+            self.renew_noise(search.best.estimate)
+            search = Search(self.draft, self.draft.fit(search.best.estimate, 4))
+            before, thorough = search.total, self._misfit_is_noise
+            # Missing beds also make the misfit persist, so some are tried whatever it looks like.
+            search.add_beds(rounds=4 if thorough else 1)
+            if thorough or search.total < 0.97 * before:
+                self._move_boundaries(search, [1.5])
+                search.remove_beds(rounds=4)
+            if search.total > (0.99 if thorough else 0.97) * before:
+                break
         return search.best.estimate
 
-    def adjust_beds(self, start: Formation, shifts: Floats) -> Estimate:
+    def adjust_beds(self, belief: Belief, shifts: Floats) -> Estimate:
         """Keeps the number of beds."""
+        start = belief.formation
         if self.draft.shift_std.any():
             self.report("aligning the curves", 0.0)
             shifts = first_picture(self.draft, shifts).estimate.shifts
-        estimate = Estimate(start, shifts)
+        # Resistivities far from the truth can drag good boundaries away, and the other way round.
+        first = Estimate(start, shifts)
+        held = replace(
+            self.draft, belief=replace(belief, boundary_std=np.zeros(start.boundaries.size))
+        )
+        fits = [self.draft.fit(each, 20) for each in (first, held.fit(first, 20).estimate)]
+        estimate = min(fits, key=lambda fit: fit.solution.objective).estimate
         for sweep in range(_MOST_SWEEPS):
             self.report("moving boundaries", 0.2 + 0.6 * sweep / _MOST_SWEEPS)
             estimate = self.draft.fit(estimate, 20).estimate
@@ -86,7 +96,10 @@ class Stages:
         predicted = self.renew_noise(estimate)
         # A suspected spike that the model explains without its help was real.
         residual = np.log(self.curves.values / predicted) / self.noise.error[self.curves.curve]
-        curves = replace(self.curves, spike=self.curves.spike & (np.abs(residual) > 3.5))
+        spike = self.curves.spike & (np.abs(residual) > 3.5)
+        if self._misfit_is_noise:
+            spike |= (np.abs(residual) > 10) & (self.curves.censored == 0)
+        curves = replace(self.curves, spike=spike)
         self.final = replace(
             self.final,
             curves=curves,
@@ -106,6 +119,9 @@ class Stages:
         spread = Search(self.final, fit).boundary_spread(appraisal, widening)
         columns, factor = slice(1, 2 * spread.size, 2), np.ones(appraisal.std.size)
         linear = appraisal.std[columns]
+        # A bed held at the least thickness would rather be thinner, or gone.
+        pinned = at_least_thickness(fit.estimate.formation, self.final.min_thickness) & (linear > 0)
+        spread[pinned] = np.maximum(spread[pinned], self.final.min_thickness / 3)
         np.divide(spread, linear, out=factor[columns], where=spread > linear)
         return appraisal.widened(factor**2)
 
@@ -141,7 +157,8 @@ class Stages:
     @property
     def _misfit_is_noise(self) -> bool:
         """If instead the model's own errors dominate, they dwarf what a finer search could gain."""
-        return self.noise.persistence < 1.5 or float(np.median(self.noise.error)) < _FIRST_ERROR
+        within_reach = np.maximum(_FIRST_ERROR, 6 * sample_noise(self.curves))
+        return self.noise.persistence < 1.5 or bool(np.median(self.noise.error / within_reach) < 1)
 
     @property
     def _anchor_std(self) -> float:

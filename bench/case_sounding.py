@@ -1,0 +1,105 @@
+"""The sounding operator and the multi-start fit, beside SimPEG."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import least_squares
+
+import ohmstrata as oh
+from harness import Figure, duration, seconds, speedup
+
+AB2 = np.geomspace(1, 1000, 30)
+ARRAY = oh.arrays.schlumberger(AB2, AB2 / 10)
+RHO, THICKNESS = np.array([100.0, 20, 300, 10, 1000]), np.array([2.0, 8, 25, 60])
+
+
+def simpeg_simulation():
+    """Without model maps, which would cost SimPEG several times the simulation."""
+    from simpeg.electromagnetics.static import resistivity as dc
+
+    sources = []
+    for a, b, m, n in ARRAY.positions:
+        receiver = dc.receivers.Dipole([m, 0, 0], [n, 0, 0], data_type="apparent_resistivity")
+        sources.append(dc.sources.Dipole([receiver], np.r_[a, 0, 0], np.r_[b, 0, 0]))
+    return dc.Simulation1DLayers(survey=dc.Survey(sources), rho=RHO, thicknesses=THICKNESS)
+
+
+def simpeg_linearize(simulation) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The work of its getJ, with none of the maps."""
+    from simpeg.electromagnetics.static.resistivity.simulation_1d import _dphi_tilde
+
+    by_rho, by_thickness = _dphi_tilde(simulation.rho, simulation.thicknesses, simulation._lambdas)
+    return simulation.dpred(), simulation._As @ by_rho, simulation._As @ by_thickness
+
+
+def simpeg_fit(simulation, data: np.ndarray, layers: int) -> np.ndarray:
+    """One start: uniform, with interfaces spread over the depths that the array sees."""
+
+    def residual(x: np.ndarray) -> np.ndarray:
+        simulation.rho, simulation.thicknesses = np.exp(x[:layers]), np.exp(x[layers:])
+        return np.log(simulation.dpred() / data)
+
+    def jacobian(x: np.ndarray) -> np.ndarray:
+        readings, *columns = simpeg_linearize(simulation)
+        return np.hstack(columns) * np.exp(x) / readings[:, None]
+
+    depths = np.geomspace(1, 300, layers + 1)[1:-1]
+    start = np.log(np.r_[np.full(layers, np.median(data)), np.diff(depths, prepend=0)])
+    with np.errstate(all="ignore"):
+        return data * np.exp(least_squares(residual, start, jacobian).fun)
+
+
+def forward_figures() -> Iterator[Figure]:
+    plain, operator = simpeg_simulation(), oh.SoundingOperator(ARRAY)
+    peer = seconds(plain.dpred)
+    ours = seconds(lambda: operator(RHO, THICKNESS))
+    yield speedup("sounding", "times faster than SimPEG, one call", peer, ours, ">= 15")
+    jitter = np.random.default_rng(0).lognormal(0, 0.3, (2000, 9))
+    batch = RHO * jitter[:, :5], THICKNESS * jitter[:, 5:]
+    yield speedup(
+        "sounding",
+        "the same per model in a batch",
+        peer,
+        seconds(lambda: operator(*batch)) / 2000,
+        ">= 30",
+    )
+    ours = seconds(lambda: operator.linearize(RHO, THICKNESS))
+    yield speedup(
+        "sounding",
+        "the same with the Jacobian",
+        seconds(lambda: simpeg_linearize(plain)),
+        ours,
+        ">= 25",
+    )
+    difference = np.abs(plain.dpred() / operator(RHO, THICKNESS) - 1).max()
+    yield Figure("sounding", "largest relative difference from SimPEG", difference)
+
+
+def figures() -> Iterator[Figure]:
+    yield from forward_figures()
+    rng = np.random.default_rng(1)
+    simulation = simpeg_simulation()
+    oh.invert_sounding(oh.Sounding(ARRAY, np.ones(30)), layers=2)
+    spent, fitted = np.zeros(2), np.zeros(2, dtype=int)
+    for layers in rng.integers(3, 6, 50).tolist():
+        truth = oh.Layers(10 ** rng.uniform(0, 3, layers), 10 ** rng.uniform(0, 1.8, layers - 1))
+        noise = rng.normal(0, 0.03, 30)
+        data = oh.simulate_sounding(truth, ARRAY) * np.exp(noise)
+        times = [time.perf_counter()]
+        ours = oh.invert_sounding(oh.Sounding(ARRAY, data), layers=layers, error=0.03).predicted
+        times.append(time.perf_counter())
+        peer = simpeg_fit(simulation, data, layers)
+        spent += np.diff([*times, time.perf_counter()]) / 50
+        fitted += (np.log([ours / data, peer / data]) ** 2).sum(1) <= noise @ noise
+    detail = (
+        f"{duration(spent[0])} and {fitted[0]} of 50 fitted, against {duration(spent[1])} and "
+        f"{fitted[1]}"
+    )
+    yield Figure(
+        "sounding fit",
+        "multi-start time over one SimPEG start",
+        spent[0] / spent[1],
+        "<= 0.5",
+        detail,
+    )

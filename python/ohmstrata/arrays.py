@@ -1,0 +1,23 @@
+"""Arrangements of electrodes along a line on the surface. Lengths are metres."""
+
+from ohmstrata.instruments._surface import (
+    Array,
+    collinear,
+    combine,
+    dipole_dipole,
+    pole_dipole,
+    pole_pole,
+    schlumberger,
+    wenner,
+)
+
+__all__ = [
+    "Array",
+    "collinear",
+    "combine",
+    "dipole_dipole",
+    "pole_dipole",
+    "pole_pole",
+    "schlumberger",
+    "wenner",
+]

@@ -1,0 +1,171 @@
+"""The figures of a sounding and of a profile."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from ohmstrata._arrays import Floats
+from ohmstrata.earth._layers import Layers
+from ohmstrata.plot._style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    grid,
+    literal,
+    new_figure,
+    plain_log_labels,
+)
+from ohmstrata.plot._tracks import decades
+
+if TYPE_CHECKING:
+    from ohmstrata.workflows.sounding._profile import ProfileResult
+    from ohmstrata.workflows.sounding._result import SoundingResult
+
+
+def plot_sounding(result: "SoundingResult", beside: "SoundingResult | None") -> Figure:
+    title = f"{result.sounding.name or 'Sounding'}: {result._headline()}"
+    figure = new_figure(10.5, 5.6, title + ("" if result.converged else " (not converged)"))
+    left, right = figure.subplots(1, 2, width_ratios=[1.35, 1])
+    _draw_readings(left, result)
+    _draw_models(right, result, beside)
+    for axes in (left, right):
+        grid(axes)
+        plain_log_labels(axes.xaxis)
+        plain_log_labels(axes.yaxis)
+        axes.legend(
+            fontsize=8, ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.12), frameon=False
+        )
+    return figure
+
+
+def _draw_readings(axes: Axes, result: "SoundingResult") -> None:
+    array, rhoa, odd = result.sounding.array, result.sounding.rhoa, result.outliers
+    spacing = array.spacing
+    bars = rhoa * np.abs(np.expm1([-result.error, result.error]))
+    axes.errorbar(
+        spacing,
+        rhoa,
+        np.nan_to_num(bars),
+        fmt="o",
+        color=INK,
+        markersize=3.5,
+        linewidth=0.7,
+        label="measured",
+    )
+    if (result.shifts != 1).any():
+        axes.plot(
+            spacing,
+            rhoa / result.shifts,
+            "o",
+            color=GREY,
+            markerfacecolor="none",
+            markersize=4,
+            label="levelled",
+        )
+    # A line joins neighbours of one kind: it breaks where the spacing steps back or the level
+    # jumps.
+    remote = np.isinf(array.positions).sum(1) + 10 * array._symmetric
+    breaks = (
+        (np.diff(spacing) * np.sign(spacing[-1] - spacing[0]) <= 0)
+        | (np.diff(result.shifts) != 0)
+        | (np.diff(remote) != 0)
+    )
+    at = np.flatnonzero(breaks) + 1
+    axes.plot(
+        np.insert(spacing, at, np.nan),
+        np.insert(result.predicted, at, np.nan),
+        ".-",
+        color=RED,
+        markersize=3,
+        linewidth=1.3,
+        label="fit",
+    )
+    if odd.any():
+        axes.plot(spacing[odd], rhoa[odd], "x", color=ORANGE, markersize=10, label="down-weighted")
+    label = (
+        "AB/2 (m)"
+        if array._symmetric.all()
+        else "Mean distance from current to potential electrodes (m)"
+    )
+    axes.set(xscale="log", yscale="log", xlabel=label, ylabel="Apparent resistivity (ohm·m)")
+    axes.set_ylim(decades([rhoa, result.predicted, rhoa / result.shifts]))
+
+
+def _steps(model: Layers, top: float, base: float) -> tuple[Floats, Floats]:
+    return model.resistivity.repeat(2), np.r_[top, model.depth.repeat(2), base]
+
+
+def _draw_models(axes: Axes, result: "SoundingResult", beside: "SoundingResult | None") -> None:
+    model, limit = result.model, result.depth_of_investigation
+    seen = result.sounding.array.median_depth
+    top, base = np.r_[seen, model.depth].min() / 2, 1.5 * np.r_[limit, seen, model.depth].max()
+    for k, other in enumerate(result.equivalence.models if result.equivalence else ()):
+        label = None if k else "equivalent models"
+        axes.plot(
+            *_steps(other, top / 1e3, base * 1e3), color=BLUE, alpha=0.2, linewidth=0.7, label=label
+        )
+    shown = [model.resistivity]
+    if beside is not None:
+        constraint = beside.settings["constraint"] or "other"
+        label = {"flat": "smooth"}.get(constraint, constraint.replace("_", " "))
+        axes.plot(*_steps(beside.model, top, base * 1e3), color=GREEN, linewidth=1.2, label=label)
+        shown.append(beside.model.resistivity)
+    axes.plot(*_steps(model, top, base), color=INK, linewidth=2, label="best model")
+    axes.axhspan(limit, base, color=GREY, alpha=0.25, linewidth=0, label="too deep to see")
+    low, high = decades(shown)
+    axes.set(xscale="log", yscale="log", xlim=(low / 2, high * 2), ylim=(base, top))
+    axes.set(xlabel="Resistivity (ohm·m)", ylabel="Depth (m)")
+
+
+def plot_section(result: "ProfileResult") -> Figure:
+    figure = new_figure(10.5, 5.2, f"Section: {result._headline()}")
+    axes = figure.subplots()
+    order = np.argsort(result.positions)
+    at, limit = result.positions[order], result.depth_of_investigation[order]
+    levels = np.log([result.model[k].resistivity for k in order])
+    depths = np.array([result.model[k].depth for k in order])
+    base = 1.1 * min(limit.max(), 2 * depths.max(initial=0) or np.inf)
+    margin = np.median(np.diff(at)) / 4
+    x = np.union1d(np.linspace(at[0] - margin, at[-1] + margin, 400), at)
+
+    def along(table: Floats) -> Floats:
+        return np.array([np.interp(x, at, column) for column in table.T]).reshape(-1, x.size)
+
+    edges = np.vstack([0 * x, along(depths), np.full(x.size, base + depths.max(initial=0))])
+    norm = LogNorm(*decades([np.exp(levels)]))
+    colours = ScalarMappable(norm, "viridis")
+    middles = np.exp(along(levels))
+    axes.pcolormesh(
+        np.broadcast_to(x, edges.shape),
+        edges,
+        middles[:, 1:],
+        norm=norm,
+        cmap=colours.cmap,
+        rasterized=True,
+    )
+    axes.plot(x, edges[1:-1].T, color="white", linewidth=0.6)
+    axes.fill_between(
+        x, np.interp(x, at, limit).clip(max=base), base, color="white", alpha=0.65, linewidth=0
+    )
+    axes.vlines(at, 0, limit, color=INK, linewidth=0.5, linestyles="dotted")
+    axes.set(
+        ylim=(base, 0),
+        xlabel="Position along the line",
+        ylabel="Depth (m); pale where too deep to see",
+    )
+    names = axes.secondary_xaxis("top")
+    names.set_xticks(
+        at,
+        [literal(result.separate[k].sounding.name) for k in order],
+        fontsize=8,
+        rotation=90 * (at.size > 12),
+    )
+    plain_log_labels(figure.colorbar(colours, ax=axes, label="Resistivity (ohm·m)").ax.yaxis)
+    return figure

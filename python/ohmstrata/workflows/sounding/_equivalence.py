@@ -1,0 +1,194 @@
+"""The range of models that fit nearly as well as the best."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ohmstrata._arrays import Floats
+from ohmstrata._frozen import freeze_fields
+from ohmstrata.earth._layers import Layers
+from ohmstrata.inverse import Solution, solve
+from ohmstrata.measurements._note import significant
+from ohmstrata.workflows.sounding._layering import Layering
+
+_RISE = 4.0  # in chi-square: two standard deviations for any one quantity
+_PASSES = 7
+_LOOSE = np.log(2)  # a range wider than this counts as unresolved
+
+
+@dataclass(frozen=True, eq=False)
+class Equivalence:
+    """Models whose chi-square is within 4 of the best: about 95 % for any one quantity.
+
+    Attributes:
+        models: Those that were found, the extreme ones among them.
+        ranges: For "resistivity", "thickness", "depth", "conductance" (thickness over resistivity,
+            in siemens) and "resistance" (their product, in ohm-m2), a row (least, most) per layer.
+            0 or infinity means that the data set no limit.
+        resolved: For each layer above the last: "both" if its resistivity and thickness are known
+            to a factor of two, "conductance" or "resistance" if only that is, "resistivity" or
+            "thickness" likewise, or "neither".
+        statements: The same in words.
+    """
+
+    models: tuple[Layers, ...]
+    ranges: Mapping[str, Floats]
+    resolved: tuple[str, ...]
+    statements: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        freeze_fields(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"ranges": self.ranges, "resolved": self.resolved, "statements": self.statements}
+
+
+def _quantities(layering: Layering, p: Floats) -> dict[str, Floats]:
+    rho, thickness = p[..., : layering.layers], layering.thickness(p)
+    return {
+        "resistivity": rho,
+        "thickness": thickness,
+        "depth": thickness.cumsum(-1),
+        "conductance": thickness / rho[..., :-1],
+        "resistance": thickness * rho[..., :-1],
+    }
+
+
+def find_equivalence(layering: Layering, best: Solution, variance: float) -> Equivalence:
+    """Pushes each quantity either way, refitting all else, until the fit has worsened enough.
+
+    The push is one more datum that asks for the quantity at a distance. All pushes are one batch.
+    """
+    centre = np.log(np.concatenate([*_quantities(layering, best.model).values()]))
+    which, side = np.tile(np.arange(centre.size), 2), np.repeat([-1.0, 1.0], centre.size)
+    slopes = _slopes(layering, best.model[None])[0]
+    covariance = np.nan_to_num(best.covariance, posinf=1e4) * variance
+    reach = (2 * np.sqrt(np.abs(np.einsum("qi,ij,qj->q", slopes, covariance, slopes)))).clip(
+        1e-6, 0.4
+    )[which]
+    inside, outside = np.zeros(which.size), np.full(which.size, np.inf)
+    models, found = np.tile(best.model, (which.size, 1)), [best.model[None]]
+    for _ in range(_PASSES):
+        trial, rise = _push(
+            layering, models, which, centre[which] + side * reach, reach, best.objective
+        )
+        rise = rise / variance / _RISE
+        fits = rise <= 1
+        models[fits] = trial[fits]
+        found.append(trial[fits])
+        inside, outside = np.where(fits, reach, inside), np.where(fits, outside, reach)
+        guess = reach * np.clip(0.98 / np.sqrt(np.fmax(rise, 1e-9)), 0.3, 2.5)
+        reach = np.where(
+            (guess > inside) & (guess < outside),
+            guess,
+            (inside + np.minimum(outside, 1.1 * reach)) / 2,
+        )
+
+    values = _quantities(layering, np.concatenate(found))
+    ranges = {name: np.column_stack([each.min(0), each.max(0)]) for name, each in values.items()}
+    _open_ends(layering, ranges)
+    distinct = np.unique(models, axis=0)
+    resolved, statements = _verdicts(_quantities(layering, best.model), ranges)
+    return Equivalence(tuple(map(layering.model, distinct)), ranges, resolved, statements)
+
+
+def _slopes(layering: Layering, p: Floats) -> Floats:
+    """Derivatives of the quantities' logarithms by the parameters' logarithms."""
+    layers, thickness = layering.layers, layering.thickness(p)
+    unit = np.broadcast_to(np.eye(p.shape[1]), (len(p), p.shape[1], p.shape[1]))
+    lengths = layering.thickness(unit * p[:, None, :]).swapaxes(1, 2)
+    by_rho, by_thickness = unit[:, :layers], lengths / thickness[..., None]
+    by_depth = lengths.cumsum(1) / thickness.cumsum(1)[..., None]
+    return np.concatenate(
+        [
+            by_rho,
+            by_thickness,
+            by_depth,
+            by_thickness - by_rho[:, :-1],
+            by_thickness + by_rho[:, :-1],
+        ],
+        1,
+    )
+
+
+def _push(
+    layering: Layering, starts: Floats, which: Any, target: Floats, reach: Floats, objective: float
+) -> tuple[Floats, Floats]:
+    def quantity(p: Floats, picks: Any) -> Floats:
+        return np.concatenate([*_quantities(layering, p).values()], 1)[
+            np.arange(len(p)), picks, None
+        ]
+
+    def jacobian(p: Floats, picks: Any) -> Floats:
+        row = _slopes(layering, p)[np.arange(len(p)), picks] * quantity(p, picks) / p
+        return np.concatenate([layering.jacobian(p), row[:, None]], 1)
+
+    def extended(values: Floats, last: Floats) -> Floats:
+        return np.column_stack([np.tile(values, (len(starts), 1)), last])
+
+    options: dict[str, Any] = layering.options
+    censored = options["censored"]
+    options = options | {
+        "data": extended(options["data"], np.exp(target)),
+        "error": extended(options["error"], reach / 12),
+        "censored": None if censored is None else np.r_[censored, 0],
+    }
+    fits = solve(
+        lambda p, picks: np.concatenate([layering.forward(p), quantity(p, picks)], 1),
+        start=starts,
+        jacobian=jacobian,
+        args=[which],
+        max_iterations=15,
+        tolerance=1e-3,
+        history=False,
+        **options,
+    )
+    return fits.model, fits.objective - layering.loss.value(fits.residual[:, -1]) - objective
+
+
+def _open_ends(layering: Layering, ranges: dict[str, Floats]) -> None:
+    """A range that ends only at the library's own bound has no end."""
+    low, high = layering.bounds
+    for column, name in enumerate(layering.names[: layering.size]):
+        field, _, layer = name[:-1].partition("[")
+        row = ranges[field][int(layer)]
+        if layering.known[0, column] == 0 and row[0] < 1.5 * low[column]:
+            row[0] = 0
+        if layering.known[1, column] == np.inf and row[1] > high[column] / 1.5:
+            row[1] = np.inf
+
+
+def _verdicts(
+    best: dict[str, Floats], ranges: dict[str, Floats]
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    with np.errstate(divide="ignore"):
+        widths = {name: np.diff(np.log(each))[:, 0] for name, each in ranges.items()}
+    units = {"conductance": "S", "resistance": "ohm-m2", "resistivity": "ohm-m", "thickness": "m"}
+    resolved, statements = [], []
+    for k in range(widths["thickness"].size):
+        loosest = max(widths["resistivity"][k], widths["thickness"][k])
+        name = min(units, key=lambda each: widths[each][k])
+        verdict = (
+            "both"
+            if loosest <= _LOOSE
+            else name
+            if widths[name][k] <= min(2 * _LOOSE, loosest / 2)
+            else "neither"
+        )
+        resolved.append(verdict)
+        if loosest <= 2 * _LOOSE and verdict not in ("conductance", "resistance"):
+            continue
+        if verdict == "neither":
+            statements.append(
+                f"Layer {k + 1}: neither its resistivity nor its thickness is well resolved."
+            )
+        elif verdict != "both":
+            low, high = ranges[name][k]
+            words = name.replace("resistance", "transverse resistance")
+            statements.append(
+                f"Layer {k + 1}: only its {words} is resolved, {significant(best[name][k])} "
+                f"{units[name]} ({significant(low)} to {significant(high)})."
+            )
+    return tuple(resolved), tuple(statements)

@@ -1,0 +1,234 @@
+"""The entry point for one sounding."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ohmstrata import _limits
+from ohmstrata._arrays import Floats, whole_number
+from ohmstrata._errors import InputError, require_choice
+from ohmstrata.earth._layers import Layers
+from ohmstrata.forward._sounding import SoundingOperator
+from ohmstrata.inverse import Huber, Norm, Solution
+from ohmstrata.inverse._norms import as_norm
+from ohmstrata.inverse._operators import constraint_name
+from ohmstrata.measurements._note import Note
+from ohmstrata.measurements._sounding import Sounding, reading_errors
+from ohmstrata.workflows._options import Progress, reporter
+from ohmstrata.workflows.sounding._data import GUESSED_ERROR, Data, find_segments
+from ohmstrata.workflows.sounding._knowledge import Knowledge, Known, gather_knowledge
+from ohmstrata.workflows.sounding._layering import Layering
+from ohmstrata.workflows.sounding._refinement import Layered, fit_layers
+from ohmstrata.workflows.sounding._result import SoundingResult
+from ohmstrata.workflows.sounding._thin_layers import fit_thin_layers, layer_grid
+
+_ByLayer = Mapping[str, Any] | None
+
+
+def invert_sounding(
+    sounding: Sounding,
+    *,
+    layers: int | None = None,
+    start: Layers | None = None,
+    error: ArrayLike | None = None,
+    fixed: _ByLayer = None,
+    bounds: _ByLayer = None,
+    prior: _ByLayer = None,
+    shifts: str | None = "first",
+    loss: Norm | str | None = None,
+    constraint: str | None = None,
+    tradeoff: float | str = "discrepancy",
+    damping: str | float | None = None,
+    max_iterations: int = 200,
+    progress: Progress = None,
+) -> SoundingResult:
+    """Fits horizontal layers to a sounding, in the logarithms of readings and parameters.
+
+    `fixed`, `bounds` and `prior` map "resistivity", "thickness" or "depth" (of a layer's base) to
+    a mapping from layer number, counted from 0: ``fixed={"depth": {1: 12.5}}``.
+
+    Args:
+        sounding: The readings.
+        layers: How many, the endless last one included. None chooses the count.
+        start: A first model. Without one, many are tried.
+        error: Relative standard deviations; by default the sounding's own, or else estimated.
+        fixed: Values to hold.
+        bounds: Pairs (lower, upper), either of which may be None. One pair covers all layers.
+        prior: Pairs (mean, standard deviation), the latter in metres for a depth and otherwise of
+            the natural logarithm. With `start`, bare deviations are about its values.
+        shifts: Where MN changes, the readings may jump. Their segments are levelled to the "first"
+            (the shortest MN) or the "last"; None takes the readings as they are.
+        loss: The measure of the residuals. By default it is squares, and readings more than 3.5
+            standard deviations off are down-weighted.
+        constraint: Fits many thin layers instead: "flat" is the usual smooth inversion, and
+            "blocky" keeps sharp steps. `ohmstrata.inverse.roughness` lists all.
+        tradeoff: The constraint's weight, or the rule for it: "discrepancy" (fit to the noise
+            level), "lcurve" or "gcv".
+        damping: That of the final fit; "eigenvalue" is Kim's. See `ohmstrata.inverse.solve`.
+        max_iterations: The most steps of the final fit.
+        progress: Called with the name of each stage and the fraction of the work that is done.
+    """
+    data = _data(sounding, error, shifts)
+    count = _layer_count(layers, start)
+    knowledge = gather_knowledge(fixed, bounds, prior, start)
+    if count is not None and count < knowledge.fewest_layers:
+        raise InputError(
+            f"layers is {count}; fixed, bounds and prior need at least {knowledge.fewest_layers}"
+        )
+    measure = Huber(3.0) if loss is None else as_norm("loss", loss)
+    layering = Layering(data, count or 1, knowledge, measure, SoundingOperator(data.array))
+    final: dict[str, Any] = {"max_iterations": whole_number("max_iterations", max_iterations, 0)}
+    final |= {} if damping is None else {"damping": damping}
+    report = reporter(progress)
+    if constraint is None:
+        _require_enough_readings(layering)
+        found = fit_layers(layering, start, count is None, loss is None, final, report)
+    else:
+        constraint = constraint_name(constraint)
+        found = _fit_constrained(
+            layering, count, start, constraint, tradeoff, loss is None, final, report
+        )
+    settings = {
+        "layers": count,
+        "error": "stated" if data.stated else "estimated",
+        "fixed": fixed,
+        "bounds": bounds,
+        "prior": prior,
+        "shifts": shifts,
+        "loss": repr(measure),
+        "constraint": constraint,
+        "tradeoff": constraint and tradeoff,
+    }
+    report("done", 1.0)
+    return sounding_result(found, settings)
+
+
+def _data(sounding: Sounding, error: ArrayLike | None, shifts: str | None) -> Data:
+    if not isinstance(sounding, Sounding):
+        hint = "; take one from the list" if isinstance(sounding, list) else ""
+        raise InputError(f"sounding is {sounding!r:.60}; it must be a Sounding{hint}")
+    stated = sounding.error if error is None else reading_errors(error, sounding.rhoa)
+    size = sounding.rhoa.size
+    segment = np.zeros(size, dtype=np.intp)
+    if shifts:
+        require_choice("shifts", shifts, ("first", "last"))
+        segment = find_segments(sounding, shifts)
+    errors = np.full(size, GUESSED_ERROR) if stated is None else stated
+    return Data(sounding, errors, stated is not None, segment, np.ones(size))
+
+
+def _layer_count(layers: int | None, start: Layers | None) -> int | None:
+    if layers is not None:
+        _limits.require_within("layers", whole_number("layers", layers, 1), _limits.LAYERS)
+    if start is None:
+        return layers
+    if not isinstance(start, Layers):
+        raise InputError(f"start is {start!r:.60}; it must be Layers")
+    if layers not in (None, start.resistivity.size):
+        raise InputError(f"layers is {layers}; start has {start.resistivity.size}")
+    _limits.require_within("layers", start.resistivity.size, _limits.LAYERS)
+    return start.resistivity.size
+
+
+def _require_enough_readings(layering: Layering) -> None:
+    unknowns = layering.free_parameters - int((layering.known[3] < np.inf).sum())
+    if unknowns > layering.data.count:
+        raise InputError(
+            f"layers is {layering.layers}, which leaves {unknowns} unknowns for "
+            f"{layering.data.count} readings; use fewer, or a constraint"
+        )
+
+
+def _fit_constrained(
+    layering: Layering,
+    count: int | None,
+    start: Layers | None,
+    constraint: str,
+    tradeoff: float | str,
+    demote: bool,
+    final: dict[str, Any],
+    report: Callable[[str, float], object],
+) -> Layered:
+    known = layering.knowledge.by_quantity
+    if any(name != "resistivity" for name, _ in known) or (count or 3) < 3:
+        raise InputError(
+            "a constraint needs three layers or more and sets their thicknesses; give others "
+            "in start"
+        )
+    # A few layers show the noise level, the outliers and the shifts.
+    few = fit_layers(
+        replace(layering, layers=1, knowledge=Knowledge({})), None, True, demote, {}, report
+    )
+    data = few.layering.data
+    if start is None:
+        thickness = layer_grid(data, count)
+        start = Layers(np.full(thickness.size + 1, np.exp(data.curve[1].mean())), thickness)
+    held: dict[tuple[str, int | None], Known] = {
+        ("thickness", k): Known(value, value) for k, value in enumerate(start.thickness)
+    }
+    layering = replace(
+        layering, data=data, layers=start.resistivity.size, knowledge=Knowledge({**known, **held})
+    )
+    first = layering.parameters(start.resistivity, start.thickness)
+    first[layering.size :] = few.solution.model[few.layering.size :]
+    report("thin layers", 0.85)
+    return Layered(layering, fit_thin_layers(layering, first, constraint, tradeoff, **final), ())
+
+
+def sounding_result(found: Layered, settings: Mapping[str, Any]) -> SoundingResult:
+    layering, solution, candidates = found
+    data = layering.data
+    sounding, size = data.sounding, len(data.array)
+    reduced = float(solution.reduced_chi2)
+    appraisal = solution.appraisal.widened(reduced if reduced > 1 else 1)
+    predicted = solution.predicted[:size]
+    shifts = np.r_[1, solution.model[layering.size :]][data.segment]
+    return SoundingResult(
+        model=layering.model(solution.model),
+        std=layering.deviations(solution.model, appraisal.covariance),
+        chi2=float(np.nanmean((np.log(sounding.rhoa / predicted) / data.error) ** 2)),
+        converged=solution.converged,
+        reason=solution.reason,
+        history=solution.history,
+        appraisal=appraisal,
+        parameters=tuple(layering.names),
+        notes=(*sounding.notes, *_assumptions(layering, solution, shifts)),
+        settings=settings,
+        sounding=sounding,
+        predicted=predicted,
+        shifts=shifts,
+        error=data.error,
+        outliers=data.demoted > 1,
+        reduced_chi2=reduced,
+        candidates=candidates,
+        tradeoff=solution.tradeoff,
+        _layering=layering,
+        _solution=solution,
+    )
+
+
+def _assumptions(layering: Layering, solution: Solution, shifts: Floats) -> Iterator[Note]:
+    data = layering.data
+    half_mn = np.abs(data.array.m - data.array.n) / 2 if data.shifts else shifts
+    for segment in range(1, data.shifts + 1):
+        own, base = (
+            np.argmax(data.segment == segment),
+            np.argmax((data.segment == 0) & data.present),
+        )
+        what = f"it reads {shifts[own]:.2f} times the segment with MN/2 = {half_mn[base]:g} m"
+        yield Note(f"segment with MN/2 = {half_mn[own]:g} m", what, "levelled to that one")
+    for k in np.flatnonzero(data.demoted > 1):
+        off = data.sounding.rhoa[k] / solution.predicted[k] - 1
+        where = f"row {data.sounding.rows[k]} (spacing {data.array.spacing[k]:g} m)"
+        yield Note(where, f"it is {off:+.0%} off the fit", "down-weighted")
+    if not data.stated:
+        yield Note("error", "none is given", f"estimated as {data.error[0]:.1%} from the misfit")
+    elif (excess := np.sqrt(solution.reduced_chi2)) > 1.4:
+        yield Note("error", f"the misfit is {excess:.1f} times the stated one", "intervals widened")
+    if solution.tradeoff and not solution.tradeoff.found:
+        yield Note(
+            "trade-off", solution.tradeoff.reason, f"weight chosen by {solution.tradeoff.rule}"
+        )

@@ -1,0 +1,127 @@
+"""From the best start to the final layers: errors, outliers and shifts are settled on the way."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ohmstrata._arrays import Floats
+from ohmstrata._errors import InputError
+from ohmstrata.earth._layers import Layers
+from ohmstrata.inverse import Solution
+from ohmstrata.workflows.sounding._data import LEAST_ERROR, OUTLIER
+from ohmstrata.workflows.sounding._knowledge import Knowledge, Known
+from ohmstrata.workflows.sounding._layering import Layering
+from ohmstrata.workflows.sounding._search import Candidate, choose_layers, criterion, search
+
+_TOLERANCE = 1e-3  # of the objective; exact data go on to the rounding error regardless
+_WITHIN_REASON = 20  # times beyond the apparent resistivities
+
+
+class Layered(NamedTuple):
+    layering: Layering
+    solution: Solution
+    candidates: tuple[Candidate, ...]
+
+
+def fit_layers(
+    layering: Layering,
+    start: Layers | None,
+    choose_count: bool,
+    demote: bool,
+    final: dict[str, Any],
+    report: Callable[[str, float], object],
+) -> Layered:
+    candidates: tuple[Candidate, ...] = ()
+    if start is None:
+        for _ in range(2):
+            if choose_count:
+                tried = choose_layers(layering, report)
+                (layering, best, _), candidates = tried[0], tuple(each[2] for each in tried)
+            else:
+                best = search(layering)[0]
+            before = layering.data
+            layering, best = _settle(layering, best, demote)
+            # The search is worth repeating only if it was made with the wrong idea of the data.
+            after, ratio = layering.data, np.nanmax(layering.data.error / before.error)
+            if after.shifts == before.shifts and (after.demoted == 1).all() and 0.3 < ratio < 2:
+                break
+        best, final = _least_extreme(layering, best, final)
+    else:
+        best = layering.parameters(start.resistivity, start.thickness)
+        if not np.isfinite(layering.misfit(best)):
+            raise InputError("start has no room for its layers between the fixed or bounded depths")
+        # A start may lie on a plateau, which a loose tolerance would take for the minimum.
+        final = {"tolerance": 1e-7} | final
+        layering = _settle(layering, layering.fit(best, tolerance=1e-5).model, demote)[0]
+        best = layering.parameters(start.resistivity, start.thickness)
+    return Layered(layering, layering.fit(best, **{"tolerance": _TOLERANCE} | final), candidates)
+
+
+def _least_extreme(
+    layering: Layering, best: Floats, final: dict[str, Any]
+) -> tuple[Floats, dict[str, Any]]:
+    """An equivalent model whose resistivities are within reason, and options that keep it so.
+
+    Nothing stops a layer from thinning for ever at constant conductance, to gain next to nothing.
+    """
+    layers, levels = layering.layers, layering.data.curve[1]
+    reason = np.exp(levels.min()) / _WITHIN_REASON, np.exp(levels.max()) * _WITHIN_REASON
+    rho = best[:layers].clip(*reason)
+    if layering.knowledge.by_quantity or (rho == best[:layers]).all():
+        return best, final
+    bounded = replace(layering, knowledge=Knowledge({("resistivity", None): Known(*reason)}))
+    start = bounded.parameters(
+        rho, layering.thickness(best) * np.exp(np.abs(np.log(rho / best[:layers])))[:-1]
+    )
+    start[layering.size :] = best[layering.size :]
+    model = bounded.fit(start, max_iterations=20, tolerance=1e-3, history=False).model
+    before, after = layering.misfit(best), layering.misfit(model)
+    if after > before * (1 + 0.5 / layering.data.count):
+        return best, final
+    return model, final | {"bounds": bounded.bounds}
+
+
+def _settle(layering: Layering, best: Floats, demote: bool) -> tuple[Layering, Floats]:
+    for attempt in range(4):
+        data = layering.data
+        residual = (
+            np.log(data.sounding.rhoa / layering.forward(best)[: len(data.array)]) / data.error
+        )
+        scale = _scale(np.abs(residual[data.present]), layering.free_parameters)
+        demoted = np.abs(np.nan_to_num(residual)) / max(
+            scale, 1 if data.stated else LEAST_ERROR / data.error[0]
+        )
+        demoted = np.where(demote & (demoted > OUTLIER), demoted, 1)
+        error = data.error if data.stated else np.maximum(data.error * scale, LEAST_ERROR)
+        unchanged = np.array_equal(demoted > 1, data.demoted > 1)
+        if data.stated and unchanged and not attempt:
+            break
+        layering = replace(layering, data=replace(data, error=error, demoted=demoted))
+        best = layering.fit(best, max_iterations=30, tolerance=1e-3, history=False).model
+        if unchanged and attempt:
+            break
+    return _without_idle_shifts(layering, best)
+
+
+def _scale(sizes: Floats, parameters: int) -> float:
+    """The standard deviation of the residuals, allowing for what the fit has absorbed."""
+    sizes, spare = np.sort(sizes), max(sizes.size - parameters, 1)
+    # A fit can zero as many residuals as it has parameters; the median is of the others.
+    typical = 1.48 * sizes[-(spare + 1) // 2]
+    kept = sizes[sizes <= 2.8 * typical]
+    return float(np.sqrt(kept @ kept / max(kept.size - parameters, 1)))
+
+
+def _without_idle_shifts(layering: Layering, best: Floats) -> tuple[Layering, Floats]:
+    data = layering.data
+    if not data.shifts:
+        return layering, best
+    plain = replace(layering, data=replace(data, segment=0 * data.segment))
+    fit = plain.fit(best[: plain.size], max_iterations=30, tolerance=1e-3, history=False)
+    shifted = layering.fit(best, max_iterations=0, history=False).objective
+    # The criterion's price is halved: ignoring a real jump does more harm than fitting an idle one.
+    price = (criterion(layering, shifted) - criterion(plain, shifted)) / 2
+    idle = criterion(plain, fit.objective) <= criterion(plain, shifted) + price
+    return (plain, fit.model) if idle else (layering, best)
