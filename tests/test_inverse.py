@@ -10,7 +10,7 @@ from scipy import optimize, sparse
 
 import ohmstrata as oh
 from ohmstrata.inverse import L1, L2, Cauchy, Huber, Penalty, Prior, solve
-from ohmstrata.inverse._banded import Bordered
+from ohmstrata.inverse._rows import Bordered
 
 TIME = np.linspace(0, 4, 40)
 

@@ -7,6 +7,7 @@ from ohmstrata import arrays
 from ohmstrata._errors import InputError
 from ohmstrata._version import __version__
 from ohmstrata.earth._formation import Formation
+from ohmstrata.earth._gardner import Gardner
 from ohmstrata.earth._layers import Layers
 from ohmstrata.forward._log import LogOperator, simulate_log
 from ohmstrata.forward._runtime import get_threads, set_threads
@@ -19,6 +20,9 @@ from ohmstrata.measurements._well_log import WellLog
 
 # These need SciPy or a file library, which a program that only simulates should not wait for.
 _LAZY = {
+    "GardnerResult": "workflows.density._result",
+    "fit_gardner": "workflows.density._fit",
+    "repair_density": "workflows.density._repair",
     "ProfileResult": "workflows.sounding._profile",
     "SoundingResult": "workflows.sounding._result",
     "invert_profile": "workflows.sounding._profile",
@@ -33,6 +37,9 @@ if _TYPE_CHECKING:
     from ohmstrata import inverse
     from ohmstrata.io._read_log import read_log
     from ohmstrata.io._read_soundings import read_soundings
+    from ohmstrata.workflows.density._fit import fit_gardner
+    from ohmstrata.workflows.density._repair import repair_density
+    from ohmstrata.workflows.density._result import GardnerResult
     from ohmstrata.workflows.log._invert import invert_log
     from ohmstrata.workflows.log._result import LogResult
     from ohmstrata.workflows.sounding._invert import invert_sounding
@@ -53,6 +60,8 @@ else:
 
 __all__ = [
     "Formation",
+    "Gardner",
+    "GardnerResult",
     "InputError",
     "Layers",
     "LogOperator",
@@ -66,6 +75,7 @@ __all__ = [
     "WellLog",
     "__version__",
     "arrays",
+    "fit_gardner",
     "get_threads",
     "inverse",
     "invert_log",
@@ -73,6 +83,7 @@ __all__ = [
     "invert_sounding",
     "read_log",
     "read_soundings",
+    "repair_density",
     "set_threads",
     "simulate_log",
     "simulate_sounding",

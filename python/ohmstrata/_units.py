@@ -24,6 +24,25 @@ METRES = _table(
 DEPTH_UNITS = {"m": 1.0, "ft": 0.3048, "in": 0.0254, "0.1 in": 0.00254, "cm": 0.01, "mm": 0.001}
 _OHM_METRES = _table({1.0: "ohmm ohm ohms ohmsm ohmm2/m ohm/m ωm омм ом om omm ohmmeter ohmmeters"})
 _OHM_METRES |= _table({0.3048: "ohmft ohmfeet ωft", 0.01: "ohmcm ωcm", 1e3: "kohmm kωm"})
+# Metres per second for a velocity; for a slowness, the velocity of one unit.
+VELOCITY = _table(
+    {1.0: "m/s m/sec м/с", 1e3: "km/s km/sec км/с", 0.3048: "ft/s f/s ft/sec", 304.8: "kft/s"}
+)
+SLOWNESS = _table(
+    {
+        304800.0: "us/ft us/f usec/ft usec/f uspf us/foot usft usec/foot",
+        1e6: "us/m usec/m uspm мкс/м",
+        1e3: "ms/m s/km",
+        1.0: "s/m",
+    }
+)
+GRAMS_PER_CC = _table(
+    {
+        1.0: "g/cc g/cm3 g/c3 gm/cc gr/cc gr/cm3 gcc gm/cm3 g/ml t/m3 kg/l г/см3",
+        1e-3: "kg/m3 k/m3 кг/м3",
+        0.016018463: "lb/ft3 lbm/ft3",
+    }
+)
 ELECTRICAL = {
     "v": _table({1.0: "v volt volts в", 1e-3: "mv мв", 1e-6: "uv мкв"}),
     "i": _table({1.0: "a amp amps а", 1e-3: "ma ма", 1e-6: "ua мка"}),
@@ -67,7 +86,16 @@ def siemens_per_metre(unit: str) -> float | None:
 def is_unit(text: str) -> bool:
     """Whether any of the tables knows it."""
     return any(
-        unit_key(text) in table for table in (METRES, _OHM_METRES, _SIEMENS_PER_METRE, {"ln"})
+        unit_key(text) in table
+        for table in (
+            METRES,
+            _OHM_METRES,
+            _SIEMENS_PER_METRE,
+            VELOCITY,
+            SLOWNESS,
+            GRAMS_PER_CC,
+            {"ln"},
+        )
     )
 
 

@@ -89,7 +89,7 @@ def add_curve_arguments(parser: ArgumentParser) -> None:
 
 def add_measure_arguments(group: Any, constrained: str, rule: str) -> None:
     group.add_argument(
-        "--loss", choices=["l2", "huber", "l1", "cauchy"], help="the measure of misfit"
+        "--loss", "--norm", choices=["l2", "huber", "l1", "cauchy"], help="the measure of misfit"
     )
     group.add_argument(
         "--constraint", metavar="NAME", help=f"{constrained}: blocky, {', '.join(CONSTRAINTS)}"

@@ -51,12 +51,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         choices=["map", "ridge", "maximum_likelihood", "least_squares"],
         help="the estimator, with --tops or --start (default: map)",
     )
-    group.add_argument(
-        "--loss",
-        default="huber",
-        choices=["huber", "l2", "l1", "cauchy"],
-        help="the measure of misfit (default: huber)",
-    )
+    arguments.add_measure_arguments(group, "fit thin cells under this, not beds", "discrepancy")
 
 
 def run(path: Path, options: Namespace, progress: Progress) -> Report:
@@ -67,7 +62,9 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
         tools=arguments.tool_choices(options.tool),
         curves=options.curves,
         method=options.method,
-        loss=options.loss,
+        loss=options.loss or "huber",
+        constraint=options.constraint,
+        tradeoff=options.tradeoff,
         error=arguments.by_curve("--error", options.error, log, arguments.fraction),
         floor=arguments.by_curve("--floor", options.floor, log, arguments.real),
         ceiling=arguments.by_curve("--ceiling", options.ceiling, log, arguments.real),

@@ -56,7 +56,7 @@ class SoundingOperator:
     def linearize(
         self, resistivity: Layers | ArrayLike, thickness: ArrayLike | None = None
     ) -> tuple[Floats, Floats]:
-        """The readings, and on one more axis their derivatives by resistivities, then thicknesses."""
+        """The readings, and on a last axis their derivatives by resistivities, then thicknesses."""
         try:
             if (both := self._linearize(resistivity, thickness)) is not None:
                 return both

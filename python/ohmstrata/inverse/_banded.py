@@ -6,28 +6,14 @@ is that of `DenseMatrix`, for a batch of one.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided, sliding_window_view
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg, sparse
 
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata.inverse._dense import RESOLUTION_FLOOR, DenseMatrix
-
-_ROWS_PER_BLOCK = 192
-_ENTRIES_WORTH_BLOCKS = 12  # per row; below this a sparse product is the faster
-_SMALLEST_BLOCK = 24
-
-
-class Bordered(NamedTuple):
-    """A Jacobian: sparse columns for the local parameters, then full ones for the shared."""
-
-    local: sparse.csr_array
-    shared: Floats
-
-    def transposed_times(self, vector: Floats) -> Floats:
-        return np.concatenate([self.local.T @ vector, vector @ self.shared])
+from ohmstrata.inverse._rows import Bordered, Rows
 
 
 @dataclass(frozen=True)
@@ -38,8 +24,10 @@ class BandedMatrix:
 
     @classmethod
     def gram(cls, jacobian: Bordered, weight: Floats) -> "BandedMatrix":
+        band = jacobian.gram_band(weight[0])
+        if not jacobian.shared.size:
+            return cls(band, np.zeros((len(band), 0)), np.zeros((0, 0)))
         weighted = jacobian.shared * weight[0, :, None]
-        band = _gram_band(jacobian.local, weight[0])
         return cls(band, jacobian.local.T @ weighted, jacobian.shared.T @ weighted)
 
     def take(self, rows: Indices) -> "BandedMatrix":
@@ -49,7 +37,7 @@ class BandedMatrix:
         raise AssertionError("a batch of one is never updated in part")
 
     def diagonal(self) -> Floats:
-        return np.asarray(np.r_[self.band[:, 0], self.corner.diagonal()][None])
+        return np.asarray(np.concatenate([self.band[:, 0], self.corner.diagonal()])[None])
 
     def scaled(self, factor: Floats) -> "BandedMatrix":
         local, shared = self._split(factor)
@@ -64,10 +52,8 @@ class BandedMatrix:
         band[:, 0] += local
         return BandedMatrix(band, self.border, self.corner + np.diag(shared))
 
-    def plus_gram(self, operator: Floats | sparse.csr_array, weight: Floats) -> "BandedMatrix":
-        rows, size = sparse.csr_array(operator), len(self.band)
-        local = rows[:, :size] if self.corner.size else rows
-        other = self.gram(Bordered(local, rows[:, size:].toarray()), weight)
+    def plus_gram(self, operator: Rows, weight: Floats) -> "BandedMatrix":
+        other = self.gram(operator.bordered(len(self.band)), weight)
         narrow, wide = sorted((self.band, other.band), key=lambda band: band.shape[1])
         band = wide.copy()
         band[:, : narrow.shape[1]] += narrow
@@ -83,6 +69,10 @@ class BandedMatrix:
         """NaN if the matrix is not positive definite."""
         local, shared = self._split(right)
         try:
+            if not shared.size:
+                return linalg.solveh_banded(self.band.T, local, lower=True, check_finite=False)[
+                    None
+                ]
             solved = linalg.solveh_banded(
                 self.band.T, np.c_[local, self.border], lower=True, check_finite=False
             )
@@ -141,67 +131,42 @@ class BandedMatrix:
         return sliding_window_view(np.r_[local, np.zeros(width - 1)], width)
 
 
-def _as_square(band: Floats) -> Floats:
-    """Views band[i, j - i] as [i, j]. What lies left of the diagonal wraps to the row before."""
-    size, width = band.shape
-    return as_strided(band, (size, size), ((width - 1) * band.itemsize, band.itemsize))
-
-
-def _gram_band(rows: sparse.csr_array, weight: Floats) -> Floats:
-    """The band of J' W J."""
-    size, counts = rows.shape[1], np.diff(rows.indptr)
-    if rows.nnz <= _ENTRIES_WORTH_BLOCKS * len(counts) or not counts.all():
-        product = sparse.triu(rows.T @ (rows * weight[:, None]).tocsr(), format="coo")
-        band = np.zeros((size, np.max(product.col - product.row, initial=0) + 1))
-        band[product.row, product.col - product.row] = product.data
-        return band
-
-    # Rows that begin near each other make a nearly full block, which BLAS multiplies far faster.
-    if not rows.has_canonical_format:
-        rows = rows.copy()
-        rows.sum_duplicates()
-        return _gram_band(rows, weight)
-    first, last = rows.indices[rows.indptr[:-1]], rows.indices[rows.indptr[1:] - 1]
-    order = np.argsort(first, kind="stable")
-    rows, root = rows[order], np.sqrt(weight[order])[:, None]
-    starts = np.arange(0, len(order), _ROWS_PER_BLOCK)
-    lefts = first[order[starts]]
-    widths = np.maximum.reduceat(last[order], starts) + 1 - lefts
-    band = np.zeros((size, 2 * widths.max()))
-    square = _as_square(band)
-    for start, left, width in zip(starts.tolist(), lefts.tolist(), widths.tolist(), strict=True):
-        ends = rows.indptr[start : start + _ROWS_PER_BLOCK + 1]
-        entries = slice(ends[0], ends[-1])
-        block = np.zeros((len(ends) - 1, width))
-        origins = np.arange(-left, block.size - left, width)
-        block.ravel()[origins.repeat(ends[1:] - ends[:-1]) + rows.indices[entries]] = rows.data[
-            entries
-        ]
-        block *= root[start : start + _ROWS_PER_BLOCK]
-        square[left : left + width, left : left + width] += block.T @ block
-    return np.ascontiguousarray(band[:, : np.max(last - first) + 1])
-
-
 def _inverse_band(factor: Floats) -> Floats:
     """The band of (U'U)^-1 from the band of U, by Takahashi's recursion on blocks."""
     size, width = factor.shape
-    step = max(width, _SMALLEST_BLOCK)
-    inverse = np.zeros((size, width))
-    below = np.zeros((0, 0))
-    strip = np.zeros((step + 1, 3 * step))
-    square = as_strided(strip, (step, 2 * step), ((3 * step - 1) * strip.itemsize, strip.itemsize))
-    for start in reversed(range(0, size, step)):
-        count = min(step, size - start)
-        strip[:] = 0
-        strip[:count, :width] = factor[start : start + count]
-        solved = linalg.lapack.dtrtri(square[:count, :count])[0]
-        ahead = solved @ square[:count, count : count + len(below)]
-        across = -ahead @ below
-        square[:count, count : count + len(below)] = across
-        below = solved @ solved.T - across @ ahead.T
-        square[:count, :count] = below
-        inverse[start : start + count] = strip[:count, :width]
+    step = max(width - 1, 1)
+    blocks = -(-size // step)
+    padded = np.zeros((blocks * step, width))
+    padded[:size], padded[size:, 0] = factor, 1
     # Past the last column the band holds nothing.
-    tail = inverse[-width:]
-    tail[np.add.outer(np.arange(len(tail)), np.arange(width)) >= len(tail)] = 0
-    return inverse
+    padded[:size][np.add.outer(np.arange(size), np.arange(width)) >= size] = 0
+    # Block row k of U: a triangle on the diagonal, and one to its right.
+    row, column = np.arange(step)[:, None], np.arange(step)[:, None] + np.arange(width)
+    strips = np.zeros((blocks, step, 2 * step))
+    strips[:, row, column] = padded.reshape(blocks, step, width)
+    solved = np.linalg.inv(strips[..., :step])
+    ahead = solved @ strips[..., step:]
+    strips[..., :step] = diagonal = _recur(solved @ solved.swapaxes(1, 2), ahead)
+    strips[:-1, :, step:] = -ahead[:-1] @ diagonal[1:]
+    return np.asarray(strips[:, row, column].reshape(-1, width)[:size])
+
+
+def _recur(own: Floats, link: Floats) -> Floats:
+    """Solves Z[k] = own[k] + link[k] Z[k + 1] link[k]', with nothing after the last.
+
+    Joining the steps in pairs halves the problem, so no loop runs over k.
+    """
+    if len(own) == 1:
+        return own
+
+    def through(links: Floats, values: Floats) -> Floats:
+        return links @ values @ np.ascontiguousarray(links.swapaxes(1, 2))
+
+    pairs = len(own) // 2
+    joined, joined_link = own[::2].copy(), link[::2].copy()
+    joined[:pairs] += through(joined_link[:pairs], own[1::2])
+    joined_link[:pairs] = joined_link[:pairs] @ link[1::2]
+    result = own.copy()
+    result[::2] = even = _recur(joined, joined_link)
+    result[1:-1:2] += through(link[1:-1:2], even[1:])
+    return result

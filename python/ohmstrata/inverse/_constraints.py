@@ -7,6 +7,7 @@ from scipy import sparse
 from ohmstrata._arrays import Bools, Floats, Indices, broadcast, positive_number, require
 from ohmstrata._errors import InputError
 from ohmstrata.inverse._matrix import Matrix, per_problem
+from ohmstrata.inverse._rows import Rows
 from ohmstrata.inverse._transforms import Transform
 
 # A constraint that binds enters the normal equations as a spring this much stiffer than the data.
@@ -101,7 +102,7 @@ class Constraints:
             stiffness = damped.diagonal()[:, self._ordered]
             springs = tied * _TIED * np.minimum(stiffness[:, :-1], stiffness[:, 1:])
             picked = sparse.eye_array(x.shape[1], format="csr")[self._ordered]
-            step = damped.plus_gram(picked[1:] - picked[:-1], springs).solve(pull)
+            step = damped.plus_gram(Rows(picked[1:] - picked[:-1]), springs).solve(pull)
         return step
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ohmstrata._arrays import Floats, Indices
+from ohmstrata.inverse._rows import Rows
 
 # Added to a unit diagonal before inverting, so that what is unresolved comes out huge, not random.
 RESOLUTION_FLOOR = 1e-14
@@ -36,13 +37,12 @@ class DenseMatrix:
         values.reshape(len(values), -1)[:, :: values.shape[-1] + 1] += diagonal
         return DenseMatrix(values)
 
-    def plus_gram(self, operator: Floats | sparse.csr_array, weight: Floats) -> "DenseMatrix":
+    def plus_gram(self, operator: Rows, weight: Floats) -> "DenseMatrix":
         """Adds L' W L for one operator L and each problem's diagonal W."""
-        if isinstance(operator, np.ndarray):
-            return DenseMatrix(self.values + self.gram(operator, weight).values)
-        if len(weight) > 1 or operator.shape[1] < 100:
-            return self.plus_gram(operator.toarray(), weight)
-        return DenseMatrix(self.values + (operator.T @ (operator * weight.T)).toarray())
+        rows = operator.matrix
+        if len(weight) > 1 or rows.shape[1] < 100 or rows.nnz > 10 * rows.shape[0]:
+            return DenseMatrix(self.values + self.gram(operator.dense, weight).values)
+        return DenseMatrix(self.values + (operator.transposed @ (rows * weight.T)).toarray())
 
     def times(self, vector: Floats) -> Floats:
         return (self.values @ vector[..., None])[..., 0]

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from ohmstrata._arrays import Floats, Indices, floats
 from ohmstrata._errors import InputError
-from ohmstrata.inverse._banded import Bordered
 from ohmstrata.inverse._constraints import Constraints
+from ohmstrata.inverse._rows import Bordered
 from ohmstrata.inverse._transforms import Transform
 
 

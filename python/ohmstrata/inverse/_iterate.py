@@ -16,6 +16,7 @@ from ohmstrata.inverse._matrix import Matrix, per_problem
 from ohmstrata.inverse._problem import Point, Problem, System
 
 _HOPELESS_DAMPING = 1e30
+_MOMENTUM = 0.8
 
 
 class Stop(IntEnum):
@@ -64,6 +65,9 @@ def iterate(
         limits.max_iterations == 0
     )
     settled = np.zeros_like(leaving)
+    # Reweighting takes short steps the same way, again and again. Then a share of the last is
+    # added.
+    reweighted, coasting = len(rows) == 1 and problem.is_reweighted, None
 
     for attempt in count(1):
         if leaving.any():
@@ -73,10 +77,16 @@ def iterate(
         here, system = state.point, state.system
         stiffness = damping.diagonal(system.matrix, here.x, here.rows)
         proposal, solved = _propose(problem, system, stiffness, here.x, here.rows, limits)
+        expected = np.where(solved, _expected_fall(system, proposal - here.x), np.inf)
+        if coasting is not None:
+            proposal = problem.constraints.project(proposal + _MOMENTUM * coasting, here.rows)
         trial = problem.evaluate(proposal, here.rows)
         step, fall = proposal - here.x, here.objective - trial.objective
-        expected = np.where(solved, _expected_fall(system, step), np.inf)
         improved = fall > 0
+        if coasting is not None and not improved[0]:
+            coasting = None
+            continue
+        coasting = step if reweighted and fall[0] > expected[0] else None
         settled = np.maximum(np.abs(fall), np.abs(expected)) <= limits.tolerance * here.objective
 
         if improved.any():

@@ -122,6 +122,12 @@ class L1(Lp):
 
     p: float = field(default=1.0, init=False, repr=False)
 
+    def value(self, x: Floats) -> Floats:
+        return 2 * (np.sqrt(x * x + self.epsilon**2) - self.epsilon)
+
+    def weight(self, x: Floats) -> Floats:
+        return 1 / np.sqrt(x * x + self.epsilon**2)
+
 
 @dataclass(frozen=True)
 class MinimumSupport(Norm):

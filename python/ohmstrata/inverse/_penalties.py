@@ -7,10 +7,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ohmstrata._arrays import Floats, Indices, broadcast, finite, floats, number, require
+from ohmstrata._arrays import (
+    Floats,
+    Indices,
+    broadcast,
+    finite,
+    floats,
+    number,
+    positive_number,
+    require,
+)
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.inverse._matrix import Matrix, per_problem
 from ohmstrata.inverse._norms import L2, Norm, as_norm
+from ohmstrata.inverse._rows import Rows
 from ohmstrata.inverse._tradeoff import RULES
 from ohmstrata.inverse._transforms import Transform
 
@@ -44,6 +54,8 @@ class Penalty:
         norm: A `Norm` or its name.
         reference: A model to subtract first, in the parameters' own units.
         sensitivity: Weigh each row by the cumulative sensitivity of its parameters at the start.
+        fallback: The weight to use if no rule finds one. By default, that at which the penalty is
+            as stiff as the data.
     """
 
     operator: ArrayLike | sparse.sparray | sparse.spmatrix
@@ -51,18 +63,20 @@ class Penalty:
     norm: Norm | str = "l2"
     reference: ArrayLike | None = None
     sensitivity: bool = False
+    fallback: float | None = None
 
 
 @dataclass(frozen=True)
 class Term:
     """The sum of weight * norm(operator (x - centre)) over transformed parameters x."""
 
-    operator: Floats | sparse.csr_array | None  # None is the identity
+    operator: Rows | None  # None is the identity
     centre: Floats | None  # None follows the iterate: the term then adds stiffness but no pull
     weight: Floats
     norm: Norm
     rule: str | None = None  # that chooses a factor for the weight
     by_sensitivity: bool = False
+    fallback: float | None = None
 
     def value(self, x: Floats, rows: Indices) -> Floats:
         shares = per_problem(self.weight, rows) * self.norm.value(self._measured(x, rows))
@@ -75,11 +89,12 @@ class Term:
         weight = per_problem(self.weight, rows) * self.norm.weight(measured)
         if self.operator is None:
             return matrix.plus_diagonal(weight), pull - weight * measured
-        return matrix.plus_gram(self.operator, weight), pull - (weight * measured) @ self.operator
+        push = (self.operator.transposed @ (weight * measured).T).T
+        return matrix.plus_gram(self.operator, weight), pull - push
 
     def _measured(self, x: Floats, rows: Indices) -> Floats:
         offset = np.zeros_like(x) if self.centre is None else x - per_problem(self.centre, rows)
-        return offset if self.operator is None else (self.operator @ offset.T).T
+        return offset if self.operator is None else (self.operator.matrix @ offset.T).T
 
 
 def whitening(name: str, covariance: ArrayLike, size: int) -> Floats:
@@ -103,7 +118,7 @@ def prior_term(prior: Prior, start: Floats, transform: Transform, *, follow: boo
     centre = None if follow else _centre("prior.mean", mean, start.shape, transform)
     if prior.covariance is not None and prior.std is None:
         operator = whitening("prior.covariance", prior.covariance, start.shape[1])
-        return Term(operator, centre, np.ones((1, 1)), L2())
+        return Term(Rows(sparse.csr_array(operator)), centre, np.ones((1, 1)), L2())
     if prior.std is not None and prior.covariance is None:
         given = floats("prior.std", prior.std)
         require("prior.std", given, given > 0, "positive; use `fixed` to hold a parameter")
@@ -136,7 +151,13 @@ def penalty_term(penalty: Penalty, shape: tuple[int, ...], transform: Transform)
         else _centre("penalty.reference", penalty.reference, shape, transform)
     )
     return Term(
-        operator, centre, weight, as_norm("penalty.norm", penalty.norm), rule, penalty.sensitivity
+        Rows(sparse.csr_array(operator)),
+        centre,
+        weight,
+        as_norm("penalty.norm", penalty.norm),
+        rule,
+        penalty.sensitivity,
+        None if penalty.fallback is None else positive_number("penalty.fallback", penalty.fallback),
     )
 
 

@@ -8,13 +8,15 @@ import numpy as np
 
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata._errors import InputError
-from ohmstrata.inverse._banded import BandedMatrix, Bordered
+from ohmstrata.inverse._banded import BandedMatrix
 from ohmstrata.inverse._constraints import Constraints
 from ohmstrata.inverse._dense import DenseMatrix
 from ohmstrata.inverse._forward import ForwardModel
 from ohmstrata.inverse._matrix import Matrix
 from ohmstrata.inverse._misfit import Misfit
+from ohmstrata.inverse._norms import Lp, MinimumSupport
 from ohmstrata.inverse._penalties import Term
+from ohmstrata.inverse._rows import Bordered
 from ohmstrata.inverse._transforms import Transform
 
 
@@ -51,6 +53,12 @@ class Problem:
     transform: Transform
     constraints: Constraints
 
+    @property
+    def is_reweighted(self) -> bool:
+        """Whether a measure's weights change so much that they, not the model, set the pace."""
+        norms = [self.misfit.loss, *(term.norm for term in self.terms)]
+        return any(isinstance(norm, Lp | MinimumSupport) for norm in norms)
+
     def evaluate(self, x: Floats, rows: Indices) -> Point:
         model = self.transform.outward(x)
         predicted = self.forward.predict(model, rows)
@@ -77,7 +85,6 @@ class Problem:
         """The data's share of the normal equations, in transformed parameters."""
         jacobian = self.forward.derivatives(point.model, point.rows)
         scale = self.misfit.row_scale(point.predicted, point.residual, point.rows)
-        slope = self.transform.slope(point.model)
         matrix: Matrix
         if isinstance(jacobian, Bordered):
             if self.misfit.whitening is not None:
@@ -93,4 +100,7 @@ class Problem:
             weight = weight * scale
             matrix = DenseMatrix.gram(jacobian, weight * scale)
             pull = ((weight * point.residual)[:, None, :] @ jacobian)[:, 0]
+        if self.transform.is_identity:
+            return System(matrix, pull)
+        slope = self.transform.slope(point.model)
         return System(matrix.scaled(slope), pull * slope)

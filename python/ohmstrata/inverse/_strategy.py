@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
@@ -68,33 +67,40 @@ class Strategy:
         assert term.rule is not None
         count = float(self.problem.misfit.count[0])
 
+        norm = term.norm.convex_stand_in or term.norm
+        measured = replace(term, norm=norm)
+
         def solve_at(weight: float, near: Floats | None) -> Trial[Floats]:
             problem = self._weighing(index, weight)
             outcome = self._iterate(
                 _convex_version(problem), start if near is None else near, self._loose
             )
             state = outcome.point.x
-            if not self._convex:
+            # A counting measure has no meaningful degrees of freedom, so its stand-in is judged.
+            if not self._convex and term.rule == "discrepancy":
                 outcome = self._iterate(problem, state, self._loose)
             point = outcome.point
             appraisal = Appraisal(outcome.data_matrix, outcome.matrix, free, batched=False)
             return Trial(
                 state,
                 float(problem.misfit.loss.value(point.residual).sum()),
-                float(term.value(point.x, point.rows)[0]),
+                float(measured.value(point.x, point.rows)[0]),
                 problem.misfit.scatter(point.residual),
                 float(appraisal.effective_parameters),
             )
 
-        norm = term.norm.convex_stand_in or term.norm
-        stiffness = (term.operator**2).sum() * term.weight.mean() * norm.weight(np.full(1, 0.1))[0]
-        balance = float(curvature.sum() / stiffness)
+        stiffness = (
+            (term.operator.matrix.data**2).sum()
+            * term.weight.mean()
+            * norm.weight(np.full(1, 0.1))[0]
+        )
+        balance = term.fallback or float(curvature.sum() / stiffness)
         if not 0 < balance < np.inf:
             raise InputError(
                 "no weight can be chosen: the penalty or the Jacobian is zero or not finite"
             )
         seen = float((free[0] & (curvature > 0)).sum())
-        unpenalised = max(free.sum() - term.operator.shape[0], 0)
+        unpenalised = max(free.sum() - term.operator.matrix.shape[0], 0)
         return Sweep(solve_at, balance, count, (unpenalised, min(count, seen))).choose(term.rule)
 
 
@@ -103,7 +109,7 @@ def _weighted_by_sensitivity(term: Term, curvature: Floats) -> Term:
     if not term.by_sensitivity or term.operator is None:
         return term
     sensitivity = np.sqrt(curvature / curvature.max(-1, keepdims=True) + _LEAST_SENSITIVITY**2)
-    size = abs(sparse.csr_array(term.operator))
+    size = abs(term.operator.matrix)
     rows = (size @ sensitivity.T).T / (size @ np.ones(size.shape[1])).clip(1e-300)
     return replace(term, weight=term.weight * rows)
 

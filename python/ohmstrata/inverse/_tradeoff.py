@@ -27,7 +27,7 @@ class TradeOff:
 
     Attributes:
         weight: The one in use; None only from `choose_epsilon`, if there is no corner.
-        rule: The rule that gave it: "lcurve", "gcv", "discrepancy", or "balance" if none did.
+        rule: The rule that gave it: "lcurve", "gcv", "discrepancy", or "fallback" if none did.
         found: Whether that is the rule that was asked for. If not, `reason` says why.
         misfit: The norm of the residuals.
         roughness: The norm of the model.
@@ -73,7 +73,7 @@ class Sweep(Generic[_State]):
     """Solves at a ladder of weights, each from its neighbour's solution."""
 
     solve_at: Callable[[float, _State | None], Trial[_State]]
-    balance: float  # the weight at which penalty and data are equally stiff
+    balance: float  # a fair weight, from which the sweep sets out
     count: float  # of the data
     freedom_range: tuple[float, float]
 
@@ -90,7 +90,7 @@ class Sweep(Generic[_State]):
             if rule == "discrepancy" and self._table()[3][-1] < 1:
                 weight, used = max(self.trials), "discrepancy"
             elif (weight := self._by_rule(used)) is None:
-                weight, used = self.balance, "balance"
+                weight, used = self.balance, "fallback"
         state = self._at(weight).state
         weights, loss, penalty, _, gcv = self._table()
         misfit, size = np.sqrt(loss), np.sqrt(penalty)
@@ -204,7 +204,11 @@ def corner(levels: Floats, misfit: Floats, size: Floats) -> float | None:
     best = int(np.argmax(turn))
     if turn[best] < _LEAST_TURN or best in (0, along.size - 1):
         return None
-    return float(np.exp(np.interp(along[best], length, levels)))
+    curvature = np.where(np.abs(length - along[best]) < arm, _curvature(levels, misfit, size), 0)
+    peak = int(np.argmax(curvature))
+    if curvature[peak] <= 0 or peak in (0, levels.size - 1):
+        return float(np.exp(np.interp(along[best], length, levels)))
+    return _vertex(levels, curvature, peak)
 
 
 def choose_epsilon(residual: ArrayLike, measured_model: ArrayLike) -> TradeOff:

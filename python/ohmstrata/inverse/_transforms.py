@@ -18,7 +18,7 @@ class Transform:
         if not isinstance(kinds, str) and len(listed) != size:
             raise InputError(f"{name} has {len(listed)} entries; it must have one or {size}")
         self.logarithmic = np.full(size, [kind == "log" for kind in listed])
-        self._all, self._any = bool(self.logarithmic.all()), bool(self.logarithmic.any())
+        self._all, self.is_identity = bool(self.logarithmic.all()), not self.logarithmic.any()
 
     def check(self, name: str, natural: Floats) -> Floats:
         return require(name, natural, ~(self.logarithmic & (natural <= 0)), "positive under 'log'")
@@ -26,11 +26,15 @@ class Transform:
     def inward(self, natural: Floats) -> Floats:
         if self._all:
             return np.log(natural)
-        return np.log(natural, out=natural.copy(), where=self.logarithmic) if self._any else natural
+        if self.is_identity:
+            return natural
+        return np.log(natural, out=natural.copy(), where=self.logarithmic)
 
     def outward(self, inner: Floats) -> Floats:
         if self._all:
             return np.exp(inner)
+        if self.is_identity:
+            return inner
         return np.exp(inner, out=inner.copy(), where=self.logarithmic)
 
     def slope(self, natural: Floats) -> Floats:

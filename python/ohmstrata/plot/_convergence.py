@@ -23,6 +23,7 @@ def draw_convergence(axes: Axes, objectives: Sequence[Any]) -> None:
     axes.set(xlabel="Iteration", ylabel="Objective")
     if (values > 0).any():
         axes.set_yscale("log")
+        plain_log_labels(axes.yaxis)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     grid(axes)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import AutoMinorLocator, MaxNLocator
 
 from ohmstrata._arrays import Floats
@@ -18,7 +18,7 @@ def page_height(features: float) -> float:
     return float(np.clip(2 + 0.09 * features, 8, 36))
 
 
-def make_tracks(figure: Figure, log: WellLog, widths: Sequence[float]) -> list[Axes]:
+def make_tracks(figure: Figure | SubFigure, log: WellLog, widths: Sequence[float]) -> list[Axes]:
     tracks: list[Axes] = list(
         figure.subplots(1, len(widths), sharey=True, width_ratios=widths, squeeze=False)[0]
     )
@@ -60,12 +60,18 @@ def legend(track: Axes) -> None:
 
 
 def draw_band(
-    track: Axes, depth: Floats, values: Floats, log_std: Floats, color: str, label: str
+    track: Axes,
+    depth: Floats,
+    values: Floats,
+    log_std: Floats,
+    color: str,
+    label: str,
+    width: float = 1,
 ) -> None:
     """A curve in its one-sigma band."""
     low, high = interval(values, log_std)
     track.fill_betweenx(depth, low, high, color=color, alpha=0.25, linewidth=0)
-    track.plot(values, depth, color=color, linewidth=1, label=literal(label))
+    track.plot(values, depth, color=color, linewidth=width, label=literal(label))
 
 
 def draw_blocks(

@@ -96,3 +96,17 @@ def find_spikes(levels: Floats) -> Bools:
     # The two largest steps are the spike's own flanks.
     usual = np.maximum(steps[:, -3], 1.5 * white_noise(levels))
     return np.asarray(np.abs(levels - np.median(window[:, 1:-1], 1)) > np.maximum(4 * usual, 0.15))
+
+
+def persistence(residuals: Floats) -> float:
+    """The integrated autocorrelation, summed for as long as it stands clear of chance."""
+    limit = 3 * robust_deviation(residuals)
+    series = residuals.clip(-limit, limit)
+    power = series @ series
+    total = 1.0
+    for lag in range(1, min(series.size // 4, 200)):
+        correlation = series[:-lag] @ series[lag:] / power if power else 0.0
+        if correlation < max(0.2, 3 / np.sqrt(series.size)):
+            break
+        total += 2 * correlation
+    return total

@@ -1,6 +1,6 @@
 """What the results of all workflows have in common."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -10,7 +10,7 @@ from ohmstrata._errors import require_choice
 from ohmstrata._frozen import freeze_fields
 from ohmstrata._plain import plain
 from ohmstrata._version import FORMAT_VERSION, __version__
-from ohmstrata.inverse import Appraisal, Iteration
+from ohmstrata.inverse import Appraisal, Iteration, TradeOff
 from ohmstrata.inverse._solution import Appraised
 from ohmstrata.io._output import safe_name, write_files
 from ohmstrata.io._text import PathLike
@@ -46,7 +46,7 @@ class Result(Appraised):
     reason: str
     history: tuple[Iteration, ...]
     appraisal: Appraisal = field()
-    parameters: tuple[str, ...]
+    parameters: Sequence[str]
     notes: tuple[Note, ...]
     settings: Mapping[str, Any]
 
@@ -107,6 +107,31 @@ class Result(Appraised):
 
     def _details(self) -> dict[str, Any]:
         raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Numbered(Sequence[str]):
+    """The names c[0], q[0], c[1], ... of millions of parameters, without making them all."""
+
+    names: tuple[str, ...]
+    groups: int
+
+    def __len__(self) -> int:
+        return len(self.names) * self.groups
+
+    def __getitem__(self, index: Any) -> Any:
+        picked = range(len(self))[index]
+        if isinstance(picked, range):
+            return tuple(self[k] for k in picked)
+        return f"{self.names[picked % len(self.names)]}[{picked // len(self.names)}]"
+
+
+def tradeoff_notes(tradeoff: TradeOff | None) -> list[Note]:
+    if tradeoff is None or tradeoff.found:
+        return []
+    means = {"fallback": "a rule of thumb", "discrepancy": "taking the plainest"}
+    action = f"the weight was set by {means.get(tradeoff.rule, tradeoff.rule)}"
+    return [Note("trade-off", tradeoff.reason, action)]
 
 
 def model_fields(model: Any) -> Any:

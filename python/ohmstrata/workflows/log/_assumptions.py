@@ -6,6 +6,7 @@ import numpy as np
 
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.workflows._result import tradeoff_notes
 from ohmstrata.workflows.log._fitting import LARGEST_SHIFT, Fit
 from ohmstrata.workflows.log._noise import LEAST_ERROR
 from ohmstrata.workflows.log._stages import Stages
@@ -42,6 +43,7 @@ def assumptions(log: WellLog, stages: Stages, fit: Fit) -> Iterable[Note]:
         yield Note("model", what, "kept, though the data say little of those beds")
     if (np.diff(np.sort(curves.depth)) > 2 * max(fitter.length, curves.resolution)).any():
         yield Note("model", "some depths are far from any reading", "Rt is null there in the LAS")
+    yield from tradeoff_notes(fit.solution.tradeoff)
     if stages.noise.persistence > 1.5:
         length = log.label(stages.noise.persistence * curves.step)
         widened = f"intervals were widened {np.sqrt(stages.noise.persistence):.1f} times"

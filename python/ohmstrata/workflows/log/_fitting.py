@@ -10,7 +10,8 @@ from ohmstrata._arrays import Floats
 from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._beds import BedsMedium
 from ohmstrata.inverse import Norm, Penalty, Prior, Solution, solve
-from ohmstrata.inverse._banded import Bordered
+from ohmstrata.inverse._operators import on_columns
+from ohmstrata.inverse._rows import Bordered
 from ohmstrata.workflows.log._curves import Curves
 
 LARGEST_SHIFT = 3.0  # metres
@@ -91,6 +92,31 @@ class Fitter:
 
     def fit(self, start: Estimate, iterations: int, tolerance: float = 1e-4) -> Fit:
         """Moves resistivities, boundaries and shifts together."""
+        beds = start.formation.rt.size
+        size = 2 * beds - 1 + len(start.shifts)
+        contrast = Penalty(differences(beds, size, 2), self.persistence / _CONTRAST_STD**2)
+        unbelieved = self.belief is None or np.isinf(self.belief.rt_std).all()
+        penalties = [contrast] if unbelieved and beds > 1 else []
+        return self._solve(
+            start,
+            *self._prior(start),
+            penalties=penalties,
+            max_iterations=iterations,
+            tolerance=tolerance,
+        )
+
+    def fit_cells(self, start: Estimate, penalty: Penalty) -> Fit:
+        """Moves the resistivities alone, under a penalty on their logarithms."""
+        beds, held = start.formation.rt.size, np.zeros(len(start.shifts))
+        typical = np.exp(np.log(self.curves.values).mean())
+        mean = np.r_[interleave(typical, start.formation.boundaries, beds), start.shifts]
+        placed = replace(on_columns(penalty, 2 * np.arange(beds), mean.size), reference=mean)
+        std = np.r_[interleave(np.inf, 0, beds), held]
+        return self._solve(
+            start, mean, std, penalties=[placed], damping=0.0, max_iterations=60, tolerance=1e-3
+        )
+
+    def _solve(self, start: Estimate, mean: Floats, std: Floats, **options: Any) -> Fit:
         medium, curves, beds = self.medium, self.curves, start.formation.rt.size
         size = 2 * beds - 1
         reach = np.inf if beds <= _FEW_BEDS else self.reach
@@ -109,12 +135,9 @@ class Fitter:
         first = np.r_[
             interleave(start.formation.rt, start.formation.boundaries, beds), start.shifts
         ]
-        mean, std = self._prior(start)
         room = np.where(self.shift_std > 0, LARGEST_SHIFT, np.inf)
         lower = np.r_[interleave(_RT_BOUNDS[0], -np.inf, beds), -room]
         upper = np.r_[interleave(_RT_BOUNDS[1], np.inf, beds), room]
-        contrast = Penalty(differences(beds, first.size, 2), self.persistence / _CONTRAST_STD**2)
-        unbelieved = self.belief is None or np.isinf(self.belief.rt_std).all()
         solution = solve(
             forward,
             start=first,
@@ -122,16 +145,13 @@ class Fitter:
             # Least squares is maximum likelihood with equal errors, which keeps the misfit's scale.
             method=self.method.replace("least_squares", "maximum_likelihood"),
             prior=Prior(mean, np.where(std > 0, std, np.inf) / np.sqrt(self.persistence)),
-            penalties=[contrast] if unbelieved and beds > 1 else [],
             transform=["log", "linear"] * beds + ["linear"] * (len(start.shifts) - 1),
             fixed=std == 0,
             bounds=(np.minimum(lower, first), np.maximum(upper, first)),
             increasing=np.arange(1, size, 2),
             min_gap=self.min_thickness,
             max_step=np.r_[interleave(1, 0.5, beds), np.full(len(start.shifts), 0.3)],
-            max_iterations=iterations,
-            tolerance=tolerance,
-            **self._data_options(),
+            **self._data_options() | options,
         )
         model = solution.model
         return Fit(Estimate(Formation(model[1:size:2], model[:size:2]), model[size:]), solution)

@@ -12,6 +12,7 @@ from ohmstrata._errors import InputError, require_choice
 from ohmstrata.earth._formation import Formation
 from ohmstrata.inverse import Norm
 from ohmstrata.inverse._norms import as_norm
+from ohmstrata.inverse._operators import constraint_name
 from ohmstrata.inverse._solve import METHODS
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog, require_log
@@ -47,6 +48,8 @@ def invert_log(
     method: str = "map",
     error: PerCurve = None,
     loss: Norm | str = "huber",
+    constraint: str | None = None,
+    tradeoff: float | str = "discrepancy",
     shifts: PerCurve = None,
     floor: PerCurve = None,
     ceiling: PerCurve = None,
@@ -71,6 +74,10 @@ def invert_log(
         error: The relative standard deviation of a reading. It is estimated where not given, and
             widened where the residuals contradict it.
         loss: The measure of the residuals. The default limits the pull of outliers.
+        constraint: Fits thin cells of fixed size instead of beds, under "blocky", "flat" or another
+            constraint of `ohmstrata.inverse.roughness`. With `tops` or `start`, those are the
+            cells.
+        tradeoff: The constraint's weight, or the rule for it: "discrepancy", "lcurve" or "gcv".
         shifts: Metres to add to a curve's depths; 0 turns the estimate off. The others are
             estimated against these, or against the sharpest curve.
         floor: Readings at or below this, in ohm-m, are clipped. A flat extreme is found unaided.
@@ -81,6 +88,7 @@ def invert_log(
     """
     notes = list(require_log(log).notes)
     require_choice("method", method, METHODS)
+    constraint = constraint and constraint_name(constraint)
     found = recognise(log, tools, curves, notes)
     floors, ceilings = (
         per_curve("floor", floor, log, found),
@@ -109,10 +117,14 @@ def invert_log(
         else:
             estimate = stages.adjust_beds(belief, first_shifts)
         fit = stages.finish(estimate)
+        if constraint:
+            fit = stages.constrain(fit.estimate, constraint, tradeoff)
         settings = {
             "beds": "found" if belief is None else "tops" if start is None else "start",
             "prior": belief and {"rt": belief.rt_std, "boundaries": belief.boundary_std},
             "method": method,
+            "constraint": constraint,
+            "tradeoff": constraint and tradeoff,
             "loss": repr(fitter.loss),
             "error": dict(zip(data.names, stated.tolist(), strict=True)),
             "shifts": dict(zip(data.names, given.tolist(), strict=True)),
@@ -210,6 +222,7 @@ def _result(
         parameters=(*names[:-1], *(f"shifts[{name}]" for name in curves.names)),
         notes=(*notes, *assumptions(log, stages, fit)),
         settings=settings,
+        tradeoff=solution.tradeoff,
         log=log,
         tools=by_name(curves.tools),
         measured=on_log(curves.measured, np.nan),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ohmstrata._arrays import Floats
-from ohmstrata.workflows._conditioning import robust_deviation, white_noise
+from ohmstrata.workflows._conditioning import persistence, robust_deviation, white_noise
 from ohmstrata.workflows.log._curves import Curves
 
 LEAST_ERROR = 0.002
@@ -41,18 +41,4 @@ def estimate_noise(curves: Curves, predicted: Floats, stated: Floats, parameters
     error = np.where(seen <= stated * chance, stated, np.fmax(error, LEAST_ERROR))
     # What is left far below the error, as with exact data, may persist without harm.
     share = (seen / error).clip(max=1) ** 2
-    return Noise(error, 1 + float(np.median(share * [_persistence(each) - 1 for each in series])))
-
-
-def _persistence(residuals: Floats) -> float:
-    """The integrated autocorrelation, summed for as long as it stands clear of chance."""
-    limit = 3 * robust_deviation(residuals)
-    series = residuals.clip(-limit, limit)
-    power = series @ series
-    total = 1.0
-    for lag in range(1, min(series.size // 4, 200)):
-        correlation = series[:-lag] @ series[lag:] / power if power else 0.0
-        if correlation < max(0.2, 3 / np.sqrt(series.size)):
-            break
-        total += 2 * correlation
-    return total
+    return Noise(error, 1 + float(np.median(share * [persistence(each) - 1 for each in series])))

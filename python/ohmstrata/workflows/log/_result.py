@@ -9,6 +9,7 @@ import numpy as np
 from ohmstrata._arrays import Bools, Floats
 from ohmstrata.earth._formation import Formation
 from ohmstrata.instruments._electrodes import Tool
+from ohmstrata.inverse import TradeOff
 from ohmstrata.io._columns import Column, interval_columns
 from ohmstrata.io._writers import csv_bytes, las_bytes
 from ohmstrata.measurements._well_log import WellLog
@@ -31,6 +32,7 @@ class LogResult(Result):
         shifts: What to add to each curve's depths, in metres. `std["shifts"]` follows its order.
         error: The relative error of each curve that the fit used.
         median_misfit: The median of |ln(measured / predicted)|.
+        tradeoff: How the weight of a `constraint` was chosen.
     """
 
     kind = "log"
@@ -43,6 +45,7 @@ class LogResult(Result):
     shifts: Mapping[str, float]
     error: Mapping[str, float]
     median_misfit: Mapping[str, float]
+    tradeoff: TradeOff | None
 
     def plot(self, *, top: float | None = None, base: float | None = None) -> "Figure":
         """The tracks, from `top` to `base` in metres."""
@@ -112,4 +115,5 @@ class LogResult(Result):
             "median_misfit": self.median_misfit,
             "error": self.error,
             "shifts": self.shifts,
+            "tradeoff": self.tradeoff and self.tradeoff.to_dict(),
         }

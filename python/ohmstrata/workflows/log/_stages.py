@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ohmstrata._arrays import Floats
-from ohmstrata.inverse import Appraisal
+from ohmstrata.earth._formation import Formation
+from ohmstrata.inverse import Appraisal, roughness
 from ohmstrata.workflows.log._beds import at_least_thickness, block, prune
-from ohmstrata.workflows.log._cells import first_picture, fit_cells, scan_shifts
+from ohmstrata.workflows.log._cells import cell_start, first_picture, fit_cells, scan_shifts
 from ohmstrata.workflows.log._curves import Curves
 from ohmstrata.workflows.log._fitting import Belief, Estimate, Fit, Fitter
 from ohmstrata.workflows.log._noise import Noise, estimate_noise, sample_noise
@@ -110,6 +111,21 @@ class Stages:
         # A fall of chi-square by a hundredth for each bed changes nothing that the data can see.
         tolerance = 0.01 * estimate.formation.rt.size / curves.curve.size
         return self.final.fit(estimate, 200, min(tolerance, 1e-4 if self._large else 1e-9))
+
+    def constrain(self, beds: Estimate, constraint: str, tradeoff: float | str) -> Fit:
+        """Thin cells under a constraint. The beds have settled the errors and the shifts."""
+        self.report("choosing the trade-off", 0.85)
+        cells = (
+            beds.formation if self.final.belief else cell_start(self.curves, beds.shifts).formation
+        )
+        edges = np.r_[self.curves.span[0], cells.boundaries, self.curves.span[1]]
+        edges[[0, -1]] = min(edges[0], edges[1] - 0.1), max(edges[-1], edges[-2] + 0.1)
+        centres = (edges[1:] + edges[:-1]) / 2
+        start = Formation(cells.boundaries, beds.formation.rt[beds.formation.bed_at(centres)])
+        epsilon = 0.15 if "support" in constraint else 0.01
+        penalty = roughness(constraint, centres, weight=tradeoff, epsilon=epsilon)
+        self.final = replace(self.final, reach=_DRAFT_REACH, min_thickness=1e-6)
+        return self.final.fit_cells(replace(beds, formation=start), penalty)
 
     def appraise(self, fit: Fit) -> Appraisal:
         widening = self.noise.persistence * float(np.fmax(fit.solution.reduced_chi2, 1))

@@ -18,6 +18,7 @@ from ohmstrata.inverse._operators import constraint_name
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._sounding import Sounding, reading_errors
 from ohmstrata.workflows._options import Progress, reporter
+from ohmstrata.workflows._result import tradeoff_notes
 from ohmstrata.workflows.sounding._data import GUESSED_ERROR, Data, find_segments
 from ohmstrata.workflows.sounding._knowledge import Knowledge, Known, gather_knowledge
 from ohmstrata.workflows.sounding._layering import Layering
@@ -228,7 +229,4 @@ def _assumptions(layering: Layering, solution: Solution, shifts: Floats) -> Iter
         yield Note("error", "none is given", f"estimated as {data.error[0]:.1%} from the misfit")
     elif (excess := np.sqrt(solution.reduced_chi2)) > 1.4:
         yield Note("error", f"the misfit is {excess:.1f} times the stated one", "intervals widened")
-    if solution.tradeoff and not solution.tradeoff.found:
-        yield Note(
-            "trade-off", solution.tradeoff.reason, f"weight chosen by {solution.tradeoff.rule}"
-        )
+    yield from tradeoff_notes(solution.tradeoff)

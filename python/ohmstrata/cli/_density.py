@@ -1,0 +1,123 @@
+"""Fit Gardner's relation to a well, and repair its density from sonic."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import ohmstrata as oh
+from ohmstrata._arrays import Floats
+from ohmstrata._units import parse_length
+from ohmstrata.cli import _arguments as arguments
+from ohmstrata.cli._report import Report, aligned, result_report
+from ohmstrata.io._bed_table import read_bed_table
+from ohmstrata.workflows._options import Progress
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    arguments.add_log_arguments(parser)
+    group = parser.add_argument_group("curves, if their names are not the usual ones")
+    group.add_argument("--sonic", metavar="CURVE", help="slowness or velocity")
+    group.add_argument("--density", metavar="CURVE", help="bulk density")
+    group.add_argument("--caliper", metavar="CURVE", help="the caliper, or none")
+    group.add_argument("--correction", metavar="CURVE", help="the density correction, or none")
+    group = parser.add_argument_group("what to distrust")
+    group.add_argument(
+        "--washout",
+        default="50mm",
+        metavar="LENGTH",
+        help="a hole this much over gauge (default: 50mm)",
+    )
+    group.add_argument(
+        "--max-correction",
+        type=arguments.real,
+        default=0.15,
+        metavar="G/CC",
+        help="a correction above this (default: 0.15)",
+    )
+    group = parser.add_argument_group("fit; by default one a and q, under the L1 norm")
+    group.add_argument("--tops", type=Path, metavar="FILE", help="fit each zone of a table of tops")
+    arguments.add_measure_arguments(group, "let a and q vary with depth under this", "lcurve")
+    group.add_argument(
+        "--epsilon",
+        type=arguments.weight_or_rule,
+        metavar="SIZE",
+        help="the rounding of the measures, or lcurve",
+    )
+    group.add_argument(
+        "--error",
+        type=arguments.fraction,
+        help="the relative error of a density (default: estimated)",
+    )
+
+
+def run(path: Path, options: Namespace, progress: Progress) -> Report:
+    log = arguments.read_interval(path, options)
+    table = options.tops and read_bed_table(options.tops, log.depth_unit, decimal=options.decimal)
+    if table and not ((table.tops > log.depth[0]) & (table.tops <= log.depth[-1])).any():
+        raise oh.InputError(f"{table.source} has no top from {log.extent}; check its depth unit")
+    passed = (
+        "sonic",
+        "density",
+        "caliper",
+        "correction",
+        "max_correction",
+        "constraint",
+        "tradeoff",
+        "epsilon",
+        "error",
+    )
+    result = oh.repair_density(
+        log,
+        washout=parse_length("--washout", options.washout),
+        norm=options.loss or "l1",
+        tops=table.tops if table else None,
+        progress=progress,
+        **{name: getattr(options, name) for name in passed},
+    )
+    if table:
+        rows = np.searchsorted(table.tops, result.zones["top"] + 1e-9) - 1
+        names = [table.names[row] if row >= 0 else "" for row in rows]
+        result = replace(
+            result, zones={"name": names, **result.zones}, notes=(*table.notes, *result.notes)
+        )
+    return result_report(result, path.stem, describe(result), options)
+
+
+def describe(result: "oh.GardnerResult") -> list[str]:
+    log, local = result.log, result.local
+    vp, rho = (each[result.trusted] for each in log.curves.values())
+
+    def misfit(predicted: Floats) -> str:
+        return f"{np.median(np.abs(np.log(rho / predicted))):.1%}"
+
+    rows = [
+        ("Gardner's own", "0.31", "0.25", misfit(oh.Gardner()(vp))),
+        ("whole interval", f"{local.a:.5f}", f"{local.q:.5f}", misfit(local(vp))),
+    ]
+    if np.ndim(result.model.a):
+        rows.append(
+            (
+                "by zone" if result.zones else "varying",
+                "",
+                "",
+                misfit(result.predicted[result.trusted]),
+            )
+        )
+    lines = [
+        f"{result.trusted.sum()} of {result.flags.size} densities are trusted, from {log.extent}.",
+        "",
+    ]
+    lines += aligned([("relation", "a", "q", "median misfit"), *rows])
+    if zones := result.zones:
+        rows = [
+            (name, log.label(top), f"{a:.4g}", f"{q:.4f}")
+            for name, top, a, q in zip(
+                *(zones[key] for key in ("name", "top", "a", "q")), strict=True
+            )
+        ]
+        lines += ["", *aligned([("zone", "top", "a", "q"), *rows])]
+    if result.settings["constraint"]:
+        lines += ["", f"The relation steps at {result.changes.size} depths, which the JSON lists."]
+    return lines

@@ -1,0 +1,1 @@
+"""Density from sonic velocity."""

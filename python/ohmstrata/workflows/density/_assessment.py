@@ -1,0 +1,64 @@
+"""What a fitted relation is worth away from the data, and where it changes."""
+
+import numpy as np
+from scipy import ndimage
+
+from ohmstrata._arrays import Floats, Indices
+from ohmstrata.workflows._conditioning import runs
+from ohmstrata.workflows.density._regression import Regression
+
+_ONE_SIGMA = 68.27  # percent
+_STEP_SAMPLES = 9
+_MOST_PAIRS = 20_000
+
+
+def spread(residual: Floats) -> float:
+    """The half-width that holds as many residuals as one standard deviation of a Gaussian."""
+    return float(np.percentile(np.abs(residual), _ONE_SIGMA))
+
+
+def zone_spread(regression: Regression, zone: Indices, c: Floats, q: Floats) -> Floats:
+    """Each sample's prediction error: that of its zone, if the zone has enough samples."""
+    residual, own = regression.residual(c, q), zone[regression.used]
+    order = np.argsort(own, kind="stable")
+    parts = np.split(residual[order], np.searchsorted(own[order], np.arange(1, zone.max() + 1)))
+    overall = spread(regression.residual(c.mean(), q.mean()))
+    return np.array([spread(part) if part.size >= 20 else overall for part in parts])[zone]
+
+
+def spread_by_distance(regression: Regression, depth: Floats, c: Floats, q: Floats) -> Floats:
+    """Each sample's prediction error, by its distance from the nearest sample in use.
+
+    It is measured, not linearised: samples are predicted with the coefficients found that far away.
+    """
+    used = np.flatnonzero(regression.used)
+    at = depth[used]
+    ahead = np.searchsorted(at, depth).clip(1, at.size - 1)
+    distance = np.minimum(np.abs(at[ahead] - depth), np.abs(depth - at[ahead - 1]))
+    lags = np.unique(np.geomspace(1, max(used.size // 3, 1), 24).astype(int))
+    reaches, errors = [0.0], [spread(regression.residual(c, q))]
+    for lag in lags.tolist():
+        stride = used.size // _MOST_PAIRS + 1
+        there, here = used[:-lag:stride], used[lag::stride]
+        there, here = np.r_[there, here], np.r_[here, there]
+        reaches.append(float(np.median(np.abs(depth[here] - depth[there]))))
+        errors.append(
+            spread(regression.density_level[here] - c[there] - q[there] * regression.x[here])
+        )
+    return np.asarray(np.interp(distance, reaches, np.maximum.accumulate(errors)))
+
+
+def find_changes(
+    regression: Regression, depth: Floats, c: Floats, q: Floats, least: float
+) -> Floats:
+    """Where the predicted density steps by more than `least` within a few samples."""
+    x = np.interp(depth, depth[regression.used], regression.x[regression.used])
+    step = np.diff(c) + np.diff(q) * (x[1:] + x[:-1]) / 2
+    across = np.abs(ndimage.uniform_filter1d(step, _STEP_SAMPLES, mode="constant")) * _STEP_SAMPLES
+    starts, ends = runs(across > least)
+    changes = []
+    for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+        rise = np.cumsum(np.abs(step[start:end]))
+        changes.append(start + np.searchsorted(rise, rise[-1] / 2))
+    at = np.array(changes, dtype=np.intp)
+    return (depth[at] + depth[at + 1]) / 2
