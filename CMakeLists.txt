@@ -27,10 +27,17 @@ include(cmake/Xsimd.cmake)
 add_library(ohmstrata STATIC
   cpp/src/media/beds.cpp
   cpp/src/media/halfspace.cpp
+  cpp/src/media/radial.cpp
+  cpp/src/media/rings.cpp
+  cpp/src/media/well.cpp
+  cpp/src/numerics/bessel.cpp
   cpp/src/numerics/dispatch.cpp
   cpp/src/numerics/filter.cpp
   cpp/src/numerics/parallel.cpp
-  cpp/src/numerics/quadrature.cpp)
+  cpp/src/numerics/quadrature.cpp
+  cpp/src/sondes/filters.cpp
+  cpp/src/sondes/focusing.cpp
+  cpp/src/sondes/sonde.cpp)
 target_include_directories(ohmstrata PUBLIC cpp/include PRIVATE cpp/src)
 target_link_libraries(ohmstrata PUBLIC Threads::Threads)
 include(cmake/SimdLevels.cmake)
@@ -39,7 +46,9 @@ include(cmake/SimdLevels.cmake)
 pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/beds.cpp
   cpp/bindings/halfspace.cpp
-  cpp/bindings/module.cpp)
+  cpp/bindings/module.cpp
+  cpp/bindings/rings.cpp
+  cpp/bindings/well.cpp)
 target_include_directories(_core PRIVATE cpp/src)
 target_link_libraries(_core PRIVATE ohmstrata)
 install(TARGETS _core LIBRARY DESTINATION ohmstrata)

@@ -1,7 +1,5 @@
 #include "ohmstrata/beds.hpp"
 
-#include <limits>
-#include <numeric>
 #include <stdexcept>
 #include <string>
 #include <tuple>
@@ -64,26 +62,11 @@ class BedsSondes {
     const Beds beds{view(resistivity), view(boundaries)};
     const std::vector<Curve> curves = curves_at(depths);
     const JacobianLayout layout = jacobian_layout(beds, curves, reach, by_boundaries);
-    const py::ssize_t count = reading_count(depths), entries = layout.row_start.back();
-    if (entries > std::numeric_limits<std::int32_t>::max()) {
-      throw std::invalid_argument("the Jacobian has over 2e9 entries: use a shorter reach");
-    }
-    Array readings(count), derivatives(entries);
-    py::array_t<std::int32_t> columns(entries), row_start(count + 1);
-    const auto readings_out = mutable_view(readings), derivatives_out = mutable_view(derivatives);
-    std::int32_t* const column = columns.mutable_data();
-    std::int32_t* const start = row_start.mutable_data();
-    {
-      const py::gil_scoped_release release;
-      linearize(beds, curves, quadrature_, layout, readings_out, derivatives_out);
-      start[0] = 0;
-      for (std::size_t r = 0; r < layout.first_column.size(); ++r) {
-        start[r + 1] = static_cast<std::int32_t>(layout.row_start[r + 1]);
-        std::iota(column + start[r], column + start[r + 1],
-                  static_cast<std::int32_t>(layout.first_column[r]));
-      }
-    }
-    return py::make_tuple(readings, derivatives, columns, row_start);
+    Array readings(reading_count(depths));
+    const auto readings_out = mutable_view(readings);
+    return compressed_rows(readings, layout.row_start, layout.first_column, [&](std::span<double> derivatives) {
+      linearize(beds, curves, quadrature_, layout, readings_out, derivatives);
+    });
   }
 
  private:

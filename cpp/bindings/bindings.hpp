@@ -4,7 +4,11 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <cstdint>
+#include <limits>
+#include <numeric>
 #include <span>
+#include <stdexcept>
 
 namespace ohmstrata::bindings {
 
@@ -38,6 +42,32 @@ inline Array empty_array(std::span<const py::ssize_t> shape) {
   return py::reinterpret_steal<Array>(array);
 }
 
+// The readings, and the data, column indices and row pointers of a Jacobian whose rows hold
+// consecutive columns. `fill` writes the readings and the data, without the GIL.
+template <class Fill>
+py::tuple compressed_rows(const Array& readings, std::span<const std::int64_t> row_start,
+                          std::span<const std::int64_t> first_column, Fill fill) {
+  if (row_start.back() > std::numeric_limits<std::int32_t>::max()) {
+    throw std::invalid_argument("the Jacobian has over 2e9 entries: use a shorter reach");
+  }
+  Array derivatives(row_start.back());
+  py::array_t<std::int32_t> columns(row_start.back()), starts(readings.size() + 1);
+  const auto derivatives_out = mutable_view(derivatives);
+  std::int32_t *const column = columns.mutable_data(), *const start = starts.mutable_data();
+  {
+    const py::gil_scoped_release release;
+    fill(derivatives_out);
+    start[0] = 0;
+    for (std::size_t r = 0; r < first_column.size(); ++r) {
+      start[r + 1] = static_cast<std::int32_t>(row_start[r + 1]);
+      std::iota(column + start[r], column + start[r + 1], static_cast<std::int32_t>(first_column[r]));
+    }
+  }
+  return py::make_tuple(readings, derivatives, columns, starts);
+}
+
+void bind_rings(py::module_& module);
+void bind_well(py::module_& module);
 void bind_beds(py::module_& module);
 void bind_halfspace(py::module_& module);
 

@@ -22,4 +22,6 @@ PYBIND11_MODULE(_core, module) {
   module.def("simd_level", &ohmstrata::simd_level);
   ohmstrata::bindings::bind_beds(module);
   ohmstrata::bindings::bind_halfspace(module);
+  ohmstrata::bindings::bind_rings(module);
+  ohmstrata::bindings::bind_well(module);
 }

@@ -1,15 +1,27 @@
 // Compiled once per instruction set; OHMSTRATA_LEVEL names the namespace.
 #include "numerics/kernels.hpp"
 
-#include "numerics/lanes.hpp"
+#include <new>
 
+// Each needs those before it.
+// clang-format off
+#include "numerics/complex_lanes.hpp"
+#include "numerics/matrices.inl"
+#include "numerics/eigenmodes.inl"
 #include "media/beds_elimination.inl"
 #include "media/beds_readings.inl"
 #include "media/halfspace.inl"
+#include "media/rings_electrodes.inl"
+#include "media/rings_coils.inl"
+#include "media/modes_beds.inl"
+#include "media/modes_responses.inl"
+#include "media/modes_sensitivity.inl"
+#include "media/modes_solver.inl"
+// clang-format on
 
 namespace ohmstrata::OHMSTRATA_LEVEL {
 
 extern const Kernels table;
-const Kernels table{eliminate_beds, read_beds, evaluate_halfspace};
+const Kernels table{eliminate_beds, read_beds, evaluate_halfspace, rings_electrodes, rings_coils, row_products, row_combination, make_modes_solver};
 
 }  // namespace ohmstrata::OHMSTRATA_LEVEL

@@ -8,6 +8,8 @@
 
 #include "media/beds_kernel.hpp"
 #include "media/halfspace_kernel.hpp"
+#include "media/modes_kernel.hpp"
+#include "media/rings_kernel.hpp"
 
 namespace ohmstrata {
 
@@ -18,6 +20,11 @@ struct Kernels {
   void (*eliminate_beds)(const BedsSystem&);
   void (*read_beds)(const BedsSystem&, const BedsReadings&);
   void (*evaluate_halfspace)(const HalfspaceFilter&, const HalfspaceModel&);
+  void (*rings_electrodes)(const RingsModel&);
+  void (*rings_coils)(const RingsModel&);
+  void (*row_products)(const NodeRows&, const double* vector, double* out);
+  void (*row_combination)(const NodeRows&, const double* factors, double* out);
+  ModesSolver* (*make_modes_solver)(const ModesProblem&);
 };
 
 const Kernels& kernels();

@@ -1,0 +1,68 @@
+// A logging tool: its electrodes or coils, and the linear conditions that drive them.
+//
+// A sonde knows nothing of the rock. A medium gives the response between any two of its elements,
+// and the conditions then fix the currents. Lengths are metres below the measure point. Bad input
+// throws std::invalid_argument.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+namespace ohmstrata {
+
+enum class SondeKind {
+  points,  // electrodes on the axis
+  bands,   // equipotential bands on an endless insulating mandrel
+  coils,   // magnetic dipoles on the axis
+  pad,     // reads the rock at the wall of the hole, and has no elements
+};
+
+// A part of an electrode. A point or coil has top equal to base, and `weight` is its share of the
+// electrode's current and of its potential, or its turns. The bands of one electrode are
+// short-circuited, and have no use for a weight.
+struct Element {
+  double top, base, weight;
+  std::size_t electrode;
+};
+
+// The sum over electrodes of current[e] I[e] + potential[e] V[e] equals `value`.
+struct Condition {
+  std::vector<double> current, potential;
+  double value;
+};
+
+// A processed log is a weighted sum of raw signals at nearby depths.
+struct Station {
+  double offset, weight;
+};
+
+struct SondeDesign {
+  SondeKind kind = SondeKind::points;
+  std::vector<Element> elements;
+  std::vector<Condition> conditions;  // one per electrode
+  std::vector<double> output;         // the signal is the sum of output[e] V[e]
+  double radius = 0;                  // of the mandrel
+  double frequency = 0;               // of coils, in hertz
+  std::vector<Station> stations{{0, 1}};
+  bool boosted = false;  // coils only: whether the skin effect of a uniform medium is undone
+};
+
+// A design, checked and calibrated to read true in a uniform medium; raw coils do so only at low
+// conductivity. Immutable: copies share their state, and any number of threads may use one.
+class Sonde {
+ public:
+  // Bands are cut into segments, graded to their edges. `fineness` multiplies their number.
+  explicit Sonde(const SondeDesign& design, int fineness = 1);
+
+  // The apparent resistivity per unit signal; for coils, the apparent conductivity.
+  double constant() const;
+
+  struct Model;
+  const Model& model() const { return *model_; }
+
+ private:
+  std::shared_ptr<const Model> model_;
+};
+
+}  // namespace ohmstrata

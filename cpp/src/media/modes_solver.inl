@@ -1,0 +1,49 @@
+// The steps of mode matching behind one interface, for real or complex modes, coupled or not.
+
+namespace ohmstrata::OHMSTRATA_LEVEL {
+namespace {
+
+template <class Space>
+class Solver final : public ModesSolver {
+ public:
+  explicit Solver(const ModesProblem& problem) : beds_(problem) {}
+
+  void decompose(std::size_t begin, std::size_t end) override { beds_.decompose(begin, end); }
+  void couple(std::size_t begin, std::size_t end) override { beds_.couple(begin, end); }
+  void eliminate(bool downwards) override { beds_.eliminate(downwards ? kBelow : kAbove); }
+  void close(std::size_t begin, std::size_t end) override { beds_.close(begin, end); }
+
+  void read(const ModesReadings& readings) const override {
+    const FlushSubnormals flush;
+    const std::size_t n = readings.patterns, most = readings.segment_count > 12 ? 4 : 12;
+    Pieces pieces;
+    Responses<Space> responses(beds_, pieces);
+    Sensitivity<Space> sensitivity(beds_, pieces, readings);
+    const Buffer<double> response(most * n * n), weights(most * 2 * n);
+    for (std::size_t first = 0, count; first < readings.count; first += count) {
+      // A block shares its range of beds, so its depths must be close.
+      for (count = 1; count < most && first + count < readings.count; ++count) {
+        if (::fabs(readings.depth[first + count] - readings.depth[first]) > 4) break;
+      }
+      pieces.cut(beds_.problem, readings, first, count);
+      responses.compute(count, n, response);
+      for (std::size_t r = 0; r < count; ++r) {
+        double* const currents = weights + 2 * r * n;
+        readings.values[first + r] += readings.factor * readings.focusing->solve(response + r * n * n, currents, currents + n);
+      }
+      if (readings.derivatives) sensitivity.add(first, count, weights);
+    }
+  }
+
+ private:
+  ModalBeds<Space> beds_;
+};
+
+ModesSolver* make_modes_solver(const ModesProblem& problem) {
+  if (!problem.basis) return new Solver<Diagonal<ComplexLanes>>(problem);
+  if (problem.omega_mu > 0) return new Solver<Full<ComplexLanes>>(problem);
+  return new Solver<Full<Lanes>>(problem);
+}
+
+}  // namespace
+}  // namespace ohmstrata::OHMSTRATA_LEVEL

@@ -1,0 +1,55 @@
+// Finite elements in radius for each bed of a well.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <vector>
+
+#include "media/modes_kernel.hpp"
+#include "ohmstrata/well.hpp"
+
+namespace ohmstrata {
+
+// Polynomials in ln(r), with nodes at the wall of the hole and at the invasion front, and in r^2
+// beside the axis. The nodes move smoothly with both radii, and far out they hardly move at all, so
+// that neighbouring beds agree there.
+//
+// For electrodes the unknown is the potential, and the weight sigma r. For coils it is r times the
+// electric field, and the weight 1 / r.
+class RadialElements final : public RadialBasis {
+ public:
+  // `mandrel` is zero for a sonde on the axis, and `omega_mu` for electrodes.
+  RadialElements(const Well& well, double mandrel, double omega_mu, bool fine);
+
+  std::size_t size() const { return size_; }
+
+  void bed(std::size_t bed, std::size_t property, double* mass, double* stiffness, double* imaginary,
+           double* source) const override;
+  bool projects_downwards(std::size_t upper) const override;
+  void overlap(std::size_t upper, std::size_t varied, std::size_t property, double* matrix) const override;
+
+  // An element's outer radius is wall x the wall's radius ^ (1 - reach) x ri ^ reach + beyond.
+  struct Shape {
+    std::size_t degree, zone;  // zone 0 is mud, 1 invaded, 2 the formation
+    double factor, reach, beyond;
+  };
+
+ private:
+  using Properties = std::array<double, kMostProperties>;
+
+  Properties properties(std::size_t bed) const;
+  // The logarithms of the elements' ends.
+  std::vector<double> nodes(const Properties& bed) const;
+  void add_bed(const Properties& bed, const std::array<double, 3>& conductivity, double weight,
+               bool geometric, double* mass, double* stiffness, double* imaginary, double* source) const;
+  void add_overlap(const Properties& receiving, const Properties& giving,
+                   const std::array<double, 3>& weights, double* matrix) const;
+
+  const Well& well_;
+  double mandrel_, omega_mu_;
+  std::vector<Shape> shapes_;
+  std::vector<std::ptrdiff_t> first_unknown_;  // of each element; -1 on the axis for coils
+  std::size_t size_ = 0;
+};
+
+}  // namespace ohmstrata

@@ -1,0 +1,225 @@
+#include "ohmstrata/rings.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "numerics/aligned.hpp"
+#include "numerics/bessel.hpp"
+#include "numerics/kernels.hpp"
+#include "numerics/parallel.hpp"
+#include "numerics/require.hpp"
+#include "sondes/filters.hpp"
+
+namespace ohmstrata {
+namespace {
+
+constexpr double kLeastRadius = 4e-3, kGreatestRadius = 1e4;
+constexpr int kFirstInterval = -28;  // of radii; ln(kLeastRadius) / kRingsStep
+constexpr double kLastFelt = 18;     // lambda times the radius of the hole
+
+BesselPlace place_of(double radius) {
+  static const std::vector<double> table =
+      bessel_table(kRingsStep, kRingsFirstNode + kFirstInterval, kBesselIntervals, kBesselTerms);
+  const double position = std::log(radius) / kRingsStep, interval = std::floor(position);
+  return {table.data() + (static_cast<int>(interval) - kFirstInterval), position - interval - 0.5};
+}
+
+// Sondes with the same elements, which share their responses.
+struct Geometry {
+  std::vector<std::size_t> sondes;
+  PatternFilters filters;
+  AlignedArray rows;
+};
+
+// Geometries that share a kernel.
+struct Family {
+  SondeKind kind;
+  double mandrel, omega_mu;
+  std::vector<Geometry> geometries;
+};
+
+bool same_segments(const Sonde::Model& a, const Sonde::Model& b) {
+  return a.electrode == b.electrode && std::ranges::equal(a.segments, b.segments, [](auto& s, auto& t) {
+           return std::tie(s.top, s.base, s.weight, s.pattern, s.source, s.receiver) ==
+                  std::tie(t.top, t.base, t.weight, t.pattern, t.source, t.receiver);
+         });
+}
+
+Geometry make_geometry(const Sonde::Model& model) {
+  PatternFilters filters = pattern_filters(model, /*mirror=*/true);
+  AlignedArray rows(filters.rows.size() * kRingsNodes);
+  for (std::size_t p = 0; p < filters.rows.size(); ++p) {
+    filters.rows[p].resize(kRingsNodes);
+    std::ranges::copy(filters.rows[p], rows.data() + p * kRingsNodes);
+  }
+  return {{}, std::move(filters), std::move(rows)};
+}
+
+// Evaluates one model after another, on one thread.
+class Evaluator {
+ public:
+  Evaluator(std::span<const Sonde> sondes, const double* wavenumber, std::size_t rings, std::size_t patterns)
+      : sondes_(sondes),
+        parameters_(2 * rings - 1),
+        arrays_((2 + parameters_ + kRingsScratch * rings) * kRingsNodes),
+        places_(rings),
+        entries_(patterns * patterns),
+        factors_(patterns * patterns),
+        response_(patterns * patterns),
+        currents_(patterns),
+        adjoint_(patterns) {
+    model_.rings = rings;
+    model_.wavenumber = wavenumber;
+    model_.place = places_.data();
+    model_.kernel = arrays_.data() + kRingsNodes;
+    model_.scratch = model_.kernel + (1 + parameters_) * kRingsNodes;
+  }
+
+  void run(const std::vector<Family>& families, const double* resistivity, const double* radius,
+           double* readings, double* derivatives) {
+    model_.resistivity = resistivity;
+    model_.radius = radius;
+    model_.derivatives = derivatives ? model_.kernel + kRingsNodes : nullptr;
+    for (std::size_t k = 1; k < model_.rings; ++k) places_[k] = place_of(radius[k - 1]);
+    for (const Family& family : families) {
+      compute_kernel(family);
+      for (const Geometry& geometry : family.geometries) {
+        const NodeRows rows{geometry.rows.data(), geometry.filters.pairs.size(), model_.nodes};
+        kernels_.row_products(rows, model_.kernel, entries_.data());
+        for (const std::size_t s : geometry.sondes) {
+          readings[s] = read(sondes_[s].model(), geometry, derivatives ? derivatives + s * parameters_ : nullptr);
+        }
+      }
+    }
+  }
+
+ private:
+  void compute_kernel(const Family& family) {
+    model_.mandrel = family.mandrel;
+    model_.omega_mu = family.omega_mu;
+    model_.nodes = kRingsNodes;
+    if (family.kind == SondeKind::coils) return kernels_.rings_coils(model_);
+    if (family.kind == SondeKind::bands) places_[0] = place_of(family.mandrel);
+    while (family.kind == SondeKind::points && model_.nodes > kWidestVector &&
+           model_.wavenumber[model_.nodes - kWidestVector] * model_.radius[0] > kLastFelt) {
+      model_.nodes -= kWidestVector;
+    }
+    kernels_.rings_electrodes(model_);
+  }
+
+  double read(const Sonde::Model& sonde, const Geometry& geometry, double* row) {
+    const PatternFilters& filters = geometry.filters;
+    const std::size_t n = filters.electrode.size(), pairs = filters.pairs.size();
+    const double *rho = model_.resistivity, formation = 1 / rho[model_.rings - 1];
+    std::fill_n(response_.begin(), n * n, 0.0);
+    for (std::size_t p = 0; p < pairs; ++p) {
+      const auto [k, l] = filters.pairs[p];
+      response_[k * n + l] = response_[l * n + k] = entries_[p] + rho[0] * filters.direct[p];
+    }
+    const double signal = sonde.constant * focus(sonde.design, filters.electrode, response_.data(), currents_.data(), adjoint_.data());
+    const bool coils = sonde.design.kind == SondeKind::coils;
+    const Sloped uniform = coils ? sonde.uniform_conductivity(formation) : Sloped{0, 0};
+    const Sloped reading = sonde.reading(signal + uniform.value);
+    if (!row) return reading.value;
+
+    for (std::size_t p = 0; p < pairs; ++p) {
+      const auto [k, l] = filters.pairs[p];
+      const double both = adjoint_[k] * currents_[l] + (k == l ? 0 : adjoint_[l] * currents_[k]);
+      factors_[p] = both * sonde.constant * reading.slope;
+    }
+    kernels_.row_combination({geometry.rows.data(), pairs, kRingsNodes}, factors_.data(), arrays_.data());
+    const std::size_t skipped = coils ? 0 : 1;
+    kernels_.row_products({model_.derivatives + skipped * kRingsNodes, parameters_ - skipped, model_.nodes}, arrays_.data(), row + skipped);
+    if (coils) {
+      row[model_.rings - 1] -= reading.slope * uniform.slope * formation * formation;
+    } else {
+      // Scaling every resistivity scales the reading.
+      row[0] = (reading.value - std::inner_product(row + 1, row + model_.rings, rho + 1, 0.0)) / rho[0];
+    }
+    return reading.value;
+  }
+
+  std::span<const Sonde> sondes_;
+  const Kernels& kernels_ = kernels();
+  std::size_t parameters_;
+  AlignedArray arrays_;  // a combined filter, the kernel, its derivatives, and scratch
+  std::vector<BesselPlace> places_;
+  std::vector<double> entries_, factors_, response_, currents_, adjoint_;
+  RingsModel model_{};
+};
+
+}  // namespace
+
+struct RingsMedium::Prepared {
+  std::vector<Sonde> sondes;
+  std::vector<Family> families;
+  std::vector<std::size_t> pads;
+  std::vector<double> wavenumber;
+  std::size_t patterns = 0;
+  double mandrel = 0, nanoseconds = 0;
+};
+
+RingsMedium::RingsMedium(std::span<const Sonde> sondes) {
+  auto prepared = std::make_shared<Prepared>();
+  prepared->sondes.assign(sondes.begin(), sondes.end());
+  for (int k = 0; k < static_cast<int>(kRingsNodes); ++k) {
+    prepared->wavenumber.push_back(std::exp((kRingsFirstNode + k) * kRingsStep));
+  }
+  for (std::size_t s = 0; s < sondes.size(); ++s) {
+    const Sonde::Model& model = sondes[s].model();
+    if (model.design.kind == SondeKind::pad) {
+      prepared->pads.push_back(s);
+      continue;
+    }
+    auto& families = prepared->families;
+    auto family = std::ranges::find_if(families, [&](const Family& each) {
+      return each.mandrel == model.design.radius && each.omega_mu == model.omega_mu;
+    });
+    if (family == families.end()) family = families.insert(family, {model.design.kind, model.design.radius, model.omega_mu, {}});
+    auto geometry = std::ranges::find_if(family->geometries, [&](const Geometry& each) {
+      return same_segments(sondes[each.sondes[0]].model(), model);
+    });
+    if (geometry == family->geometries.end()) geometry = family->geometries.insert(geometry, make_geometry(model));
+    geometry->sondes.push_back(s);
+    prepared->patterns = std::max(prepared->patterns, geometry->filters.electrode.size());
+    prepared->mandrel = std::max(prepared->mandrel, model.design.radius);
+    prepared->nanoseconds += model.design.kind == SondeKind::points ? 400 : 3000;
+  }
+  prepared_ = std::move(prepared);
+}
+
+std::size_t RingsMedium::size() const { return prepared_->sondes.size(); }
+
+void RingsMedium::evaluate(std::size_t rings, std::span<const double> resistivity, std::span<const double> radius,
+                           std::span<double> readings, std::span<double> derivatives) const {
+  require(rings >= 2 && resistivity.size() % rings == 0, "a model needs mud and a formation at least");
+  const std::size_t models = resistivity.size() / rings, parameters = 2 * rings - 1;
+  const std::size_t entries = derivatives.empty() ? 0 : size() * parameters;
+  require(radius.size() == models * (rings - 1), "a model has one radius fewer than resistivities");
+  require(readings.size() == models * size() && derivatives.size() == models * entries,
+          "the outputs must hold every model's results");
+  require(all_physical(resistivity), "resistivities must lie between 1e-30 and 1e30 ohm-m");
+  for (std::size_t k = 0; k < radius.size(); ++k) {
+    const bool wall = k % (rings - 1) == 0;
+    require(radius[k] >= kLeastRadius && radius[k] <= kGreatestRadius, "radii must lie between 0.004 and 1e4 m");
+    require(wall || radius[k] >= radius[k - 1], "the radii must not decrease outwards");
+    require(!wall || radius[k] > prepared_->mandrel, "the hole must be wider than the tool's mandrel");
+  }
+
+  parallel_for(models, prepared_->nanoseconds, [&](std::size_t begin, std::size_t end) {
+    Evaluator evaluator(prepared_->sondes, prepared_->wavenumber.data(), rings, prepared_->patterns);
+    for (std::size_t k = begin; k < end; ++k) {
+      double* const out = readings.data() + k * size();
+      double* const rows = entries ? &derivatives[k * entries] : nullptr;
+      evaluator.run(prepared_->families, &resistivity[k * rings], &radius[k * (rings - 1)], out, rows);
+      for (const std::size_t s : prepared_->pads) {
+        out[s] = resistivity[k * rings + 1];
+        for (std::size_t p = 0; rows && p < parameters; ++p) rows[s * parameters + p] = p == 1;
+      }
+    }
+  });
+}
+
+}  // namespace ohmstrata

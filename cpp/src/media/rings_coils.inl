@@ -1,0 +1,98 @@
+// The kernel of coils among rings, with skin effect.
+//
+// With gamma^2 = lambda^2 + i omega mu sigma, the electric field in a ring is
+// E = K1(gamma r) + B I1(gamma r), and y = (r E)' / (r E) is continuous. On the axis the magnetic
+// kernel is gamma^2 (B + ln gamma) of the mud. That of the formation alone is subtracted, since its
+// transform is known, and the imaginary part is kept.
+
+namespace ohmstrata::OHMSTRATA_LEVEL {
+namespace {
+
+// A face this many decay lengths out returns exp(-20) of the field. The power series, whose K loses
+// as many digits, stops there.
+constexpr double kLastSeen = 10;
+
+struct Bessels {
+  ComplexLanes i0, i1, k0, k1;
+};
+
+inline Bessels bessels(ComplexLanes gamma, ComplexLanes log_gamma, double radius, Lanes unseen) {
+  const ComplexLanes z = choose(unseen > 0.0, ComplexLanes(1.0), radius * gamma);
+  const ComplexLanes quarter = 0.25 * (z * z);
+  const double size = ::sqrt(::sqrt(largest(squared_size(quarter))));
+  ComplexLanes term = 1.0, i0 = 1.0, i1 = 1.0, rest = 0.0;
+  double harmonic = 0, bound = 1;
+  for (double n = 1; bound > 1e-17 || n < 3; ++n) {
+    term = (1 / (n * n)) * (term * quarter);
+    harmonic += 1 / n;
+    i0 += term;
+    i1 += (1 / (n + 1)) * term;
+    rest += harmonic * term;
+    bound *= size * size / (n * n);
+  }
+  i1 *= 0.5 * z;
+  const ComplexLanes k0 = rest - (log_gamma + ::log(radius / 2) + 0.5772156649015329) * i0;
+  return {i0, i1, k0, (1.0 / z - i1 * k0) / i0};
+}
+
+void rings_coils(const RingsModel& model) {
+  const FlushSubnormals flush;
+  const std::size_t faces = model.rings - 1;
+  // Per face: y, E there over E at the face before, and gamma^2 of the ring outside.
+  ComplexLanes* const saved = reinterpret_cast<ComplexLanes*>(model.scratch);
+  for (std::size_t k = 0; k < model.nodes; k += kLanes) {
+    const Lanes lambda = load(model.wavenumber + k);
+    const auto squared = [&](std::size_t ring) {
+      return ComplexLanes{lambda * lambda, Lanes(model.omega_mu / model.resistivity[ring])};
+    };
+    const ComplexLanes formation = squared(faces), formation_log = 0.5 * logarithm(formation);
+    ComplexLanes b = 0.0, y = 0.0, gamma = root(formation), log_gamma = formation_log, outer_field = 0.0;
+    const auto beyond = [&](double radius) { return radius * radius * squared_size(gamma) - kLastSeen * kLastSeen; };
+
+    for (std::size_t face = faces; face-- > 0;) {
+      const double r = model.radius[face];
+      if (model.wavenumber[k] * r > kLastSeen) {
+        saved[2 * face] = saved[2 * face + 1] = b = outer_field = 0.0;
+        gamma = root(squared(face)), log_gamma = 0.5 * logarithm(squared(face));
+        continue;
+      }
+      Lanes unseen = beyond(r);
+      Bessels f = bessels(gamma, log_gamma, r, unseen);
+      const ComplexLanes per_field = 1.0 / (f.k1 + b * f.i1), w = 1.0 / (r * gamma);
+      const ComplexLanes far = gamma * (w * (0.5 + 0.375 * (w * (w - 1.0))) - 1.0);
+      saved[2 * face] = y = choose(unseen > 0.0, far, gamma * (b * f.i0 - f.k0) * per_field);
+      saved[2 * face + 1] = choose(unseen > 0.0, ComplexLanes(0.0), outer_field * per_field);
+
+      gamma = root(squared(face)), log_gamma = 0.5 * logarithm(squared(face));
+      f = bessels(gamma, log_gamma, r, unseen = beyond(r));
+      const ComplexLanes scale = choose(unseen > 0.0, ComplexLanes(0.0), 1.0 / (gamma * f.i0 - y * f.i1));
+      b = (gamma * f.k0 + y * f.k1) * scale;
+      outer_field = (1 / r) * scale;
+    }
+    store(model.kernel + k, (squared(0) * (b + log_gamma) - formation * formation_log).im);
+    if (!model.derivatives) continue;
+
+    // The kernel changes by -d(gamma^2) times the integral of (gamma_mud E)^2 r dr, which is Lommel's.
+    ComplexLanes energy = squared(0) * outer_field * outer_field;
+    const auto lommel = [&](std::size_t face, std::size_t ring) {
+      const double r = model.radius[face];
+      const ComplexLanes at = saved[2 * face];
+      return (r * r / 2) * (energy * (1.0 - at * (at - 2 / r) / squared(ring)));
+    };
+    const auto by_resistivity = [&](std::size_t ring, ComplexLanes change) {
+      const double rho = model.resistivity[ring];
+      store(model.derivatives + ring * kRingsNodes + k, change.re * (-model.omega_mu / (rho * rho)));
+    };
+    by_resistivity(0, b + log_gamma - lommel(0, 0));
+    for (std::size_t face = 0; face < faces; ++face) {
+      const double step = model.omega_mu * (1 / model.resistivity[face] - 1 / model.resistivity[face + 1]);
+      store(model.derivatives + (model.rings + face) * kRingsNodes + k, energy.re * (-step * model.radius[face]));
+      const ComplexLanes inner = lommel(face, face + 1);
+      energy *= saved[2 * face + 1] * saved[2 * face + 1];
+      by_resistivity(face + 1, inner - (face + 1 < faces ? lommel(face + 1, face + 1) : formation_log));
+    }
+  }
+}
+
+}  // namespace
+}  // namespace ohmstrata::OHMSTRATA_LEVEL

@@ -1,0 +1,126 @@
+// The kernel of electrodes among rings, and the products of filters with kernels.
+//
+// In a ring the potential is U = K0(lambda r) + B I0(lambda r). The admittance Y = -sigma r U' / U
+// is continuous, and is carried inwards with beta = B I0 / K0 and the ratios of bessel.hpp:
+// p = x I1 / I0, q = x K1 / K0, s = K0 / I0.
+
+namespace ohmstrata::OHMSTRATA_LEVEL {
+namespace {
+
+struct Ratios {
+  Lanes p, q, s;  // s lacks its factor exp(-2 x)
+};
+
+inline Lanes bessel_ratio(const BesselPlace& place, std::size_t ratio, std::size_t k) {
+  const double* terms = place.table + ratio * kBesselTerms * kBesselIntervals + k;
+  Lanes value = load(terms + (kBesselTerms - 1) * kBesselIntervals);
+  for (std::size_t j = kBesselTerms - 1; j-- > 0;) {
+    value = mul_add(value, place.t, load(terms + j * kBesselIntervals));
+  }
+  return value;
+}
+
+inline Ratios ratios_at(const BesselPlace& place, std::size_t k) {
+  return {bessel_ratio(place, 0, k), bessel_ratio(place, 1, k), bessel_ratio(place, 2, k)};
+}
+
+template <bool kDerivatives>
+void electrode_kernel(const RingsModel& model) {
+  const std::size_t faces = model.rings - 1;
+  const double* rho = model.resistivity;
+  // Per face: the admittance there, and U squared over that at the face before.
+  const auto saved = [&](std::size_t face, std::size_t which) {
+    return model.scratch + (2 * face + which) * kLanes;
+  };
+  for (std::size_t k = 0; k < model.nodes; k += kLanes) {
+    const Lanes lambda = load(model.wavenumber + k);
+    Ratios outer = ratios_at(model.place[faces], k);
+    Lanes admittance = outer.q * (1 / rho[faces]), energy = 0.0;
+
+    // Crosses the ring inside `face`, inwards. Returns the fall of U squared.
+    const auto cross = [&](std::size_t face, double inner_radius) {
+      const Ratios inner = ratios_at(model.place[face], k);
+      const Lanes load_ratio = admittance * rho[face], matched = outer.p + load_ratio;
+      const Lanes fade = outer.s * decay(-2 * (model.radius[face] - inner_radius) * lambda);
+      // beta at the inner radius is reflected / whole.
+      const Lanes reflected = (outer.q - load_ratio) * fade, whole = matched * inner.s;
+      const Lanes scale = 1.0 / (whole + reflected);
+      admittance = (inner.q * whole - reflected * inner.p) * scale * (1 / rho[face]);
+      const Lanes fall = fade * inner.s * (inner.p + inner.q) * (outer.p + outer.q) * scale * scale;
+      outer = inner;
+      return fall;
+    };
+    for (std::size_t face = faces - 1; face > 0; --face) {
+      if constexpr (kDerivatives) store(saved(face, 0), admittance);
+      const Lanes fall = cross(face, model.radius[face - 1]);
+      if constexpr (kDerivatives) store(saved(face, 1), fall);
+    }
+    const Lanes at_wall = admittance;
+    if (model.mandrel > 0) {
+      const Lanes fall = cross(0, model.mandrel), kernel = 1.0 / admittance;
+      store(model.kernel + k, kernel);
+      energy = kernel * kernel * fall;
+    } else {
+      const Lanes load_ratio = admittance * rho[0], scale = rho[0] / (outer.p + load_ratio);
+      const Lanes s = outer.s * decay(-2 * model.radius[0] * lambda) * scale;
+      store(model.kernel + k, s * (outer.q - load_ratio));
+      energy = s * (outer.p + outer.q) * scale;
+    }
+    if constexpr (!kDerivatives) continue;
+
+    // The kernel changes by -U^2 dY, and U^2 dY is the same at every radius that the change is beyond.
+    Lanes here = at_wall;
+    for (std::size_t face = 0; face < faces; ++face) {
+      const double r = model.radius[face], inside = rho[face], outside = rho[face + 1];
+      store(model.derivatives + (model.rings + face) * kRingsNodes + k,
+            energy * ((inside - outside) / r * here * here - (1 / inside - 1 / outside) * r * lambda * lambda));
+      Lanes within = energy * here;
+      if (face + 1 < faces) {
+        energy *= load(saved(face + 1, 1));
+        here = load(saved(face + 1, 0));
+        within -= energy * here;
+      }
+      store(model.derivatives + (face + 1) * kRingsNodes + k, within * (1 / outside));
+    }
+  }
+}
+
+void rings_electrodes(const RingsModel& model) {
+  const FlushSubnormals flush;
+  model.derivatives ? electrode_kernel<true>(model) : electrode_kernel<false>(model);
+}
+
+// out[r] = the product of row r with a vector.
+void row_products(const NodeRows& rows, const double* vector, double* out) {
+  std::size_t r = 0;
+  for (; r + 4 <= rows.count; r += 4) {
+    Lanes sums[4] = {0.0, 0.0, 0.0, 0.0};
+    for (std::size_t k = 0; k < rows.nodes; k += kLanes) {
+      const Lanes factor = load(vector + k);
+      for (std::size_t j = 0; j < 4; ++j) sums[j] = mul_add(load(rows.values + (r + j) * kRingsNodes + k), factor, sums[j]);
+    }
+    for (std::size_t j = 0; j < 4; ++j) out[r + j] = sum(sums[j]);
+  }
+  for (; r < rows.count; ++r) {
+    Lanes total = 0.0;
+    for (std::size_t k = 0; k < rows.nodes; k += kLanes) {
+      total = mul_add(load(rows.values + r * kRingsNodes + k), load(vector + k), total);
+    }
+    out[r] = sum(total);
+  }
+}
+
+// out = the sum of the rows, each times its factor.
+void row_combination(const NodeRows& rows, const double* factors, double* out) {
+  Lanes sums[kRingsNodes / kLanes];
+  for (Lanes& each : sums) each = 0.0;
+  for (std::size_t r = 0; r < rows.count; ++r) {
+    for (std::size_t v = 0; v < kRingsNodes / kLanes; ++v) {
+      sums[v] = mul_add(load(rows.values + r * kRingsNodes + v * kLanes), factors[r], sums[v]);
+    }
+  }
+  for (std::size_t v = 0; v < kRingsNodes / kLanes; ++v) store(out + v * kLanes, sums[v]);
+}
+
+}  // namespace
+}  // namespace ohmstrata::OHMSTRATA_LEVEL

@@ -1,0 +1,194 @@
+// Small square matrices of vectors, real or complex, stored by rows.
+
+namespace ohmstrata::OHMSTRATA_LEVEL {
+namespace {
+
+template <class V>
+struct ScalarOf {
+  using type = double;
+};
+template <>
+struct ScalarOf<ComplexLanes> {
+  using type = Complex<double>;
+};
+template <class V>
+using Scalar = typename ScalarOf<V>::type;
+
+inline double entry(const Lanes* row, std::size_t k) { return reinterpret_cast<const double*>(row)[k]; }
+inline void set_entry(Lanes* row, std::size_t k, double value) { reinterpret_cast<double*>(row)[k] = value; }
+inline Complex<double> entry(const ComplexLanes* row, std::size_t k) {
+  return {entry(&row[k / kLanes].re, k % kLanes), entry(&row[k / kLanes].im, k % kLanes)};
+}
+inline void set_entry(ComplexLanes* row, std::size_t k, Complex<double> value) {
+  set_entry(&row[k / kLanes].re, k % kLanes, value.re);
+  set_entry(&row[k / kLanes].im, k % kLanes, value.im);
+}
+
+// Uninitialised and aligned. No standard container will do here; see kernels.hpp.
+template <class T>
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(std::size_t count) { reserve(count); }
+  Buffer(const Buffer&) = delete;
+  Buffer& operator=(const Buffer&) = delete;
+  ~Buffer() { ::operator delete(data_, std::align_val_t{64}); }
+
+  // Loses the contents if it has to grow.
+  T* reserve(std::size_t count) {
+    if (count > capacity_) {
+      void* const fresh = ::operator new(count * sizeof(T), std::align_val_t{64});
+      ::operator delete(data_, std::align_val_t{64});
+      data_ = static_cast<T*>(fresh), capacity_ = count;
+    }
+    return data_;
+  }
+  operator T*() const { return data_; }
+
+ private:
+  T* data_ = nullptr;
+  std::size_t capacity_ = 0;
+};
+
+template <class V>
+inline void fill_zero(V* values, std::size_t count) {
+  for (std::size_t k = 0; k < count; ++k) values[k] = 0.0;
+}
+
+template <class V>
+inline void copy_vectors(const V* from, V* to, std::size_t count) {
+  for (std::size_t k = 0; k < count; ++k) to[k] = from[k];
+}
+
+// No conjugate: complex matrices here are symmetric, not Hermitian.
+template <class V>
+inline Scalar<V> dot(const V* a, const V* b, std::size_t count) {
+  V total = 0.0;
+  for (std::size_t k = 0; k < count; ++k) total = mul_add(a[k], b[k], total);
+  return sum(total);
+}
+
+template <class V>
+inline void add_multiple(V* to, Scalar<V> factor, const V* from, std::size_t count) {
+  const V wide(factor);
+  for (std::size_t k = 0; k < count; ++k) to[k] = mul_add(wide, from[k], to[k]);
+}
+
+// Matrices of order n, each row of `width` vectors.
+template <class V>
+struct Full {
+  using Vector = V;
+  static constexpr bool kFull = true;
+  std::size_t n, width;
+
+  explicit Full(std::size_t order) : n(order), width(order / kLanes) {}
+  std::size_t size() const { return n * width; }
+
+  // out = rows x matrix, or with kAdd that is added to it.
+  template <bool kAdd = false>
+  void multiply(const V* rows, std::size_t count, const V* matrix, V* out) const {
+    // As many sums as the registers hold.
+    constexpr std::size_t kRows = (kLanes == 8 ? 4 : 2) * sizeof(Lanes) / sizeof(V);
+    std::size_t r = 0;
+    for (; r + kRows <= count; r += kRows) strip<kAdd, kRows>(rows + r * width, matrix, out + r * width);
+    for (; r < count; ++r) strip<kAdd, 1>(rows + r * width, matrix, out + r * width);
+  }
+  void product(const V* a, const V* b, V* out) const { multiply(a, n, b, out); }
+
+  void transpose(const V* from, V* to) const {
+    for (std::size_t r = 0; r < n; ++r) {
+      for (std::size_t c = 0; c < n; ++c) set_entry(to + c * width, r, entry(from + r * width, c));
+    }
+  }
+
+  // out = factor x diag(left) x matrix x diag(right) + shift x identity. Null is the identity.
+  void scale(const V* matrix, double factor, const V* left, const V* right, double shift, V* out) const {
+    for (std::size_t r = 0; r < n; ++r) {
+      const V by(factor * (left ? entry(left, r) : Scalar<V>(1.0)));
+      for (std::size_t v = 0, at = r * width; v < width; ++v, ++at) {
+        out[at] = right ? by * matrix[at] * right[v] : by * matrix[at];
+      }
+    }
+    for (std::size_t r = 0; r < n && shift != 0; ++r) {
+      set_entry(out + r * width, r, entry(out + r * width, r) + shift);
+    }
+  }
+
+  // Gauss-Jordan without exchanges: every matrix here has a positive definite symmetric part.
+  void invert(V* matrix) const {
+    for (std::size_t k = 0; k < n; ++k) {
+      V* const pivot = matrix + k * width;
+      const Scalar<V> reciprocal = 1.0 / entry(pivot, k);
+      V unit = 0.0;
+      set_entry(&unit, k % kLanes, 1.0);
+      const V others = 1.0 - unit;
+      pivot[k / kLanes] = mul_add(pivot[k / kLanes], others, unit);
+      for (std::size_t v = 0; v < width; ++v) pivot[v] *= V(reciprocal);
+      for (std::size_t r = 0; r < n; ++r) {
+        if (r == k) continue;
+        V* const row = matrix + r * width;
+        const Scalar<V> factor = entry(row, k);
+        row[k / kLanes] *= others;
+        add_multiple(row, -factor, pivot, width);
+      }
+    }
+  }
+
+ private:
+  template <bool kAdd, std::size_t kRows>
+  void strip(const V* rows, const V* matrix, V* out) const {
+    std::size_t v = 0;
+    for (; v + 4 <= width; v += 4) tile<kAdd, kRows, 4>(rows, matrix + v, out + v);
+    for (; v < width; ++v) tile<kAdd, kRows, 1>(rows, matrix + v, out + v);
+  }
+
+  template <bool kAdd, std::size_t kRows, std::size_t kColumns>
+  void tile(const V* rows, const V* matrix, V* out) const {
+    V sums[kRows][kColumns];
+    for (std::size_t r = 0; r < kRows; ++r) {
+      for (std::size_t c = 0; c < kColumns; ++c) sums[r][c] = kAdd ? out[r * width + c] : V(0.0);
+    }
+    for (std::size_t k = 0; k < n; ++k, matrix += width) {
+      for (std::size_t r = 0; r < kRows; ++r) {
+        const V factor(entry(rows + r * width, k));
+        for (std::size_t c = 0; c < kColumns; ++c) sums[r][c] = mul_add(factor, matrix[c], sums[r][c]);
+      }
+    }
+    for (std::size_t r = 0; r < kRows; ++r) {
+      for (std::size_t c = 0; c < kColumns; ++c) out[r * width + c] = sums[r][c];
+    }
+  }
+};
+
+// The same operations on matrices that are diagonal, and so one row long.
+template <class V>
+struct Diagonal {
+  using Vector = V;
+  static constexpr bool kFull = false;
+  std::size_t n, width;
+
+  explicit Diagonal(std::size_t order) : n(order), width(order / kLanes) {}
+  std::size_t size() const { return width; }
+
+  template <bool kAdd = false>
+  void multiply(const V* rows, std::size_t count, const V* matrix, V* out) const {
+    for (std::size_t r = 0; r < count; ++r, rows += width, out += width) {
+      for (std::size_t v = 0; v < width; ++v) out[v] = kAdd ? mul_add(rows[v], matrix[v], out[v]) : rows[v] * matrix[v];
+    }
+  }
+  void product(const V* a, const V* b, V* out) const { multiply(a, 1, b, out); }
+  void transpose(const V* from, V* to) const { copy_vectors(from, to, width); }
+
+  void scale(const V* matrix, double factor, const V* left, const V* right, double shift, V* out) const {
+    for (std::size_t v = 0; v < width; ++v) {
+      out[v] = factor * (matrix[v] * (left ? left[v] : V(1.0)) * (right ? right[v] : V(1.0))) + shift;
+    }
+  }
+
+  void invert(V* matrix) const {
+    for (std::size_t v = 0; v < width; ++v) matrix[v] = 1.0 / matrix[v];
+  }
+};
+
+}  // namespace
+}  // namespace ohmstrata::OHMSTRATA_LEVEL

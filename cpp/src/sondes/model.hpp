@@ -1,0 +1,50 @@
+// A sonde as the media see it.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "ohmstrata/sonde.hpp"
+#include "sondes/segment.hpp"
+
+namespace ohmstrata {
+
+constexpr std::size_t kMostElectrodes = 12;
+constexpr std::size_t kMostPatterns = 400;
+
+inline bool interact(const Segment& a, const Segment& b) {
+  return (a.source && b.receiver) || (a.receiver && b.source);
+}
+
+struct Sloped {
+  double value, slope;
+};
+
+struct Sonde::Model {
+  SondeDesign design;
+  std::vector<Segment> segments;       // from the top down
+  std::vector<std::size_t> electrode;  // of each pattern
+  double constant = 1;
+  double omega_mu = 0;
+  // The boost: conductivity over raw conductivity, against the root of the latter.
+  std::vector<Sloped> boost_table;
+  double boost_step = 0;
+
+  bool is_focused() const;
+  double top() const;  // of the elements at all stations
+  double base() const;
+
+  // The raw conductivity that coils read in a uniform medium.
+  Sloped uniform_conductivity(double conductivity) const;
+
+  // The apparent resistivity for a signal times the constant.
+  Sloped reading(double calibrated) const;
+};
+
+// Solves the conditions. `response` is the symmetric matrix between patterns, and may be
+// overwritten. Returns the signal, whose change is sum(adjoint[k] d response[k][l] currents[l]).
+double focus(const SondeDesign& design, std::span<const std::size_t> electrode, double* response,
+             double* currents, double* adjoint);
+
+}  // namespace ohmstrata

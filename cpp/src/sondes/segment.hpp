@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstddef>
+
+namespace ohmstrata {
+
+// A stretch that carries `weight` of a pattern's current, evenly. For points and coils a pattern is
+// an electrode; on a band each segment is a pattern, whose current the equal potential decides.
+struct Segment {
+  double top, base, weight;
+  std::size_t pattern;
+  bool source, receiver;  // whether it carries current, and whether its potential is used
+};
+
+}  // namespace ohmstrata
