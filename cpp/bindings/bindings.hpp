@@ -60,7 +60,8 @@ py::tuple compressed_rows(const Array& readings, std::span<const std::int64_t> r
     start[0] = 0;
     for (std::size_t r = 0; r < first_column.size(); ++r) {
       start[r + 1] = static_cast<std::int32_t>(row_start[r + 1]);
-      std::iota(column + start[r], column + start[r + 1], static_cast<std::int32_t>(first_column[r]));
+      std::iota(column + start[r], column + start[r + 1],
+                static_cast<std::int32_t>(first_column[r]));
     }
   }
   return py::make_tuple(readings, derivatives, columns, starts);

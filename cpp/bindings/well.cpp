@@ -11,10 +11,12 @@ namespace {
 
 // `model` is boundaries, rt, rxo, ri, rm and diameter. With no properties only the readings are
 // returned, and otherwise the parts of a compressed-row Jacobian too.
-py::object evaluate_well(const std::vector<Sonde>& sondes, const std::vector<Array>& depths, const std::array<Array, 6>& model,
-                         double tolerance, bool fine, std::size_t properties, double reach) {
+py::object evaluate_well(const std::vector<Sonde>& sondes, const std::vector<Array>& depths,
+                         const std::array<Array, 6>& model, double tolerance, bool fine,
+                         std::size_t properties, double reach) {
   require(depths.size() == sondes.size(), "there must be one array of depths per sonde");
-  const Well well{view(model[0]), view(model[1]), view(model[2]), view(model[3]), view(model[4]), view(model[5])};
+  const Well well{view(model[0]), view(model[1]), view(model[2]),
+                  view(model[3]), view(model[4]), view(model[5])};
   std::vector<Log> logs;
   py::ssize_t count = 0;
   for (std::size_t k = 0; k < sondes.size(); ++k) {
@@ -31,9 +33,10 @@ py::object evaluate_well(const std::vector<Sonde>& sondes, const std::vector<Arr
     return readings;
   }
   const WellLayout layout = well_layout(well, logs, reach, properties);
-  return compressed_rows(readings, layout.row_start, layout.first_column, [&](std::span<double> derivatives) {
-    evaluate(well, logs, {tolerance, fine}, readings_out, &layout, derivatives);
-  });
+  return compressed_rows(
+      readings, layout.row_start, layout.first_column, [&](std::span<double> derivatives) {
+        evaluate(well, logs, {tolerance, fine}, readings_out, &layout, derivatives);
+      });
 }
 
 }  // namespace

@@ -24,10 +24,11 @@ class RingsMedium {
 
   // Apparent resistivities for models of `rings` rings, stored one after another: each has that
   // many resistivities from the mud outwards, and between them radii that do not decrease. Unless
-  // `derivatives` is empty it gets a row for each sonde of each model: by the resistivities, then by
-  // the radii.
-  void evaluate(std::size_t rings, std::span<const double> resistivity, std::span<const double> radius,
-                std::span<double> readings, std::span<double> derivatives = {}) const;
+  // `derivatives` is empty it gets a row for each sonde of each model: by the resistivities, then
+  // by the radii.
+  void evaluate(std::size_t rings, std::span<const double> resistivity,
+                std::span<const double> radius, std::span<double> readings,
+                std::span<double> derivatives = {}) const;
 
  private:
   struct Prepared;

@@ -43,7 +43,8 @@ struct Accuracy {
 };
 
 // The layout that keeps the beds within `reach` of a reading's sonde; infinity keeps all.
-WellLayout well_layout(const Well& well, std::span<const Log> logs, double reach, std::size_t properties);
+WellLayout well_layout(const Well& well, std::span<const Log> logs, double reach,
+                       std::size_t properties);
 
 // Writes the readings of all logs, one log after another, and with a layout their derivatives.
 void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accuracy,

@@ -6,8 +6,8 @@
 //
 // Beds have their own radial bases. At a boundary the potential of one side is projected onto the
 // other's basis by Q, and the current comes back by its transpose, which keeps reciprocity exact.
-// Derivatives are those of this discrete model: a property changes the bed's lambda, its coupling to
-// the sonde, and the Q on either side.
+// Derivatives are those of this discrete model: a property changes the bed's lambda, its coupling
+// to the sonde, and the Q on either side.
 
 namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
@@ -44,12 +44,27 @@ class ModalBeds {
     const auto take = [&](std::size_t count) { return (next += count) - count; };
     const std::size_t row = space.width, matrix = space.size(), each = problem.properties;
     const std::size_t varied = Space::kFull ? each * matrix : 0;
-    return {take(row), take(row), take(row), take(row), {take(matrix), take(matrix)}, {take(matrix), take(matrix)},
-            take(matrix), take(matrix), take(matrix), take(each * row), take(each * row), take(varied), {take(varied), take(varied)}};
+    return {take(row),
+            take(row),
+            take(row),
+            take(row),
+            {take(matrix), take(matrix)},
+            {take(matrix), take(matrix)},
+            take(matrix),
+            take(matrix),
+            take(matrix),
+            take(each * row),
+            take(each * row),
+            take(varied),
+            {take(varied), take(varied)}};
   }
 
-  double thickness(std::size_t index) const { return problem.edges[index + 1] - problem.edges[index]; }
-  bool projects_downwards(std::size_t upper) const { return !Space::kFull || problem.basis->projects_downwards(upper); }
+  double thickness(std::size_t index) const {
+    return problem.edges[index + 1] - problem.edges[index];
+  }
+  bool projects_downwards(std::size_t upper) const {
+    return !Space::kFull || problem.basis->projects_downwards(upper);
+  }
 
   void decompose(std::size_t begin, std::size_t end) {
     Work work(space);
@@ -126,7 +141,8 @@ class ModalBeds {
       space.transpose(bed(upper).projection, work[0]);
       const V* const onward = gives ? bed(upper).projection : work[0];
       const V* const back = gives ? work[0] : bed(upper).projection;
-      V *const entering = work[1], *const through = work[2], *const load = work[3], *const passed = work[4];
+      V *const entering = work[1], *const through = work[2], *const load = work[3],
+               *const passed = work[4];
       space.scale(next.reflection[side], sign, next.decay, next.decay, 1, entering);
       space.invert(entering);
       space.product(onward, entering, through);
@@ -154,7 +170,9 @@ class ModalBeds {
  private:
   struct Work {
     explicit Work(const Space& space)
-        : size(space.size()), matrices(6 * size), real(Space::kFull ? 3 * space.n * space.n + space.n : 0) {}
+        : size(space.size()),
+          matrices(6 * size),
+          real(Space::kFull ? 3 * space.n * space.n + space.n : 0) {}
     V* operator[](std::size_t k) const { return matrices + k * size; }
     const FlushSubnormals flush;
     std::size_t size;
@@ -166,7 +184,8 @@ class ModalBeds {
   static void read_vector(const double* real, const double* imaginary, ComplexLanes& out) {
     out = {load(real), imaginary ? load(imaginary) : Lanes(0.0)};
   }
-  void read_matrix(const double* real, const double* imaginary, V* out, std::size_t rows = 0) const {
+  void read_matrix(const double* real, const double* imaginary, V* out,
+                   std::size_t rows = 0) const {
     for (std::size_t k = 0; k < (rows ? rows * space.width : space.size()); ++k) {
       read_vector(real + k * kLanes, imaginary ? imaginary + k * kLanes : nullptr, out[k]);
     }
@@ -187,7 +206,8 @@ class ModalBeds {
   void radial_modes(std::size_t index, const Bed& b, Work& work) const {
     const std::size_t n = space.n, width = space.width;
     double *const real = work.real, *const source = real + 3 * n * n;
-    V *const mass = work[0], *const stiffness = work[1], *const columns = work[3], *const at_sonde = work[4];
+    V *const mass = work[0], *const stiffness = work[1], *const columns = work[3],
+             *const at_sonde = work[4];
     const auto assemble = [&](std::size_t property) {
       problem.basis->bed(index, property, real, real + n * n, real + 2 * n * n, source);
       read_matrix(real, nullptr, mass);
@@ -210,7 +230,8 @@ class ModalBeds {
       for (std::size_t m = 0; m < n; ++m) {
         const Scalar<V> own = entry(b.lambda, m), weight = entry(mass + m * width, m);
         V* const gap = work[5];
-        for (std::size_t v = 0; v < width; ++v) gap[v] = (b.lambda[v] - V(own)) * (b.lambda[v] + V(own));
+        for (std::size_t v = 0; v < width; ++v)
+          gap[v] = (b.lambda[v] - V(own)) * (b.lambda[v] + V(own));
         set_entry(gap, m, 1.0);
         for (std::size_t v = 0, at = m * width; v < width; ++v, ++at) {
           mixing[at] = (stiffness[at] - b.lambda[v] * b.lambda[v] * mass[at]) / gap[v];

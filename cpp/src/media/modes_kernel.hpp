@@ -23,7 +23,8 @@ class RadialBasis {
   virtual bool projects_downwards(std::size_t upper) const = 0;
   // The products of the receiving side's functions (rows) with the other's. `varied` is the bed
   // whose property changes.
-  virtual void overlap(std::size_t upper, std::size_t varied, std::size_t property, double* matrix) const = 0;
+  virtual void overlap(std::size_t upper, std::size_t varied, std::size_t property,
+                       double* matrix) const = 0;
 };
 
 struct ModesProblem {

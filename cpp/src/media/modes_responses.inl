@@ -12,8 +12,8 @@ struct Piece {
   const Segment* segment;
   std::size_t reading, bed;
   double top, length;
-  double share;        // of its pattern's current
-  bool cut;            // whether the segment goes on in the next bed
+  double share;  // of its pattern's current
+  bool cut;      // whether the segment goes on in the next bed
 };
 
 // Averages of exp(-lambda x) over a piece of some length.
@@ -36,14 +36,16 @@ struct Span {
 // The pieces of a block of readings: by bed, then by reading, then from the top down.
 class Pieces {
  public:
-  void cut(const ModesProblem& problem, const ModesReadings& readings, std::size_t first, std::size_t count) {
+  void cut(const ModesProblem& problem, const ModesReadings& readings, std::size_t first,
+           std::size_t count) {
     double top = readings.depth[first], base = top;
     for (std::size_t r = first; r < first + count; ++r) {
       top = readings.depth[r] < top ? readings.depth[r] : top;
       base = readings.depth[r] > base ? readings.depth[r] : base;
     }
     first_bed = locate_bed(problem, top + readings.offset + readings.segments[0].top);
-    last_bed = locate_bed(problem, base + readings.offset + readings.segments[readings.segment_count - 1].base);
+    last_bed = locate_bed(
+        problem, base + readings.offset + readings.segments[readings.segment_count - 1].base);
     const std::size_t beds = last_bed - first_bed + 1;
     Piece* const pieces = pieces_.reserve(count * (readings.segment_count + beds));
     std::size_t* const starts = starts_.reserve(beds + 1);
@@ -53,12 +55,15 @@ class Pieces {
       const double upper = problem.edges[bed], lower = problem.edges[bed + 1];
       for (std::size_t r = 0; r < count; ++r) {
         const double depth = readings.depth[first + r] + readings.offset;
-        for (const Segment* s = readings.segments; s < readings.segments + readings.segment_count; ++s) {
+        for (const Segment* s = readings.segments; s < readings.segments + readings.segment_count;
+             ++s) {
           const double from = depth + s->top, to = depth + s->base;
           if (from >= lower) break;
           if (from == to ? from < upper : to <= upper) continue;
-          const double begin = from > upper ? from : upper, length = (to < lower ? to : lower) - begin;
-          pieces[size++] = {s, r, bed, begin, length, from == to ? s->weight : length / (to - from), to > lower};
+          const double begin = from > upper ? from : upper,
+                       length = (to < lower ? to : lower) - begin;
+          pieces[size++] = {
+              s, r, bed, begin, length, from == to ? s->weight : length / (to - from), to > lower};
         }
       }
     }
@@ -66,7 +71,9 @@ class Pieces {
   }
 
   const Piece& operator[](std::size_t k) const { return pieces_[k]; }
-  std::size_t begin(std::size_t bed) const { return bed < first_bed ? 0 : bed > last_bed ? size : starts_[bed - first_bed]; }
+  std::size_t begin(std::size_t bed) const {
+    return bed < first_bed ? 0 : bed > last_bed ? size : starts_[bed - first_bed];
+  }
   std::size_t end(std::size_t bed) const { return begin(bed + 1); }
 
   std::size_t size = 0, first_bed = 0, last_bed = 0;
@@ -86,7 +93,8 @@ class Pieces {
 
 // The waves that sources within a bed set up: p and q are their direct waves at its top and base.
 template <class Space, class Bed, class V>
-void echo_sources(const Space& space, const Bed& bed, std::size_t rows, const V* p, const V* q, V* a, V* b, V* scratch) {
+void echo_sources(const Space& space, const Bed& bed, std::size_t rows, const V* p, const V* q,
+                  V* a, V* b, V* scratch) {
   const std::size_t width = space.width;
   space.multiply(q, rows, bed.reflection[kBelow], b);
   for (std::size_t r = 0, at = 0; r < rows; ++r) {
@@ -104,7 +112,8 @@ class Responses {
  public:
   using V = typename Space::Vector;
 
-  Responses(const ModalBeds<Space>& beds, const Pieces& pieces) : beds_(beds), pieces_(pieces), width_(beds.space.width) {}
+  Responses(const ModalBeds<Space>& beds, const Pieces& pieces)
+      : beds_(beds), pieces_(pieces), width_(beds.space.width) {}
 
   // Fills one matrix between patterns for each of `count` readings. By reciprocity it is enough to
   // follow the waves of each piece downwards, past the pieces below it.
@@ -125,10 +134,12 @@ class Responses {
     std::size_t alive = 0;
     for (std::size_t index = pieces_.first_bed; index <= pieces_.last_bed; ++index) {
       const auto bed = beds_.bed(index);
-      const std::size_t begin = pieces_.begin(index), end = pieces_.end(index), own = begin * width_;
+      const std::size_t begin = pieces_.begin(index), end = pieces_.end(index),
+                        own = begin * width_;
       while (alive < begin && last_bed[pieces_[alive].reading] < index) ++alive;
       if (const std::size_t carried = begin - alive, at = alive * width_; carried > 0) {
-        beds_.space.multiply(leaving + at, carried, beds_.bed(index - 1).transmission[kBelow], a_ + at);
+        beds_.space.multiply(leaving + at, carried, beds_.bed(index - 1).transmission[kBelow],
+                             a_ + at);
         for (std::size_t k = at; k < own; k += width_) {
           for (std::size_t v = 0; v < width_; ++v) leaving[k + v] = a_[k + v] * bed.decay[v];
         }
@@ -137,7 +148,8 @@ class Responses {
       for (std::size_t k = begin; k < end; ++k) launch(bed, k, patterns, response);
       echo_sources(beds_.space, bed, end - begin, p_ + own, q_ + own, a_ + own, b_ + own, scratch);
       for (std::size_t k = begin; k < end; ++k) {
-        for (std::size_t v = 0, at = k * width_; v < width_; ++v, ++at) leaving[at] = mul_add(a_[at], bed.decay[v], q_[at]);
+        for (std::size_t v = 0, at = k * width_; v < width_; ++v, ++at)
+          leaving[at] = mul_add(a_[at], bed.decay[v], q_[at]);
         receive(k, patterns, response);
       }
     }
@@ -146,7 +158,8 @@ class Responses {
  private:
   static constexpr std::size_t kNone = ~std::size_t{0};
 
-  void add(const Piece& from, const Piece& to, double value, std::size_t patterns, double* response) const {
+  void add(const Piece& from, const Piece& to, double value, std::size_t patterns,
+           double* response) const {
     double* const matrix = response + to.reading * patterns * patterns;
     value *= beds_.problem.scale * from.share * to.share;
     matrix[from.segment->pattern * patterns + to.segment->pattern] += value;
@@ -158,7 +171,8 @@ class Responses {
   }
 
   // A piece's direct waves, and what the pieces above it in its bed send it directly.
-  void launch(const typename ModalBeds<Space>::Bed& bed, std::size_t k, std::size_t patterns, double* response) {
+  void launch(const typename ModalBeds<Space>::Bed& bed, std::size_t k, std::size_t patterns,
+              double* response) {
     const Piece& piece = pieces_[k];
     const double* edges = beds_.problem.edges + piece.bed;
     const bool follows = earlier_[k] != kNone && pieces_[earlier_[k]].bed == piece.bed;
@@ -182,7 +196,8 @@ class Responses {
     // direct_ holds each earlier piece's wave at the base of the latest piece.
     for (std::size_t j = earlier_[k]; j != kNone && pieces_[j].bed == piece.bed; j = earlier_[j]) {
       V* const wave = direct_ + j * width_;
-      if (interact(pieces_[j], piece)) add(pieces_[j], piece, signal_of(dot<V>(wave, leaving_piece_, width_)), patterns, response);
+      if (interact(pieces_[j], piece))
+        add(pieces_[j], piece, signal_of(dot<V>(wave, leaving_piece_, width_)), patterns, response);
       for (std::size_t v = 0; v < width_; ++v) wave[v] *= gap[v];
     }
   }
@@ -192,7 +207,8 @@ class Responses {
     for (std::size_t j = k; j != kNone; j = earlier_[j]) {
       if (!interact(pieces_[j], pieces_[k])) continue;
       V total = 0.0;
-      for (std::size_t v = 0, at = j * width_; v < width_; ++v, ++at) total = mul_add(a_[at], p[v], mul_add(b_[at], q[v], total));
+      for (std::size_t v = 0, at = j * width_; v < width_; ++v, ++at)
+        total = mul_add(a_[at], p[v], mul_add(b_[at], q[v], total));
       add(pieces_[j], pieces_[k], signal_of(sum(total)), patterns, response);
     }
   }
@@ -202,7 +218,8 @@ class Responses {
   std::size_t width_;
   Buffer<V> storage_, leaving_piece_{width_};
   Buffer<std::size_t> links_;
-  V *p_ = nullptr, *q_ = nullptr, *a_ = nullptr, *b_ = nullptr, *near_ = nullptr, *direct_ = nullptr;
+  V *p_ = nullptr, *q_ = nullptr, *a_ = nullptr, *b_ = nullptr, *near_ = nullptr,
+    *direct_ = nullptr;
   std::size_t* earlier_ = nullptr;  // per piece, the one above it in its reading
 };
 

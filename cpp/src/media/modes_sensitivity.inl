@@ -17,7 +17,12 @@ class Sensitivity {
   using Bed = typename ModalBeds<Space>::Bed;
 
   Sensitivity(const ModalBeds<Space>& beds, const Pieces& pieces, const ModesReadings& readings)
-      : beds_(beds), space_(beds.space), pieces_(pieces), readings_(readings), width_(beds.space.width), columns_(beds.problem.properties + 1) {}
+      : beds_(beds),
+        space_(beds.space),
+        pieces_(pieces),
+        readings_(readings),
+        width_(beds.space.width),
+        columns_(beds.problem.properties + 1) {}
 
   // `weights` holds each reading's currents, then its adjoint currents. Row 2r of every array is
   // reading r's u, and row 2r + 1 its v.
@@ -36,8 +41,10 @@ class Sensitivity {
     spread(kAbove);
     for (std::size_t index = top_; index <= bottom_; ++index) {
       const V *a = array(index, kDown), *b = array(index, kUp);
-      for (std::size_t k = 0; k < block_; ++k) array(index, kDown)[k] = a[k] + array(index, kAddedDown)[k];
-      for (std::size_t k = 0; k < block_; ++k) array(index, kUp)[k] = b[k] + array(index, kAddedUp)[k];
+      for (std::size_t k = 0; k < block_; ++k)
+        array(index, kDown)[k] = a[k] + array(index, kAddedDown)[k];
+      for (std::size_t k = 0; k < block_; ++k)
+        array(index, kUp)[k] = b[k] + array(index, kAddedUp)[k];
       within_bed(index);
       if (index > top_) at_boundary(index - 1);
     }
@@ -47,13 +54,30 @@ class Sensitivity {
   // kDirectUp and kDirectDown are sums over a bed's sources of exp(-lambda distance) to its top and
   // base; kMoment* have the distance as a factor too. kPairs is the same between the two fields'
   // sources: in row u without that factor, in row v with it.
-  enum Array : std::size_t { kDown, kUp, kAddedDown, kAddedUp, kDirectUp, kDirectDown, kMomentUp, kMomentDown, kPairs, kArrays };
+  enum Array : std::size_t {
+    kDown,
+    kUp,
+    kAddedDown,
+    kAddedUp,
+    kDirectUp,
+    kDirectDown,
+    kMomentUp,
+    kMomentDown,
+    kPairs,
+    kArrays
+  };
 
-  V* array(std::size_t index, Array which) const { return storage_ + ((index - top_) * kArrays + which) * block_; }
-  V* scratch(std::size_t which) const { return storage_ + ((bottom_ - top_ + 1) * kArrays + which) * block_; }
+  V* array(std::size_t index, Array which) const {
+    return storage_ + ((index - top_) * kArrays + which) * block_;
+  }
+  V* scratch(std::size_t which) const {
+    return storage_ + ((bottom_ - top_ + 1) * kArrays + which) * block_;
+  }
   bool has_sources(std::size_t index) const { return pieces_.begin(index) < pieces_.end(index); }
 
-  std::size_t first_bed(std::size_t r) const { return static_cast<std::size_t>(readings_.first_column[first_ + r]) / columns_; }
+  std::size_t first_bed(std::size_t r) const {
+    return static_cast<std::size_t>(readings_.first_column[first_ + r]) / columns_;
+  }
   std::size_t last_bed(std::size_t r) const {
     const std::int64_t* start = readings_.row_start + first_ + r;
     return first_bed(r) + static_cast<std::size_t>(start[1] - start[0]) / columns_;
@@ -63,11 +87,13 @@ class Sensitivity {
   void record(std::size_t r, std::size_t index, std::size_t column, V change) const {
     if (index < first_bed(r) || index + (column + 1 == columns_) > last_bed(r)) return;
     double* const row = readings_.derivatives + readings_.row_start[first_ + r];
-    row[(index - first_bed(r)) * columns_ + column] += readings_.factor * beds_.problem.scale * signal_of(sum(change));
+    row[(index - first_bed(r)) * columns_ + column] +=
+        readings_.factor * beds_.problem.scale * signal_of(sum(change));
   }
 
   double weight(const Piece& piece, std::size_t field) const {
-    return piece.share * weights_[(2 * piece.reading + field) * readings_.patterns + piece.segment->pattern];
+    return piece.share *
+           weights_[(2 * piece.reading + field) * readings_.patterns + piece.segment->pattern];
   }
 
   // Sums a bed's sources, and sets up their waves within it.
@@ -76,9 +102,11 @@ class Sensitivity {
     fill_zero(array(index, kDown), (sources ? kArrays : kDirectUp) * block_);
     if (!sources) return;
     const Bed bed = beds_.bed(index);
-    for (std::size_t begin = pieces_.begin(index), end = begin; begin < pieces_.end(index); begin = end) {
+    for (std::size_t begin = pieces_.begin(index), end = begin; begin < pieces_.end(index);
+         begin = end) {
       while (end < pieces_.end(index) && pieces_[end].reading == pieces_[begin].reading) ++end;
-      for (std::size_t v = 0; v < width_; ++v) sum_sources(index, bed.lambda[v], begin, end, 2 * pieces_[begin].reading * width_ + v);
+      for (std::size_t v = 0; v < width_; ++v)
+        sum_sources(index, bed.lambda[v], begin, end, 2 * pieces_[begin].reading * width_ + v);
     }
     for (std::size_t k = 0; k < block_; k += width_) {
       for (std::size_t v = 0; v < width_; ++v) {
@@ -86,17 +114,20 @@ class Sensitivity {
         scratch(1)[k + v] = bed.coupling[v] * array(index, kDirectDown)[k + v];
       }
     }
-    echo_sources(space_, bed, 2 * count_, scratch(0), scratch(1), array(index, kDown), array(index, kUp), scratch(2));
+    echo_sources(space_, bed, 2 * count_, scratch(0), scratch(1), array(index, kDown),
+                 array(index, kUp), scratch(2));
   }
 
   // One pass down through a reading's pieces, carrying the waves of those above.
-  void sum_sources(std::size_t index, V lambda, std::size_t begin, std::size_t end, std::size_t at) const {
+  void sum_sources(std::size_t index, V lambda, std::size_t begin, std::size_t end,
+                   std::size_t at) const {
     const double top = beds_.problem.edges[index];
     V wave[2] = {0.0, 0.0}, moment[2] = {0.0, 0.0}, up[2] = {0.0, 0.0}, up_moment[2] = {0.0, 0.0};
     V pairs = 0.0, pair_moment = 0.0, from_top = 1.0;
     double depth = top;
     const auto advance = [&](double distance, V fade) {
-      for (std::size_t f = 0; f < 2; ++f) moment[f] = (moment[f] + distance * wave[f]) * fade, wave[f] *= fade;
+      for (std::size_t f = 0; f < 2; ++f)
+        moment[f] = (moment[f] + distance * wave[f]) * fade, wave[f] *= fade;
       from_top *= fade;
     };
     for (std::size_t k = begin; k < end; ++k) {
@@ -118,7 +149,8 @@ class Sensitivity {
         up_moment[f] += w[f] * (from_top * ((piece.top - top) * span.mean + mean_moment));
       }
       advance(piece.length, span.across);
-      for (std::size_t f = 0; f < 2; ++f) wave[f] += w[f] * span.mean, moment[f] += w[f] * mean_moment;
+      for (std::size_t f = 0; f < 2; ++f)
+        wave[f] += w[f] * span.mean, moment[f] += w[f] * mean_moment;
       depth = piece.top + piece.length;
     }
     const double rest = beds_.problem.edges[index + 1] - depth;
@@ -136,11 +168,13 @@ class Sensitivity {
     const Array onward = down ? kDown : kUp, direct = down ? kDirectDown : kDirectUp;
     V *const leaving = scratch(0), *const entering = scratch(1);
     fill_zero(leaving, block_);
-    for (std::size_t index = down ? pieces_.first_bed : pieces_.last_bed; index != (down ? bottom_ : top_);) {
+    for (std::size_t index = down ? pieces_.first_bed : pieces_.last_bed;
+         index != (down ? bottom_ : top_);) {
       const Bed bed = beds_.bed(index);
       for (std::size_t k = 0; k < block_ && has_sources(index); k += width_) {
         for (std::size_t v = 0; v < width_; ++v) {
-          leaving[k + v] += mul_add(array(index, onward)[k + v], bed.decay[v], bed.coupling[v] * array(index, direct)[k + v]);
+          leaving[k + v] += mul_add(array(index, onward)[k + v], bed.decay[v],
+                                    bed.coupling[v] * array(index, direct)[k + v]);
         }
       }
       space_.multiply(leaving, 2 * count_, bed.transmission[side], entering);
@@ -153,14 +187,16 @@ class Sensitivity {
           leaving[k + v] = entering[k + v] * next.decay[v];
         }
       }
-      space_.template multiply<true>(leaving, 2 * count_, next.reflection[side], array(index, down ? kAddedUp : kAddedDown));
+      space_.template multiply<true>(leaving, 2 * count_, next.reflection[side],
+                                     array(index, down ? kAddedUp : kAddedDown));
     }
   }
 
   void within_bed(std::size_t index) const {
     const Bed bed = beds_.bed(index);
     const V *a = array(index, kDown), *b = array(index, kUp);
-    const V *p = array(index, kDirectUp), *q = array(index, kDirectDown), *pairs = array(index, kPairs);
+    const V *p = array(index, kDirectUp), *q = array(index, kDirectDown),
+            *pairs = array(index, kPairs);
     const V *p1 = array(index, kMomentUp), *q1 = array(index, kMomentDown);
     V* const half = scratch(0);
     for (std::size_t m = 0; m < width_; ++m) half[m] = 0.5 / bed.lambda[m];
@@ -182,7 +218,8 @@ class Sensitivity {
           at_sources = a[v] * p[u] + b[v] * q[u] + a[u] * p[v] + b[u] * q[v] + 2.0 * (e * pairs[u]);
         }
         for (std::size_t k = 0; k + 1 < columns_; ++k) {
-          changes[k] += bed.by_coupling[k * width_ + m] * at_sources - bed.by_lambda[k * width_ + m] * product;
+          changes[k] += bed.by_coupling[k * width_ + m] * at_sources -
+                        bed.by_lambda[k * width_ + m] * product;
         }
       }
       for (std::size_t k = 0; k + 1 < columns_; ++k) record(r, index, k, changes[k]);
@@ -192,14 +229,17 @@ class Sensitivity {
   void at_boundary(std::size_t upper) const {
     const Bed sides[2] = {beds_.bed(upper), beds_.bed(upper + 1)};
     const bool down = beds_.projects_downwards(upper);
-    V *const potential[2] = {scratch(0), scratch(1)}, *const flux = scratch(2), *const projected = scratch(3);
+    V *const potential[2] = {scratch(0), scratch(1)}, *const flux = scratch(2),
+             *const projected = scratch(3);
     for (std::size_t r = 0; r < count_; ++r) {
       V jump = 0.0;
       for (std::size_t side = kAbove; side <= kBelow; ++side) {
         const std::size_t index = upper + side;
         const Bed& bed = sides[side];
-        const V *toward = array(index, side ? kUp : kDown), *away = array(index, side ? kDown : kUp);
-        const V* direct = has_sources(index) ? array(index, side ? kDirectUp : kDirectDown) : nullptr;
+        const V *toward = array(index, side ? kUp : kDown),
+                *away = array(index, side ? kDown : kUp);
+        const V* direct =
+            has_sources(index) ? array(index, side ? kDirectUp : kDirectDown) : nullptr;
         for (std::size_t m = 0, u = 2 * r * width_; m < width_; ++m, ++u) {
           V arriving[2];
           for (std::size_t f = 0, at = u; f < 2; ++f, at += width_) {
@@ -227,11 +267,13 @@ class Sensitivity {
     }
     for (std::size_t side = kAbove; side <= kBelow && Space::kFull; ++side) {
       for (std::size_t k = 0; k + 1 < columns_; ++k) {
-        space_.multiply(potential[!down], 2 * count_, sides[0].by_projection[side] + k * space_.size(), projected);
+        space_.multiply(potential[!down], 2 * count_,
+                        sides[0].by_projection[side] + k * space_.size(), projected);
         for (std::size_t r = 0; r < count_; ++r) {
           V change = 0.0;
           for (std::size_t u = 2 * r * width_, end = u + width_; u < end; ++u) {
-            change = mul_add(flux[u], projected[u + width_], mul_add(flux[u + width_], projected[u], change));
+            change = mul_add(flux[u], projected[u + width_],
+                             mul_add(flux[u + width_], projected[u], change));
           }
           record(r, upper + side, k, change);
         }

@@ -29,7 +29,9 @@ class Solver final : public ModesSolver {
       responses.compute(count, n, response);
       for (std::size_t r = 0; r < count; ++r) {
         double* const currents = weights + 2 * r * n;
-        readings.values[first + r] += readings.factor * readings.focusing->solve(response + r * n * n, currents, currents + n);
+        readings.values[first + r] +=
+            readings.factor *
+            readings.focusing->solve(response + r * n * n, currents, currents + n);
       }
       if (readings.derivatives) sensitivity.add(first, count, weights);
     }

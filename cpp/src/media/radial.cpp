@@ -15,14 +15,17 @@ constexpr std::size_t kMostDegree = 7, kGaussPoints = 9;
 constexpr double kLongestPanel = 2.5;  // in ln(r), for Gauss's rule on r^2 times a polynomial
 constexpr double kRadiusStep = 1e-5;   // relative; of the differences that move the mesh
 
-// Degrees sum to 32, or 64. The mud's factors are of the gap between the mandrel, or axis, and wall.
+// Degrees sum to 32, or 64. The mud's factors are of the gap between the mandrel, or axis, and
+// wall.
 const std::vector<RadialElements::Shape> kStandard{
-    {2, 0, 0.7, 0, 0}, {3, 0, 1, 0, 0},    {3, 1, 1, 0.35, 0},  {3, 1, 1, 0.85, 0}, {2, 1, 1, 1, 0},   {3, 2, 1.25, 1, 0},
-    {3, 2, 2, 1, 0.3}, {4, 2, 3, 1, 5},    {4, 2, 3, 1, 80},    {3, 2, 3, 1, 3e3},  {2, 2, 3, 1, 1e6}};
+    {2, 0, 0.7, 0, 0}, {3, 0, 1, 0, 0},    {3, 1, 1, 0.35, 0}, {3, 1, 1, 0.85, 0},
+    {2, 1, 1, 1, 0},   {3, 2, 1.25, 1, 0}, {3, 2, 2, 1, 0.3},  {4, 2, 3, 1, 5},
+    {4, 2, 3, 1, 80},  {3, 2, 3, 1, 3e3},  {2, 2, 3, 1, 1e6}};
 const std::vector<RadialElements::Shape> kFine{
-    {4, 0, 0.6, 0, 0}, {3, 0, 0.92, 0, 0}, {2, 0, 1, 0, 0},     {2, 1, 1, 0.05, 0}, {4, 1, 1, 0.35, 0}, {5, 1, 1, 0.8, 0}, {3, 1, 1, 0.97, 0},
-    {2, 1, 1, 1, 0},   {2, 2, 1.04, 1, 0}, {4, 2, 1.3, 1, 0},   {5, 2, 2, 1, 0.3},  {6, 2, 3, 1, 3},    {5, 2, 3, 1, 15},  {6, 2, 3, 1, 150},
-    {5, 2, 3, 1, 3e3}, {6, 2, 3, 1, 1e7}};
+    {4, 0, 0.6, 0, 0},  {3, 0, 0.92, 0, 0}, {2, 0, 1, 0, 0},    {2, 1, 1, 0.05, 0},
+    {4, 1, 1, 0.35, 0}, {5, 1, 1, 0.8, 0},  {3, 1, 1, 0.97, 0}, {2, 1, 1, 1, 0},
+    {2, 2, 1.04, 1, 0}, {4, 2, 1.3, 1, 0},  {5, 2, 2, 1, 0.3},  {6, 2, 3, 1, 3},
+    {5, 2, 3, 1, 15},   {6, 2, 3, 1, 150},  {5, 2, 3, 1, 3e3},  {6, 2, 3, 1, 1e7}};
 
 struct Gauss {
   std::array<double, kGaussPoints> x, weight;  // on [0, 1]
@@ -30,10 +33,12 @@ struct Gauss {
   Gauss() {
     constexpr double n = kGaussPoints;
     for (std::size_t k = 0; k < kGaussPoints; ++k) {
-      double t = std::cos(std::numbers::pi * (static_cast<double>(k) + 0.75) / (n + 0.5)), slope = 1;
+      double t = std::cos(std::numbers::pi * (static_cast<double>(k) + 0.75) / (n + 0.5)),
+             slope = 1;
       for (int pass = 0; pass < 8; ++pass) {
         double before = 1, value = t;
-        for (double j = 2; j <= n; ++j) before = std::exchange(value, ((2 * j - 1) * t * value - (j - 1) * before) / j);
+        for (double j = 2; j <= n; ++j)
+          before = std::exchange(value, ((2 * j - 1) * t * value - (j - 1) * before) / j);
         slope = n * (t * value - before) / (t * t - 1);
         t -= value / slope;
       }
@@ -50,11 +55,13 @@ struct Shapes {
   // An element beside the axis has an `inner` of minus infinity.
   Shapes(std::size_t degree, double inner, double outer, double log_radius) {
     const bool axis = std::isinf(inner);
-    const double t = axis ? std::exp(2 * (log_radius - outer)) : (log_radius - inner) / (outer - inner);
+    const double t =
+        axis ? std::exp(2 * (log_radius - outer)) : (log_radius - inner) / (outer - inner);
     const double rate = axis ? 2 * t : 1 / (outer - inner), x = 2 * t - 1;
     value[0] = 1 - t, value[degree] = t, slope[0] = -rate, slope[degree] = rate;
     // Integrated Legendre polynomials.
-    constexpr std::array<double, kMostDegree + 1> kPer{0, 1, 1 / 2.0, 1 / 3.0, 1 / 4.0, 1 / 5.0, 1 / 6.0, 1 / 7.0};
+    constexpr std::array<double, kMostDegree + 1> kPer{0,       1,       1 / 2.0, 1 / 3.0,
+                                                       1 / 4.0, 1 / 5.0, 1 / 6.0, 1 / 7.0};
     double before = 1, legendre = x;
     for (std::size_t k = 1; k < degree; ++k) {
       const auto j = static_cast<double>(k + 1);
@@ -70,11 +77,13 @@ template <class Add>
 void integrate(double inner, double outer, Add add) {
   if (std::isinf(inner)) {
     for (std::size_t k = 0; k < kGaussPoints; ++k) {
-      add(outer + std::log(kGauss.x[k]) / 2, std::exp(2 * outer) * kGauss.x[k], kGauss.weight[k] / (2 * kGauss.x[k]));
+      add(outer + std::log(kGauss.x[k]) / 2, std::exp(2 * outer) * kGauss.x[k],
+          kGauss.weight[k] / (2 * kGauss.x[k]));
     }
     return;
   }
-  const double panels = std::ceil((outer - inner) / kLongestPanel), width = (outer - inner) / panels;
+  const double panels = std::ceil((outer - inner) / kLongestPanel),
+               width = (outer - inner) / panels;
   for (double panel = 0; panel < panels; ++panel) {
     for (std::size_t k = 0; k < kGaussPoints; ++k) {
       const double at = inner + width * (panel + kGauss.x[k]);
@@ -83,12 +92,14 @@ void integrate(double inner, double outer, Add add) {
   }
 }
 
-std::array<double, 3> conductivities(const std::array<double, kMostProperties>& bed, double factor = 1) {
+std::array<double, 3> conductivities(const std::array<double, kMostProperties>& bed,
+                                     double factor = 1) {
   return {factor / bed[kRm], factor / bed[kRxo], factor / bed[kRt]};
 }
 
 // The derivative of the zones' conductivities by a resistivity.
-std::array<double, 3> conductivity_change(const std::array<double, kMostProperties>& bed, std::size_t property) {
+std::array<double, 3> conductivity_change(const std::array<double, kMostProperties>& bed,
+                                          std::size_t property) {
   std::array<double, 3> change{};
   for (std::size_t zone = 0; zone < 3; ++zone) {
     if (kZoneProperty[zone] == property) change[zone] = -1 / (bed[property] * bed[property]);
@@ -140,8 +151,9 @@ std::vector<double> RadialElements::nodes(const Properties& bed) const {
   return ends;
 }
 
-void RadialElements::add_bed(const Properties& bed, const std::array<double, 3>& conductivity, double weight, bool geometric,
-                             double* mass, double* stiffness, double* imaginary, double* source) const {
+void RadialElements::add_bed(const Properties& bed, const std::array<double, 3>& conductivity,
+                             double weight, bool geometric, double* mass, double* stiffness,
+                             double* imaginary, double* source) const {
   const std::vector<double> ends = nodes(bed);
   const bool coils = omega_mu_ > 0;
   const auto n = static_cast<std::ptrdiff_t>(size_);
@@ -149,7 +161,8 @@ void RadialElements::add_bed(const Properties& bed, const std::array<double, 3>&
     const std::size_t degree = shapes_[e].degree;
     const double sigma = conductivity[shapes_[e].zone];
     if (sigma == 0) continue;
-    double products[kMostDegree + 1][kMostDegree + 1] = {}, slopes[kMostDegree + 1][kMostDegree + 1] = {};
+    double products[kMostDegree + 1][kMostDegree + 1] = {},
+                                                   slopes[kMostDegree + 1][kMostDegree + 1] = {};
     integrate(ends[e], ends[e + 1], [&](double at, double square, double dx) {
       const Shapes f(degree, ends[e], ends[e + 1], at);
       const double for_mass = coils ? dx : dx * square, for_stiffness = coils ? dx / square : dx;
@@ -163,7 +176,8 @@ void RadialElements::add_bed(const Properties& bed, const std::array<double, 3>&
     const double scale = weight * (coils ? geometric : sigma);
     for (std::size_t i = 0; i <= degree; ++i) {
       for (std::size_t j = 0; j <= degree; ++j) {
-        const std::ptrdiff_t row = first_unknown_[e] + std::ptrdiff_t(i), column = first_unknown_[e] + std::ptrdiff_t(j);
+        const std::ptrdiff_t row = first_unknown_[e] + std::ptrdiff_t(i),
+                             column = first_unknown_[e] + std::ptrdiff_t(j);
         if (std::min(row, column) < 0 || std::max(row, column) >= n) continue;
         mass[row * n + column] += scale * products[i][j];
         stiffness[row * n + column] += scale * slopes[i][j];
@@ -179,10 +193,12 @@ void RadialElements::add_bed(const Properties& bed, const std::array<double, 3>&
   // The axial magnetic field is the slope by ln(r) over r^2, which is constant near the axis.
   const double near_axis = ends[1] - 20;
   const Shapes f(shapes_[0].degree, ends[0], ends[1], near_axis);
-  for (std::size_t i = 1; i <= shapes_[0].degree; ++i) source[i - 1] += weight * f.slope[i] * std::exp(-2 * near_axis);
+  for (std::size_t i = 1; i <= shapes_[0].degree; ++i)
+    source[i - 1] += weight * f.slope[i] * std::exp(-2 * near_axis);
 }
 
-void RadialElements::bed(std::size_t bed, std::size_t property, double* mass, double* stiffness, double* imaginary, double* source) const {
+void RadialElements::bed(std::size_t bed, std::size_t property, double* mass, double* stiffness,
+                         double* imaginary, double* source) const {
   for (double* matrix : {mass, stiffness, imaginary}) std::fill_n(matrix, size_ * size_, 0.0);
   std::fill_n(source, size_, 0.0);
   const Properties own = properties(bed);
@@ -197,19 +213,24 @@ void RadialElements::bed(std::size_t bed, std::size_t property, double* mass, do
 // The current through a boundary has the shape of the more resistive side's field, so that side's
 // basis tests it best.
 bool RadialElements::projects_downwards(std::size_t upper) const {
-  return omega_mu_ > 0 || well_.rt[upper + 1] * well_.rxo[upper + 1] >= well_.rt[upper] * well_.rxo[upper];
+  return omega_mu_ > 0 ||
+         well_.rt[upper + 1] * well_.rxo[upper + 1] >= well_.rt[upper] * well_.rxo[upper];
 }
 
-void RadialElements::add_overlap(const Properties& receiving, const Properties& giving, const std::array<double, 3>& weights, double* matrix) const {
+void RadialElements::add_overlap(const Properties& receiving, const Properties& giving,
+                                 const std::array<double, 3>& weights, double* matrix) const {
   const std::vector<double> rows = nodes(receiving), columns = nodes(giving);
   const auto n = static_cast<std::ptrdiff_t>(size_);
-  for (std::size_t e = 0, g = 0; e < shapes_.size() && g < shapes_.size(); ++(rows[e + 1] < columns[g + 1] ? e : g)) {
-    const double inner = std::max(rows[e], columns[g]), outer = std::min(rows[e + 1], columns[g + 1]);
+  for (std::size_t e = 0, g = 0; e < shapes_.size() && g < shapes_.size();
+       ++(rows[e + 1] < columns[g + 1] ? e : g)) {
+    const double inner = std::max(rows[e], columns[g]),
+                 outer = std::min(rows[e + 1], columns[g + 1]);
     const double weight = weights[shapes_[e].zone];
     if (weight == 0 || !(outer > inner)) continue;
     double products[kMostDegree + 1][kMostDegree + 1] = {};
     integrate(inner, outer, [&](double at, double square, double dx) {
-      const Shapes f(shapes_[e].degree, rows[e], rows[e + 1], at), h(shapes_[g].degree, columns[g], columns[g + 1], at);
+      const Shapes f(shapes_[e].degree, rows[e], rows[e + 1], at),
+          h(shapes_[g].degree, columns[g], columns[g + 1], at);
       for (std::size_t i = 0; i <= shapes_[e].degree; ++i) {
         const double scaled = (omega_mu_ > 0 ? dx : dx * square) * f.value[i];
         for (std::size_t j = 0; j <= shapes_[g].degree; ++j) products[i][j] += scaled * h.value[j];
@@ -217,14 +238,17 @@ void RadialElements::add_overlap(const Properties& receiving, const Properties& 
     });
     for (std::size_t i = 0; i <= shapes_[e].degree; ++i) {
       for (std::size_t j = 0; j <= shapes_[g].degree; ++j) {
-        const std::ptrdiff_t row = first_unknown_[e] + std::ptrdiff_t(i), column = first_unknown_[g] + std::ptrdiff_t(j);
-        if (std::min(row, column) >= 0 && std::max(row, column) < n) matrix[row * n + column] += weight * products[i][j];
+        const std::ptrdiff_t row = first_unknown_[e] + std::ptrdiff_t(i),
+                             column = first_unknown_[g] + std::ptrdiff_t(j);
+        if (std::min(row, column) >= 0 && std::max(row, column) < n)
+          matrix[row * n + column] += weight * products[i][j];
       }
     }
   }
 }
 
-void RadialElements::overlap(std::size_t upper, std::size_t varied, std::size_t property, double* matrix) const {
+void RadialElements::overlap(std::size_t upper, std::size_t varied, std::size_t property,
+                             double* matrix) const {
   std::fill_n(matrix, size_ * size_, 0.0);
   const bool down = projects_downwards(upper), receiver_varies = varied == upper + down;
   const Properties receiving = properties(upper + down), giving = properties(upper + !down);
@@ -233,11 +257,14 @@ void RadialElements::overlap(std::size_t upper, std::size_t varied, std::size_t 
   };
   if (property == kNoProperty) return add_overlap(receiving, giving, weights(1), matrix);
   if (is_radius(property)) {
-    return differentiate(receiver_varies ? receiving : giving, property, [&](const Properties& moved, double weight) {
-      add_overlap(receiver_varies ? moved : receiving, receiver_varies ? giving : moved, weights(weight), matrix);
-    });
+    return differentiate(receiver_varies ? receiving : giving, property,
+                         [&](const Properties& moved, double weight) {
+                           add_overlap(receiver_varies ? moved : receiving,
+                                       receiver_varies ? giving : moved, weights(weight), matrix);
+                         });
   }
-  if (receiver_varies && omega_mu_ == 0) add_overlap(receiving, giving, conductivity_change(receiving, property), matrix);
+  if (receiver_varies && omega_mu_ == 0)
+    add_overlap(receiving, giving, conductivity_change(receiving, property), matrix);
 }
 
 }  // namespace ohmstrata

@@ -23,10 +23,11 @@ class RadialElements final : public RadialBasis {
 
   std::size_t size() const { return size_; }
 
-  void bed(std::size_t bed, std::size_t property, double* mass, double* stiffness, double* imaginary,
-           double* source) const override;
+  void bed(std::size_t bed, std::size_t property, double* mass, double* stiffness,
+           double* imaginary, double* source) const override;
   bool projects_downwards(std::size_t upper) const override;
-  void overlap(std::size_t upper, std::size_t varied, std::size_t property, double* matrix) const override;
+  void overlap(std::size_t upper, std::size_t varied, std::size_t property,
+               double* matrix) const override;
 
   // An element's outer radius is wall x the wall's radius ^ (1 - reach) x ri ^ reach + beyond.
   struct Shape {
@@ -41,7 +42,8 @@ class RadialElements final : public RadialBasis {
   // The logarithms of the elements' ends.
   std::vector<double> nodes(const Properties& bed) const;
   void add_bed(const Properties& bed, const std::array<double, 3>& conductivity, double weight,
-               bool geometric, double* mass, double* stiffness, double* imaginary, double* source) const;
+               bool geometric, double* mass, double* stiffness, double* imaginary,
+               double* source) const;
   void add_overlap(const Properties& receiving, const Properties& giving,
                    const std::array<double, 3>& weights, double* matrix) const;
 

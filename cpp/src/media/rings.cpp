@@ -41,7 +41,8 @@ struct Family {
 };
 
 bool same_segments(const Sonde::Model& a, const Sonde::Model& b) {
-  return a.electrode == b.electrode && std::ranges::equal(a.segments, b.segments, [](auto& s, auto& t) {
+  return a.electrode == b.electrode &&
+         std::ranges::equal(a.segments, b.segments, [](auto& s, auto& t) {
            return std::tie(s.top, s.base, s.weight, s.pattern, s.source, s.receiver) ==
                   std::tie(t.top, t.base, t.weight, t.pattern, t.source, t.receiver);
          });
@@ -60,7 +61,8 @@ Geometry make_geometry(const Sonde::Model& model) {
 // Evaluates one model after another, on one thread.
 class Evaluator {
  public:
-  Evaluator(std::span<const Sonde> sondes, const double* wavenumber, std::size_t rings, std::size_t patterns)
+  Evaluator(std::span<const Sonde> sondes, const double* wavenumber, std::size_t rings,
+            std::size_t patterns)
       : sondes_(sondes),
         parameters_(2 * rings - 1),
         arrays_((2 + parameters_ + kRingsScratch * rings) * kRingsNodes),
@@ -89,7 +91,8 @@ class Evaluator {
         const NodeRows rows{geometry.rows.data(), geometry.filters.pairs.size(), model_.nodes};
         kernels_.row_products(rows, model_.kernel, entries_.data());
         for (const std::size_t s : geometry.sondes) {
-          readings[s] = read(sondes_[s].model(), geometry, derivatives ? derivatives + s * parameters_ : nullptr);
+          readings[s] = read(sondes_[s].model(), geometry,
+                             derivatives ? derivatives + s * parameters_ : nullptr);
         }
       }
     }
@@ -118,7 +121,8 @@ class Evaluator {
       const auto [k, l] = filters.pairs[p];
       response_[k * n + l] = response_[l * n + k] = entries_[p] + rho[0] * filters.direct[p];
     }
-    const double signal = sonde.constant * focus(sonde.design, filters.electrode, response_.data(), currents_.data(), adjoint_.data());
+    const double signal = sonde.constant * focus(sonde.design, filters.electrode, response_.data(),
+                                                 currents_.data(), adjoint_.data());
     const bool coils = sonde.design.kind == SondeKind::coils;
     const Sloped uniform = coils ? sonde.uniform_conductivity(formation) : Sloped{0, 0};
     const Sloped reading = sonde.reading(signal + uniform.value);
@@ -129,14 +133,18 @@ class Evaluator {
       const double both = adjoint_[k] * currents_[l] + (k == l ? 0 : adjoint_[l] * currents_[k]);
       factors_[p] = both * sonde.constant * reading.slope;
     }
-    kernels_.row_combination({geometry.rows.data(), pairs, kRingsNodes}, factors_.data(), arrays_.data());
+    kernels_.row_combination({geometry.rows.data(), pairs, kRingsNodes}, factors_.data(),
+                             arrays_.data());
     const std::size_t skipped = coils ? 0 : 1;
-    kernels_.row_products({model_.derivatives + skipped * kRingsNodes, parameters_ - skipped, model_.nodes}, arrays_.data(), row + skipped);
+    kernels_.row_products(
+        {model_.derivatives + skipped * kRingsNodes, parameters_ - skipped, model_.nodes},
+        arrays_.data(), row + skipped);
     if (coils) {
       row[model_.rings - 1] -= reading.slope * uniform.slope * formation * formation;
     } else {
       // Scaling every resistivity scales the reading.
-      row[0] = (reading.value - std::inner_product(row + 1, row + model_.rings, rho + 1, 0.0)) / rho[0];
+      row[0] =
+          (reading.value - std::inner_product(row + 1, row + model_.rings, rho + 1, 0.0)) / rho[0];
     }
     return reading.value;
   }
@@ -177,11 +185,14 @@ RingsMedium::RingsMedium(std::span<const Sonde> sondes) {
     auto family = std::ranges::find_if(families, [&](const Family& each) {
       return each.mandrel == model.design.radius && each.omega_mu == model.omega_mu;
     });
-    if (family == families.end()) family = families.insert(family, {model.design.kind, model.design.radius, model.omega_mu, {}});
+    if (family == families.end())
+      family =
+          families.insert(family, {model.design.kind, model.design.radius, model.omega_mu, {}});
     auto geometry = std::ranges::find_if(family->geometries, [&](const Geometry& each) {
       return same_segments(sondes[each.sondes[0]].model(), model);
     });
-    if (geometry == family->geometries.end()) geometry = family->geometries.insert(geometry, make_geometry(model));
+    if (geometry == family->geometries.end())
+      geometry = family->geometries.insert(geometry, make_geometry(model));
     geometry->sondes.push_back(s);
     prepared->patterns = std::max(prepared->patterns, geometry->filters.electrode.size());
     prepared->mandrel = std::max(prepared->mandrel, model.design.radius);
@@ -192,9 +203,11 @@ RingsMedium::RingsMedium(std::span<const Sonde> sondes) {
 
 std::size_t RingsMedium::size() const { return prepared_->sondes.size(); }
 
-void RingsMedium::evaluate(std::size_t rings, std::span<const double> resistivity, std::span<const double> radius,
-                           std::span<double> readings, std::span<double> derivatives) const {
-  require(rings >= 2 && resistivity.size() % rings == 0, "a model needs mud and a formation at least");
+void RingsMedium::evaluate(std::size_t rings, std::span<const double> resistivity,
+                           std::span<const double> radius, std::span<double> readings,
+                           std::span<double> derivatives) const {
+  require(rings >= 2 && resistivity.size() % rings == 0,
+          "a model needs mud and a formation at least");
   const std::size_t models = resistivity.size() / rings, parameters = 2 * rings - 1;
   const std::size_t entries = derivatives.empty() ? 0 : size() * parameters;
   require(radius.size() == models * (rings - 1), "a model has one radius fewer than resistivities");
@@ -203,17 +216,21 @@ void RingsMedium::evaluate(std::size_t rings, std::span<const double> resistivit
   require(all_physical(resistivity), "resistivities must lie between 1e-30 and 1e30 ohm-m");
   for (std::size_t k = 0; k < radius.size(); ++k) {
     const bool wall = k % (rings - 1) == 0;
-    require(radius[k] >= kLeastRadius && radius[k] <= kGreatestRadius, "radii must lie between 0.004 and 1e4 m");
+    require(radius[k] >= kLeastRadius && radius[k] <= kGreatestRadius,
+            "radii must lie between 0.004 and 1e4 m");
     require(wall || radius[k] >= radius[k - 1], "the radii must not decrease outwards");
-    require(!wall || radius[k] > prepared_->mandrel, "the hole must be wider than the tool's mandrel");
+    require(!wall || radius[k] > prepared_->mandrel,
+            "the hole must be wider than the tool's mandrel");
   }
 
   parallel_for(models, prepared_->nanoseconds, [&](std::size_t begin, std::size_t end) {
-    Evaluator evaluator(prepared_->sondes, prepared_->wavenumber.data(), rings, prepared_->patterns);
+    Evaluator evaluator(prepared_->sondes, prepared_->wavenumber.data(), rings,
+                        prepared_->patterns);
     for (std::size_t k = begin; k < end; ++k) {
       double* const out = readings.data() + k * size();
       double* const rows = entries ? &derivatives[k * entries] : nullptr;
-      evaluator.run(prepared_->families, &resistivity[k * rings], &radius[k * (rings - 1)], out, rows);
+      evaluator.run(prepared_->families, &resistivity[k * rings], &radius[k * (rings - 1)], out,
+                    rows);
       for (const std::size_t s : prepared_->pads) {
         out[s] = resistivity[k * rings + 1];
         for (std::size_t p = 0; rows && p < parameters; ++p) rows[s * parameters + p] = p == 1;

@@ -46,8 +46,11 @@ void rings_coils(const RingsModel& model) {
       return ComplexLanes{lambda * lambda, Lanes(model.omega_mu / model.resistivity[ring])};
     };
     const ComplexLanes formation = squared(faces), formation_log = 0.5 * logarithm(formation);
-    ComplexLanes b = 0.0, y = 0.0, gamma = root(formation), log_gamma = formation_log, outer_field = 0.0;
-    const auto beyond = [&](double radius) { return radius * radius * squared_size(gamma) - kLastSeen * kLastSeen; };
+    ComplexLanes b = 0.0, y = 0.0, gamma = root(formation), log_gamma = formation_log,
+                 outer_field = 0.0;
+    const auto beyond = [&](double radius) {
+      return radius * radius * squared_size(gamma) - kLastSeen * kLastSeen;
+    };
 
     for (std::size_t face = faces; face-- > 0;) {
       const double r = model.radius[face];
@@ -65,14 +68,16 @@ void rings_coils(const RingsModel& model) {
 
       gamma = root(squared(face)), log_gamma = 0.5 * logarithm(squared(face));
       f = bessels(gamma, log_gamma, r, unseen = beyond(r));
-      const ComplexLanes scale = choose(unseen > 0.0, ComplexLanes(0.0), 1.0 / (gamma * f.i0 - y * f.i1));
+      const ComplexLanes scale =
+          choose(unseen > 0.0, ComplexLanes(0.0), 1.0 / (gamma * f.i0 - y * f.i1));
       b = (gamma * f.k0 + y * f.k1) * scale;
       outer_field = (1 / r) * scale;
     }
     store(model.kernel + k, (squared(0) * (b + log_gamma) - formation * formation_log).im);
     if (!model.derivatives) continue;
 
-    // The kernel changes by -d(gamma^2) times the integral of (gamma_mud E)^2 r dr, which is Lommel's.
+    // The kernel changes by -d(gamma^2) times the integral of (gamma_mud E)^2 r dr, which is
+    // Lommel's.
     ComplexLanes energy = squared(0) * outer_field * outer_field;
     const auto lommel = [&](std::size_t face, std::size_t ring) {
       const double r = model.radius[face];
@@ -81,15 +86,19 @@ void rings_coils(const RingsModel& model) {
     };
     const auto by_resistivity = [&](std::size_t ring, ComplexLanes change) {
       const double rho = model.resistivity[ring];
-      store(model.derivatives + ring * kRingsNodes + k, change.re * (-model.omega_mu / (rho * rho)));
+      store(model.derivatives + ring * kRingsNodes + k,
+            change.re * (-model.omega_mu / (rho * rho)));
     };
     by_resistivity(0, b + log_gamma - lommel(0, 0));
     for (std::size_t face = 0; face < faces; ++face) {
-      const double step = model.omega_mu * (1 / model.resistivity[face] - 1 / model.resistivity[face + 1]);
-      store(model.derivatives + (model.rings + face) * kRingsNodes + k, energy.re * (-step * model.radius[face]));
+      const double step =
+          model.omega_mu * (1 / model.resistivity[face] - 1 / model.resistivity[face + 1]);
+      store(model.derivatives + (model.rings + face) * kRingsNodes + k,
+            energy.re * (-step * model.radius[face]));
       const ComplexLanes inner = lommel(face, face + 1);
       energy *= saved[2 * face + 1] * saved[2 * face + 1];
-      by_resistivity(face + 1, inner - (face + 1 < faces ? lommel(face + 1, face + 1) : formation_log));
+      by_resistivity(face + 1,
+                     inner - (face + 1 < faces ? lommel(face + 1, face + 1) : formation_log));
     }
   }
 }

@@ -68,12 +68,14 @@ void electrode_kernel(const RingsModel& model) {
     }
     if constexpr (!kDerivatives) continue;
 
-    // The kernel changes by -U^2 dY, and U^2 dY is the same at every radius that the change is beyond.
+    // The kernel changes by -U^2 dY, and U^2 dY is the same at every radius that the change is
+    // beyond.
     Lanes here = at_wall;
     for (std::size_t face = 0; face < faces; ++face) {
       const double r = model.radius[face], inside = rho[face], outside = rho[face + 1];
       store(model.derivatives + (model.rings + face) * kRingsNodes + k,
-            energy * ((inside - outside) / r * here * here - (1 / inside - 1 / outside) * r * lambda * lambda));
+            energy * ((inside - outside) / r * here * here -
+                      (1 / inside - 1 / outside) * r * lambda * lambda));
       Lanes within = energy * here;
       if (face + 1 < faces) {
         energy *= load(saved(face + 1, 1));
@@ -97,7 +99,8 @@ void row_products(const NodeRows& rows, const double* vector, double* out) {
     Lanes sums[4] = {0.0, 0.0, 0.0, 0.0};
     for (std::size_t k = 0; k < rows.nodes; k += kLanes) {
       const Lanes factor = load(vector + k);
-      for (std::size_t j = 0; j < 4; ++j) sums[j] = mul_add(load(rows.values + (r + j) * kRingsNodes + k), factor, sums[j]);
+      for (std::size_t j = 0; j < 4; ++j)
+        sums[j] = mul_add(load(rows.values + (r + j) * kRingsNodes + k), factor, sums[j]);
     }
     for (std::size_t j = 0; j < 4; ++j) out[r + j] = sum(sums[j]);
   }

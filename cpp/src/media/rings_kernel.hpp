@@ -26,7 +26,8 @@ struct RingsModel {
   const BesselPlace* place;  // of the mandrel, then of each radius; not for coils
   double omega_mu;           // for coils
   double* kernel;
-  double* derivatives;  // or null: [resistivities, then radii][node]. For electrodes, the mud's is not set.
+  double* derivatives;  // or null: [resistivities, then radii][node]. For electrodes, the mud's is
+                        // not set.
   double* scratch;
 };
 

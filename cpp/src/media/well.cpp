@@ -48,34 +48,44 @@ void validate(const Well& well, std::span<const Log> logs) {
   const std::size_t beds = well.rt.size(), each = well.rxo.size();
   const auto in_range = [](double depth) { return std::abs(depth) < 1e9; };
   require(beds == well.boundaries.size() + 1, "there must be one more resistivity than boundaries");
-  require((each == 0 || each == beds) && well.ri.size() == each && well.rm.size() == each && well.diameter.size() == each,
+  require((each == 0 || each == beds) && well.ri.size() == each && well.rm.size() == each &&
+              well.diameter.size() == each,
           "rxo, ri, rm and diameter must each have a value per bed, or none");
-  require(all_physical(well.rt) && all_physical(well.rxo) && all_physical(well.rm), "resistivities must lie between 1e-30 and 1e30 ohm-m");
+  require(all_physical(well.rt) && all_physical(well.rxo) && all_physical(well.rm),
+          "resistivities must lie between 1e-30 and 1e30 ohm-m");
   require(std::ranges::all_of(well.boundaries, in_range) &&
-              std::ranges::adjacent_find(well.boundaries, std::greater_equal<>()) == well.boundaries.end(),
+              std::ranges::adjacent_find(well.boundaries, std::greater_equal<>()) ==
+                  well.boundaries.end(),
           "boundaries must increase, and lie within 1e9 m");
   double mandrel = 0;
   for (const Log& log : logs) {
-    require(log.sonde && std::ranges::all_of(log.depth, in_range), "a log needs a sonde, and depths within 1e9 m");
-    require(each > 0 || log.sonde->model().design.kind != SondeKind::bands, "a tool on a mandrel needs a borehole");
+    require(log.sonde && std::ranges::all_of(log.depth, in_range),
+            "a log needs a sonde, and depths within 1e9 m");
+    require(each > 0 || log.sonde->model().design.kind != SondeKind::bands,
+            "a tool on a mandrel needs a borehole");
     mandrel = std::max(mandrel, log.sonde->model().design.radius);
   }
   for (std::size_t bed = 0; bed < each; ++bed) {
-    require(well.diameter[bed] >= 0.008 && well.diameter[bed] > 2.002 * mandrel, "the hole must be wider than 8 mm and than the tool's mandrel");
-    require(well.ri[bed] > 0.5002 * well.diameter[bed] && well.ri[bed] <= 1e3, "ri must lie beyond the wall of the hole, and within 1000 m");
+    require(well.diameter[bed] >= 0.008 && well.diameter[bed] > 2.002 * mandrel,
+            "the hole must be wider than 8 mm and than the tool's mandrel");
+    require(well.ri[bed] > 0.5002 * well.diameter[bed] && well.ri[bed] <= 1e3,
+            "ri must lie beyond the wall of the hole, and within 1000 m");
   }
 }
 
 void read_pad(const Well& well, const Task& task, std::size_t columns) {
   for (std::size_t r = 0; r < task.depth.size(); ++r) {
-    const auto bed = static_cast<std::size_t>(std::ranges::upper_bound(well.boundaries, task.depth[r]) - well.boundaries.begin());
+    const auto bed = static_cast<std::size_t>(
+        std::ranges::upper_bound(well.boundaries, task.depth[r]) - well.boundaries.begin());
     task.values[r] = (well.rxo.empty() ? well.rt : well.rxo)[bed];
     const auto column = static_cast<std::int64_t>(bed * columns + !well.rxo.empty());
-    if (task.derivatives && (well.rxo.empty() || columns > 2)) task.derivatives[task.row_start[r] + column - task.first_column[r]] = 1;
+    if (task.derivatives && (well.rxo.empty() || columns > 2))
+      task.derivatives[task.row_start[r] + column - task.first_column[r]] = 1;
   }
 }
 
-// Point electrodes without a borehole: each response that the conditions need is a curve of beds.hpp.
+// Point electrodes without a borehole: each response that the conditions need is a curve of
+// beds.hpp.
 void read_points(const Well& well, const Task& task, double tolerance) {
   const Sonde::Model& sonde = task.sonde;
   const std::size_t n = sonde.electrode.size(), count = task.depth.size();
@@ -86,7 +96,8 @@ void read_points(const Well& well, const Task& task, double tolerance) {
   JacobianLayout layout;
   if (task.derivatives) {
     layout.first_column.assign(task.first_column, task.first_column + count);
-    for (std::size_t r = 0; r <= count; ++r) layout.row_start.push_back(task.row_start[r] - task.row_start[0]);
+    for (std::size_t r = 0; r <= count; ++r)
+      layout.row_start.push_back(task.row_start[r] - task.row_start[0]);
   }
   for (const Station& station : sonde.design.stations) {
     std::vector<Response> responses;
@@ -95,37 +106,44 @@ void read_points(const Well& well, const Task& task, double tolerance) {
       for (const Segment& a : sonde.segments) {
         for (const Segment& b : sonde.segments) {
           if (!a.source || !b.receiver || a.pattern * n + b.pattern != pair) continue;
-          couplings.push_back({a.top + station.offset, b.top + station.offset, a.weight * b.weight / (4 * std::numbers::pi), false});
+          couplings.push_back({a.top + station.offset, b.top + station.offset,
+                               a.weight * b.weight / (4 * std::numbers::pi), false});
         }
       }
       if (couplings.empty()) continue;
-      Response& response = responses.emplace_back(Response{pair / n, pair % n, std::vector<double>(count), {}});
+      Response& response =
+          responses.emplace_back(Response{pair / n, pair % n, std::vector<double>(count), {}});
       const Curve curve{couplings, task.depth};
       const Quadrature quadrature{Quadrature::Method::tuned, tolerance};
       if (task.derivatives) {
         response.derivatives.resize(static_cast<std::size_t>(layout.row_start.back()));
-        linearize({well.rt, well.boundaries}, {&curve, 1}, quadrature, layout, response.values, response.derivatives);
+        linearize({well.rt, well.boundaries}, {&curve, 1}, quadrature, layout, response.values,
+                  response.derivatives);
       } else {
         simulate({well.rt, well.boundaries}, {&curve, 1}, quadrature, response.values);
       }
     }
     std::vector<double> matrix(n * n), currents(n), adjoint(n);
     for (std::size_t r = 0; r < count; ++r) {
-      for (const Response& each : responses) matrix[each.source * n + each.receiver] = matrix[each.receiver * n + each.source] = each.values[r];
+      for (const Response& each : responses)
+        matrix[each.source * n + each.receiver] = matrix[each.receiver * n + each.source] =
+            each.values[r];
       const double factor = station.weight * sonde.constant;
-      task.values[r] += factor * focus(sonde.design, sonde.electrode, matrix.data(), currents.data(), adjoint.data());
+      task.values[r] += factor * focus(sonde.design, sonde.electrode, matrix.data(),
+                                       currents.data(), adjoint.data());
       for (const Response& each : responses) {
         if (!task.derivatives) break;
         const double share = factor * adjoint[each.receiver] * currents[each.source];
         const double* from = each.derivatives.data() + layout.row_start[r];
-        for (std::int64_t k = task.row_start[r]; k < task.row_start[r + 1]; ++k) task.derivatives[k] += share * *from++;
+        for (std::int64_t k = task.row_start[r]; k < task.row_start[r + 1]; ++k)
+          task.derivatives[k] += share * *from++;
       }
     }
   }
 }
 
-// For coils without a borehole: the trapezoid rule in ln(lambda) on lambda^3 exp(-gamma z) / (2 gamma).
-// The branch point of gamma, at 45 degrees, sets the step.
+// For coils without a borehole: the trapezoid rule in ln(lambda) on lambda^3 exp(-gamma z) / (2
+// gamma). The branch point of gamma, at 45 degrees, sets the step.
 Rule coil_wavenumbers(const Well& well, std::span<const Task> tasks, double tolerance) {
   double shortest = 1e9;
   for (const Task& task : tasks) {
@@ -137,9 +155,11 @@ Rule coil_wavenumbers(const Well& well, std::span<const Task> tasks, double tole
   }
   const double digits = -std::log(tolerance), step = 4.2 / digits;
   const double weakest = std::sqrt(tasks[0].sonde.omega_mu / std::ranges::max(well.rt));
-  const double least = std::max(std::min(weakest, 0.1) * std::exp(-digits / 4.5), 1e-3 * std::sqrt(tolerance));
+  const double least =
+      std::max(std::min(weakest, 0.1) * std::exp(-digits / 4.5), 1e-3 * std::sqrt(tolerance));
   Rule rule;
-  for (double k = std::ceil(std::log((digits + 6) / shortest) / step); rule.nodes.size() % kWidestVector || std::exp(k * step) > least; --k) {
+  for (double k = std::ceil(std::log((digits + 6) / shortest) / step);
+       rule.nodes.size() % kWidestVector || std::exp(k * step) > least; --k) {
     rule.nodes.push_back(std::exp(k * step));
     rule.weights.push_back(step * std::exp(4 * k * step));
   }
@@ -147,17 +167,21 @@ Rule coil_wavenumbers(const Well& well, std::span<const Task> tasks, double tole
 }
 
 // Sondes that share a mandrel and a frequency share their modes.
-void read_family(const Well& well, std::span<const Task> tasks, const Accuracy& accuracy, std::size_t properties) {
+void read_family(const Well& well, std::span<const Task> tasks, const Accuracy& accuracy,
+                 std::size_t properties) {
   std::vector<double> edges{-kRemote};
   edges.insert(edges.end(), well.boundaries.begin(), well.boundaries.end());
   edges.push_back(kRemote);
-  const double omega_mu = tasks[0].sonde.omega_mu, scale = omega_mu > 0 ? -2 / omega_mu : 0.5 / std::numbers::pi;
-  ModesProblem problem{well.rt.size(), edges.data(), 0, properties, omega_mu, scale, nullptr, nullptr, nullptr, well.rt.data()};
+  const double omega_mu = tasks[0].sonde.omega_mu,
+               scale = omega_mu > 0 ? -2 / omega_mu : 0.5 / std::numbers::pi;
+  ModesProblem problem{well.rt.size(), edges.data(), 0,       properties, omega_mu,
+                       scale,          nullptr,      nullptr, nullptr,    well.rt.data()};
   std::optional<RadialElements> elements;
   Rule rule;
   if (well.rxo.empty()) {
     rule = coil_wavenumbers(well, tasks, accuracy.tolerance);
-    problem.size = rule.nodes.size(), problem.wavenumber = rule.nodes.data(), problem.coupling = rule.weights.data();
+    problem.size = rule.nodes.size(), problem.wavenumber = rule.nodes.data(),
+    problem.coupling = rule.weights.data();
   } else {
     problem.basis = &elements.emplace(well, tasks[0].sonde.design.radius, omega_mu, accuracy.fine);
     problem.size = elements->size();
@@ -165,17 +189,21 @@ void read_family(const Well& well, std::span<const Task> tasks, const Accuracy& 
 
   const std::unique_ptr<ModesSolver> solver(kernels().make_modes_solver(problem));
   const double per_bed = problem.basis ? 1e5 : 1e3, beds = static_cast<double>(problem.beds);
-  parallel_for(problem.beds, per_bed, [&](std::size_t begin, std::size_t end) { solver->decompose(begin, end); });
-  parallel_for(problem.beds, per_bed / 4, [&](std::size_t begin, std::size_t end) { solver->couple(begin, end); });
+  parallel_for(problem.beds, per_bed,
+               [&](std::size_t begin, std::size_t end) { solver->decompose(begin, end); });
+  parallel_for(problem.beds, per_bed / 4,
+               [&](std::size_t begin, std::size_t end) { solver->couple(begin, end); });
   parallel_for(2, beds * per_bed / 4, [&](std::size_t begin, std::size_t end) {
     for (std::size_t side = begin; side < end; ++side) solver->eliminate(side == 0);
   });
-  parallel_for(problem.beds, per_bed / 4, [&](std::size_t begin, std::size_t end) { solver->close(begin, end); });
+  parallel_for(problem.beds, per_bed / 4,
+               [&](std::size_t begin, std::size_t end) { solver->close(begin, end); });
 
   // The pieces are of a fixed size, so that blocks of depths do not depend on the threads.
   std::vector<std::pair<const Task*, std::size_t>> pieces;
   for (const Task& task : tasks) {
-    for (std::size_t first = 0; first < task.depth.size(); first += kReadingsPerTask) pieces.emplace_back(&task, first);
+    for (std::size_t first = 0; first < task.depth.size(); first += kReadingsPerTask)
+      pieces.emplace_back(&task, first);
   }
   parallel_for(pieces.size(), properties ? 4e5 : 4e4, [&](std::size_t begin, std::size_t end) {
     for (const auto& [task, first] : std::span(pieces).subspan(begin, end - begin)) {
@@ -183,9 +211,11 @@ void read_family(const Well& well, std::span<const Task> tasks, const Accuracy& 
       const SondeFocusing focusing(sonde);
       const std::size_t row = properties ? first : 0;
       for (const Station& station : sonde.design.stations) {
-        solver->read({sonde.segments.data(), sonde.segments.size(), sonde.electrode.size(), &focusing, station.offset,
-                      station.weight * sonde.constant, std::min(kReadingsPerTask, task->depth.size() - first),
-                      &task->depth[first], task->values + first, task->derivatives, task->row_start + row, task->first_column + row});
+        solver->read({sonde.segments.data(), sonde.segments.size(), sonde.electrode.size(),
+                      &focusing, station.offset, station.weight * sonde.constant,
+                      std::min(kReadingsPerTask, task->depth.size() - first), &task->depth[first],
+                      task->values + first, task->derivatives, task->row_start + row,
+                      task->first_column + row});
       }
     }
   });
@@ -193,15 +223,18 @@ void read_family(const Well& well, std::span<const Task> tasks, const Accuracy& 
 
 }  // namespace
 
-WellLayout well_layout(const Well& well, std::span<const Log> logs, double reach, std::size_t properties) {
+WellLayout well_layout(const Well& well, std::span<const Log> logs, double reach,
+                       std::size_t properties) {
   validate(well, logs);
   require(reach >= 0, "the reach must not be negative");
-  require(properties >= 1 && properties <= (well.rxo.empty() ? 1 : kMostProperties), "a bed has rt, and with a borehole four properties more");
+  require(properties >= 1 && properties <= (well.rxo.empty() ? 1 : kMostProperties),
+          "a bed has rt, and with a borehole four properties more");
   const auto columns = static_cast<std::int64_t>(properties + 1);
   const auto edges = well.boundaries;
   WellLayout layout{properties, {0}, {}};
   for (const Log& log : logs) {
-    const double top = log.sonde->model().top() - reach - 1e-6, base = log.sonde->model().base() + reach + 1e-6;
+    const double top = log.sonde->model().top() - reach - 1e-6,
+                 base = log.sonde->model().base() + reach + 1e-6;
     for (const double depth : log.depth) {
       const auto first = std::ranges::lower_bound(edges, depth + top) - edges.begin();
       const auto last = std::ranges::upper_bound(edges, depth + base) - edges.begin();
@@ -212,24 +245,30 @@ WellLayout well_layout(const Well& well, std::span<const Log> logs, double reach
   return layout;
 }
 
-void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accuracy, std::span<double> readings,
-              const WellLayout* layout, std::span<double> derivatives) {
+void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accuracy,
+              std::span<double> readings, const WellLayout* layout, std::span<double> derivatives) {
   validate(well, logs);
-  require(accuracy.tolerance >= 1e-13 && accuracy.tolerance <= 0.1, "the tolerance must lie between 1e-13 and 0.1");
+  require(accuracy.tolerance >= 1e-13 && accuracy.tolerance <= 0.1,
+          "the tolerance must lie between 1e-13 and 0.1");
   std::size_t count = 0;
   for (const Log& log : logs) count += log.depth.size();
   require(readings.size() == count, "the output must hold every reading");
-  require(!layout || (layout->first_column.size() == count && layout->row_start.size() == count + 1 &&
-                      static_cast<std::size_t>(layout->row_start.back()) == derivatives.size()),
-          "the outputs must match the layout");
+  require(
+      !layout || (layout->first_column.size() == count && layout->row_start.size() == count + 1 &&
+                  static_cast<std::size_t>(layout->row_start.back()) == derivatives.size()),
+      "the outputs must match the layout");
   std::ranges::fill(readings, 0.0);
   std::ranges::fill(derivatives, 0.0);
 
   const std::size_t properties = layout ? layout->properties : 0;
   std::vector<std::vector<Task>> families;
   for (std::size_t offset = 0; const Log& log : logs) {
-    const Task task{log.sonde->model(), log.depth, readings.data() + offset, layout ? derivatives.data() : nullptr,
-                    layout ? layout->row_start.data() + offset : nullptr, layout ? layout->first_column.data() + offset : nullptr};
+    const Task task{log.sonde->model(),
+                    log.depth,
+                    readings.data() + offset,
+                    layout ? derivatives.data() : nullptr,
+                    layout ? layout->row_start.data() + offset : nullptr,
+                    layout ? layout->first_column.data() + offset : nullptr};
     const SondeDesign& design = task.sonde.design;
     offset += log.depth.size();
     if (log.depth.empty()) continue;
@@ -239,7 +278,8 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
       read_points(well, task, accuracy.tolerance);
     } else {
       const auto family = std::ranges::find_if(families, [&](const std::vector<Task>& each) {
-        return each[0].sonde.design.radius == design.radius && each[0].sonde.design.frequency == design.frequency;
+        return each[0].sonde.design.radius == design.radius &&
+               each[0].sonde.design.frequency == design.frequency;
       });
       (family == families.end() ? families.emplace_back() : *family).push_back(task);
     }
@@ -250,7 +290,9 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
       for (std::size_t r = 0; r < task.depth.size() && task.sonde.omega_mu > 0; ++r) {
         const Sloped reading = task.sonde.reading(task.values[r]);
         task.values[r] = reading.value;
-        for (std::int64_t k = layout ? task.row_start[r] : 0; layout && k < task.row_start[r + 1]; ++k) task.derivatives[k] *= reading.slope;
+        for (std::int64_t k = layout ? task.row_start[r] : 0; layout && k < task.row_start[r + 1];
+             ++k)
+          task.derivatives[k] *= reading.slope;
       }
     }
   }

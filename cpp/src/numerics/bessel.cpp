@@ -25,14 +25,16 @@ BesselRatios bessel_ratios(double x) {
 std::vector<double> bessel_table(double step, int first, std::size_t intervals, std::size_t terms) {
   std::vector<double> points(terms), table(3 * terms * intervals);
   for (std::size_t j = 0; j < terms; ++j) {
-    points[j] = 0.5 * std::cos(std::numbers::pi * (static_cast<double>(j) + 0.5) / static_cast<double>(terms));
+    points[j] = 0.5 * std::cos(std::numbers::pi * (static_cast<double>(j) + 0.5) /
+                               static_cast<double>(terms));
   }
   for (std::size_t interval = 0; interval < intervals; ++interval) {
     const auto entry = [&](std::size_t ratio, std::size_t j) -> double& {
       return table[(ratio * terms + j) * intervals + interval];
     };
     for (std::size_t j = 0; j < terms; ++j) {
-      const BesselRatios at = bessel_ratios(std::exp((first + static_cast<double>(interval) + 0.5 + points[j]) * step));
+      const BesselRatios at =
+          bessel_ratios(std::exp((first + static_cast<double>(interval) + 0.5 + points[j]) * step));
       entry(0, j) = at.i_slope, entry(1, j) = at.k_slope, entry(2, j) = at.k_over_i;
     }
     // Divided differences, then Newton's form multiplied out (Bjorck and Pereyra).
@@ -43,7 +45,8 @@ std::vector<double> bessel_table(double step, int first, std::size_t intervals, 
         }
       }
       for (std::size_t k = terms - 1; k-- > 0;) {
-        for (std::size_t j = k; j + 1 < terms; ++j) entry(ratio, j) -= points[k] * entry(ratio, j + 1);
+        for (std::size_t j = k; j + 1 < terms; ++j)
+          entry(ratio, j) -= points[k] * entry(ratio, j + 1);
       }
     }
   }

@@ -7,8 +7,8 @@
 namespace ohmstrata {
 
 struct BesselRatios {
-  double i_slope;  // x I1 / I0
-  double k_slope;  // x K1 / K0
+  double i_slope;   // x I1 / I0
+  double k_slope;   // x K1 / K0
   double k_over_i;  // exp(2 x) K0 / I0
 };
 

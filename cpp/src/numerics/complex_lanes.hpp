@@ -63,7 +63,8 @@ inline T squared_size(Complex<T> z) {
 
 template <class T>
 inline Complex<T> mul_add(Complex<T> a, Complex<T> b, Complex<T> c) {
-  return {mul_add(a.re, b.re, mul_add(-a.im, b.im, c.re)), mul_add(a.re, b.im, mul_add(a.im, b.re, c.im))};
+  return {mul_add(a.re, b.re, mul_add(-a.im, b.im, c.re)),
+          mul_add(a.re, b.im, mul_add(a.im, b.re, c.im))};
 }
 
 inline Complex<double> sum(ComplexLanes z) { return {sum(z.re), sum(z.im)}; }
@@ -80,7 +81,9 @@ inline Complex<T> root(Complex<T> z) {
   return {real, z.im / (2.0 * real)};
 }
 
-inline ComplexLanes logarithm(ComplexLanes z) { return {0.5 * logarithm(squared_size(z)), angle(z.im, z.re)}; }
+inline ComplexLanes logarithm(ComplexLanes z) {
+  return {0.5 * logarithm(squared_size(z)), angle(z.im, z.re)};
+}
 
 // exp(z) for Re z <= 0; exactly zero where it is negligible, however large the phase.
 inline Lanes decay(Lanes x) { return decay_minus_one(x) + 1.0; }

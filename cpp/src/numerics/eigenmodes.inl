@@ -17,13 +17,14 @@ void cholesky(const Full<V>& space, V* matrix) {
     for (std::size_t v = 0; v < space.width; ++v) pivot[v] *= scale;
     for (std::size_t r = k + 1; r < space.n; ++r) {
       const Scalar<V> factor = entry(pivot, r);
-      if (squared_size(factor) > 0) add_multiple(matrix + r * space.width, -factor, pivot, space.width);
+      if (squared_size(factor) > 0)
+        add_multiple(matrix + r * space.width, -factor, pivot, space.width);
     }
   }
 }
 
-// Rotates pairs of rows until all are orthogonal. The pairs of one round are disjoint, so that their
-// angles come from one pass of vector arithmetic.
+// Rotates pairs of rows until all are orthogonal. The pairs of one round are disjoint, so that
+// their angles come from one pass of vector arithmetic.
 template <class V>
 void orthogonalise(const Full<V>& space, V* rows, V* scratch) {
   const std::size_t n = space.n, width = space.width, half = (n / 2 + kLanes - 1) / kLanes;

@@ -22,6 +22,7 @@
 namespace ohmstrata::OHMSTRATA_LEVEL {
 
 extern const Kernels table;
-const Kernels table{eliminate_beds, read_beds, evaluate_halfspace, rings_electrodes, rings_coils, row_products, row_combination, make_modes_solver};
+const Kernels table{eliminate_beds, read_beds,    evaluate_halfspace, rings_electrodes,
+                    rings_coils,    row_products, row_combination,    make_modes_solver};
 
 }  // namespace ohmstrata::OHMSTRATA_LEVEL

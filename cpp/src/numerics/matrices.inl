@@ -14,8 +14,12 @@ struct ScalarOf<ComplexLanes> {
 template <class V>
 using Scalar = typename ScalarOf<V>::type;
 
-inline double entry(const Lanes* row, std::size_t k) { return reinterpret_cast<const double*>(row)[k]; }
-inline void set_entry(Lanes* row, std::size_t k, double value) { reinterpret_cast<double*>(row)[k] = value; }
+inline double entry(const Lanes* row, std::size_t k) {
+  return reinterpret_cast<const double*>(row)[k];
+}
+inline void set_entry(Lanes* row, std::size_t k, double value) {
+  reinterpret_cast<double*>(row)[k] = value;
+}
 inline Complex<double> entry(const ComplexLanes* row, std::size_t k) {
   return {entry(&row[k / kLanes].re, k % kLanes), entry(&row[k / kLanes].im, k % kLanes)};
 }
@@ -90,7 +94,8 @@ struct Full {
     // As many sums as the registers hold.
     constexpr std::size_t kRows = (kLanes == 8 ? 4 : 2) * sizeof(Lanes) / sizeof(V);
     std::size_t r = 0;
-    for (; r + kRows <= count; r += kRows) strip<kAdd, kRows>(rows + r * width, matrix, out + r * width);
+    for (; r + kRows <= count; r += kRows)
+      strip<kAdd, kRows>(rows + r * width, matrix, out + r * width);
     for (; r < count; ++r) strip<kAdd, 1>(rows + r * width, matrix, out + r * width);
   }
   void product(const V* a, const V* b, V* out) const { multiply(a, n, b, out); }
@@ -102,7 +107,8 @@ struct Full {
   }
 
   // out = factor x diag(left) x matrix x diag(right) + shift x identity. Null is the identity.
-  void scale(const V* matrix, double factor, const V* left, const V* right, double shift, V* out) const {
+  void scale(const V* matrix, double factor, const V* left, const V* right, double shift,
+             V* out) const {
     for (std::size_t r = 0; r < n; ++r) {
       const V by(factor * (left ? entry(left, r) : Scalar<V>(1.0)));
       for (std::size_t v = 0, at = r * width; v < width; ++v, ++at) {
@@ -151,7 +157,8 @@ struct Full {
     for (std::size_t k = 0; k < n; ++k, matrix += width) {
       for (std::size_t r = 0; r < kRows; ++r) {
         const V factor(entry(rows + r * width, k));
-        for (std::size_t c = 0; c < kColumns; ++c) sums[r][c] = mul_add(factor, matrix[c], sums[r][c]);
+        for (std::size_t c = 0; c < kColumns; ++c)
+          sums[r][c] = mul_add(factor, matrix[c], sums[r][c]);
       }
     }
     for (std::size_t r = 0; r < kRows; ++r) {
@@ -173,15 +180,18 @@ struct Diagonal {
   template <bool kAdd = false>
   void multiply(const V* rows, std::size_t count, const V* matrix, V* out) const {
     for (std::size_t r = 0; r < count; ++r, rows += width, out += width) {
-      for (std::size_t v = 0; v < width; ++v) out[v] = kAdd ? mul_add(rows[v], matrix[v], out[v]) : rows[v] * matrix[v];
+      for (std::size_t v = 0; v < width; ++v)
+        out[v] = kAdd ? mul_add(rows[v], matrix[v], out[v]) : rows[v] * matrix[v];
     }
   }
   void product(const V* a, const V* b, V* out) const { multiply(a, 1, b, out); }
   void transpose(const V* from, V* to) const { copy_vectors(from, to, width); }
 
-  void scale(const V* matrix, double factor, const V* left, const V* right, double shift, V* out) const {
+  void scale(const V* matrix, double factor, const V* left, const V* right, double shift,
+             V* out) const {
     for (std::size_t v = 0; v < width; ++v) {
-      out[v] = factor * (matrix[v] * (left ? left[v] : V(1.0)) * (right ? right[v] : V(1.0))) + shift;
+      out[v] =
+          factor * (matrix[v] * (left ? left[v] : V(1.0)) * (right ? right[v] : V(1.0))) + shift;
     }
   }
 

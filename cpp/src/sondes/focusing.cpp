@@ -57,7 +57,8 @@ double drive(const SondeDesign& design, const Square& impedance, double* current
       multiplier += system[c][r] * sensed[c];
     }
     signal += sensed[r] * current[r];
-    for (std::size_t e = 0; e < n; ++e) adjoint[e] -= multiplier * design.conditions[r].potential[e];
+    for (std::size_t e = 0; e < n; ++e)
+      adjoint[e] -= multiplier * design.conditions[r].potential[e];
   }
   return signal;
 }

@@ -22,7 +22,8 @@ constexpr double kLeastConductivity = 1e-5;
 constexpr std::size_t kBoostNodes = 256;
 
 bool all_finite(const std::vector<double>& values, std::size_t size) {
-  return values.size() == size && std::ranges::all_of(values, [](double v) { return std::isfinite(v); });
+  return values.size() == size &&
+         std::ranges::all_of(values, [](double v) { return std::isfinite(v); });
 }
 
 void validate(const SondeDesign& design) {
@@ -31,41 +32,48 @@ void validate(const SondeDesign& design) {
   require(design.conditions.size() == n && all_finite(design.output, n),
           "a sonde must have one condition per electrode");
   for (const Condition& each : design.conditions) {
-    require(all_finite(each.current, n) && all_finite(each.potential, n) && std::isfinite(each.value),
-            "a condition must have finite coefficients, one per electrode");
+    require(
+        all_finite(each.current, n) && all_finite(each.potential, n) && std::isfinite(each.value),
+        "a condition must have finite coefficients, one per electrode");
   }
   const bool bands = design.kind == SondeKind::bands;
   require(design.elements.size() <= 64, "a sonde may have at most 64 elements");
   for (const Element& each : design.elements) {
-    require(each.electrode < n && std::abs(each.top) < 1e5 && std::abs(each.base) < 1e5 && std::isfinite(each.weight),
+    require(each.electrode < n && std::abs(each.top) < 1e5 && std::abs(each.base) < 1e5 &&
+                std::isfinite(each.weight),
             "an element must belong to an electrode, and lie within 1e5 m");
     require(bands ? each.base - each.top >= 1e-3 : each.base == each.top,
             "a band must be at least 1 mm long, and a point or coil has no length");
   }
   for (std::size_t e = 0; e < n; ++e) {
-    require(std::ranges::count(design.elements, e, &Element::electrode) > 0, "an electrode has no element");
+    require(std::ranges::count(design.elements, e, &Element::electrode) > 0,
+            "an electrode has no element");
   }
   require(bands ? design.radius >= 5e-3 && design.radius <= 0.5 : design.radius == 0,
           "bands, and only they, need a mandrel radius between 0.005 and 0.5 m");
-  require(design.kind == SondeKind::coils ? design.frequency >= 1 && design.frequency <= 5e5 : design.frequency == 0,
+  require(design.kind == SondeKind::coils ? design.frequency >= 1 && design.frequency <= 5e5
+                                          : design.frequency == 0,
           "coils, and only they, need a frequency between 1 Hz and 500 kHz");
   double total = 0;
-  for (const Station& each : design.stations) total += std::abs(each.offset) < 100 ? each.weight : NAN;
+  for (const Station& each : design.stations)
+    total += std::abs(each.offset) < 100 ? each.weight : NAN;
   require(std::abs(total - 1) < 1e-9, "the stations' weights must sum to 1");
 }
 
 // Whether a condition forbids the electrode any net current.
 bool floats(const SondeDesign& design, std::size_t electrode) {
   return std::ranges::any_of(design.conditions, [&](const Condition& each) {
-    const auto zeros = std::ranges::count(each.current, 0.0) + std::ranges::count(each.potential, 0.0);
+    const auto zeros =
+        std::ranges::count(each.current, 0.0) + std::ranges::count(each.potential, 0.0);
     return each.current[electrode] != 0 && each.value == 0 &&
            static_cast<std::size_t>(zeros) + 1 == 2 * each.current.size();
   });
 }
 
 bool is_sensed(const SondeDesign& design, std::size_t electrode) {
-  return design.output[electrode] != 0 ||
-         std::ranges::any_of(design.conditions, [&](auto& each) { return each.potential[electrode] != 0; });
+  return design.output[electrode] != 0 || std::ranges::any_of(design.conditions, [&](auto& each) {
+           return each.potential[electrode] != 0;
+         });
 }
 
 // Segments that grow threefold from each edge to the middle.
@@ -88,7 +96,8 @@ void cut_into_segments(Sonde::Model& model, int fineness) {
   for (const Element& each : design.elements) {
     if (design.kind != SondeKind::bands) {
       model.segments.push_back({each.top, each.base, each.weight, each.electrode,
-                                !floats(design, each.electrode), is_sensed(design, each.electrode)});
+                                !floats(design, each.electrode),
+                                is_sensed(design, each.electrode)});
       continue;
     }
     const std::vector<double> edges = band_edges(each, design.radius, fineness);
@@ -106,7 +115,9 @@ void cut_into_segments(Sonde::Model& model, int fineness) {
   for (std::size_t k = 0; k < model.segments.size(); ++k) {
     const Segment& upper = model.segments[k];
     for (const Segment& lower : std::span(model.segments).subspan(k + 1)) {
-      require(design.kind == SondeKind::bands ? lower.top >= upper.base : !interact(upper, lower) || lower.top - upper.base >= 1e-4,
+      require(design.kind == SondeKind::bands
+                  ? lower.top >= upper.base
+                  : !interact(upper, lower) || lower.top - upper.base >= 1e-4,
               "electrodes overlap or touch");
     }
     require(design.kind == SondeKind::bands || !(upper.source && upper.receiver),
@@ -123,19 +134,23 @@ double uniform_signal(const Sonde::Model& model) {
     for (std::size_t k = 0; k < filters.nodes.size(); ++k) {
       const double kernel = 1 / bessel_ratios(filters.nodes[k] * model.design.radius).k_slope;
       for (std::size_t p = 0; p < filters.pairs.size(); ++p) {
-        response[filters.pairs[p].first * n + filters.pairs[p].second] += filters.rows[p][k] * kernel;
+        response[filters.pairs[p].first * n + filters.pairs[p].second] +=
+            filters.rows[p][k] * kernel;
       }
     }
   } else {
     const double scale = model.design.kind == SondeKind::coils ? 1 : 1 / (4 * pi);
     for (const Segment& a : model.segments) {
       for (const Segment& b : model.segments) {
-        if (interact(a, b)) response[a.pattern * n + b.pattern] += scale * a.weight * b.weight / std::abs(a.top - b.top);
+        if (interact(a, b))
+          response[a.pattern * n + b.pattern] +=
+              scale * a.weight * b.weight / std::abs(a.top - b.top);
       }
     }
   }
   const double largest = std::ranges::max(response, {}, [](double v) { return std::abs(v); });
-  const double signal = focus(model.design, model.electrode, response.data(), currents.data(), adjoint.data());
+  const double signal =
+      focus(model.design, model.electrode, response.data(), currents.data(), adjoint.data());
   require(std::isfinite(signal) && std::abs(signal) > 1e-12 * std::abs(largest),
           "the sonde's conditions give no signal in a uniform medium");
   return signal;
@@ -148,13 +163,15 @@ void tabulate_boost(Sonde::Model& model) {
   model.boost_step = std::sqrt(model.uniform_conductivity(limit).value) / (kBoostNodes - 1);
   double conductivity = 0;
   for (std::size_t k = 0; k < kBoostNodes; ++k) {
-    const double root = std::max(static_cast<double>(k), 1e-4) * model.boost_step, raw = root * root;
+    const double root = std::max(static_cast<double>(k), 1e-4) * model.boost_step,
+                 raw = root * root;
     Sloped uniform{};
     for (int pass = 0; pass < 12; ++pass) {
       uniform = model.uniform_conductivity(conductivity = std::max(conductivity, raw / 2));
       conductivity += (raw - uniform.value) / uniform.slope;
     }
-    model.boost_table.push_back({conductivity / raw, 2 * (1 / uniform.slope - conductivity / raw) / root});
+    model.boost_table.push_back(
+        {conductivity / raw, 2 * (1 / uniform.slope - conductivity / raw) / root});
   }
 }
 
@@ -199,11 +216,15 @@ bool Sonde::Model::is_focused() const {
 }
 
 double Sonde::Model::top() const {
-  return segments.empty() ? 0 : segments.front().top + std::ranges::min(design.stations, {}, &Station::offset).offset;
+  return segments.empty() ? 0
+                          : segments.front().top +
+                                std::ranges::min(design.stations, {}, &Station::offset).offset;
 }
 
 double Sonde::Model::base() const {
-  return segments.empty() ? 0 : segments.back().base + std::ranges::max(design.stations, {}, &Station::offset).offset;
+  return segments.empty() ? 0
+                          : segments.back().base +
+                                std::ranges::max(design.stations, {}, &Station::offset).offset;
 }
 
 Sloped Sonde::Model::uniform_conductivity(double conductivity) const {
@@ -215,7 +236,8 @@ Sloped Sonde::Model::uniform_conductivity(double conductivity) const {
       if (!a.source || !b.receiver) continue;
       const double z = std::abs(a.top - b.top), x = per_metre * z, weight = a.weight * b.weight / z;
       const double decay = std::exp(-x), sine = std::sin(x), cosine = std::cos(x);
-      value += weight * (x < 1e-3 ? 1 - 2 * x / 3 : decay * ((1 + x) * sine - x * cosine) / (x * x));
+      value +=
+          weight * (x < 1e-3 ? 1 - 2 * x / 3 : decay * ((1 + x) * sine - x * cosine) / (x * x));
       slope += weight * decay * (x > 0 ? cosine : 1);
       total += weight;
     }
@@ -229,7 +251,8 @@ Sloped Sonde::Model::reading(double calibrated) const {
   // Beside a conductive bed the signal can vanish or turn negative. A processed log stays finite.
   if (design.boosted && conductivity.value < kLeastConductivity) {
     const double steepness = 1 / (kLeastConductivity * kLeastConductivity);
-    return {(2 * kLeastConductivity - conductivity.value) * steepness, -steepness * conductivity.slope};
+    return {(2 * kLeastConductivity - conductivity.value) * steepness,
+            -steepness * conductivity.slope};
   }
   return {1 / conductivity.value, -conductivity.slope / (conductivity.value * conductivity.value)};
 }
