@@ -8,11 +8,12 @@ import numpy as np
 from ohmstrata import _limits
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
-from ohmstrata._units import METRES, is_unit, unit_key
+from ohmstrata._units import METRES, is_unit, ohm_metres, siemens_per_metre, unit_key
 from ohmstrata.io._grid import read_grids
 from ohmstrata.io._numbers import is_number
 from ohmstrata.io._table import Heading, Table, find_tables, plain_key
 from ohmstrata.io._text import PathLike, checked_path
+from ohmstrata.io._wells import WELL_HEADINGS, choose_well
 from ohmstrata.measurements._note import Note
 
 _WORDS = {
@@ -22,17 +23,31 @@ _WORDS = {
     "top_std": "topstd",
     "name": "name formation surface zone unit marker horizon bed layer nombre formacion nom "
     "formacao nome schicht пласт название",
-    "well": "well wellname uwi pozo puits poco bohrung скважина",
+    "well": WELL_HEADINGS,
     "rt": "rt resistivity rho resistividad resistivite resistividade widerstand уэс сопротивление",
     "rt_std": "rtstd",
+    "rxo": "rxo rinvaded invadedresistivity flushedresistivity ρзп рзп",
+    "rxo_std": "rxostd",
+    "ri": "ri rinv invasionradius radiusofinvasion radiodeinvasion rayondinvasion raiodeinvasao "
+    "invasionsradius радиусзп",
+    "ri_std": "ristd",
+    "di": "di dinv invasiondiameter diameterofinvasion diametrodeinvasion diametredinvasion "
+    "diametrodeinvasao invasionsdurchmesser диаметрзп dзп",
+    "rm": "rm rmud mud mudresistivity lodo boue lama spulung ρс рс",
+    "diameter": "diameter holediameter boreholediameter hole dh caliper cali diametro diametre "
+    "durchmesser kaliber диаметр dс дс",
 }
 _ROLES = {plain_key(word): role for role, words in _WORDS.items() for word in words.split()}
-_LENGTHS = ("top", "base", "top_std")
+_DEPTHS = ("top", "base", "top_std")
+_RESISTIVITIES = ("rt", "rxo", "rm")
+_NULLS = (-999.25, -999, -9999, -99999)
+_HOLE_SIZES = {"m": (0.05, 1), "in": (2, 40), "mm": (50, 1000)}
+_DEEPEST_INVASION = 5.0  # metres; a larger bare number is in some other unit
 
 
 @dataclass(frozen=True)
 class BedTable:
-    """One entry per row, by increasing depth. Lengths are metres."""
+    """One entry per row, by increasing depth, in metres and ohm-m. `ri` is always a radius."""
 
     source: str
     columns: Mapping[str, Floats]
@@ -49,14 +64,19 @@ class BedTable:
 
 
 def read_bed_table(
-    path: PathLike, depth_unit: str, *, encoding: str | None = None, decimal: str | None = None
+    path: PathLike,
+    depth_unit: str,
+    *,
+    well: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> BedTable:
-    """`depth_unit` serves where the table names none."""
+    """`depth_unit` serves where the table names none, and `well` where it holds several."""
     file = checked_path(path)
     notes: list[Note] = []
     grids = read_grids(file, encoding, notes)
     tables = [
-        each for grid in grids for each in find_tables(grid, _is_header, is_unit, notes, decimal)
+        each for grid in grids for each in find_tables(grid, _is_header, _is_unit, notes, decimal)
     ]
     tables = [table for table in tables if table.headings] or tables
     if len(tables) != 1:
@@ -66,26 +86,73 @@ def read_bed_table(
     _limits.require_within(f"{file.name}, beds", len(table.body), _limits.BEDS)
     table.require_whole_rows()
     places = _places(table)
-    if "well" in places and len(set(table.texts(places["well"]))) > 1:
-        raise InputError(f"{file.name} holds the tops of several wells; keep one well's rows")
+    if "well" in places:
+        wells = table.groups(places["well"])
+        table = wells[choose_well(file.name, wells, well if len(wells) > 1 else None)]
 
     columns = {role: table.numbers(k) for role, k in places.items() if role not in ("name", "well")}
     units = {role: table.headings[k].unit if table.headings else "" for role, k in places.items()}
     if not units["top"]:
         notes.append(Note(file.name, "it names no depth unit", f"taken as {depth_unit}"))
-    for role in columns.keys() & _LENGTHS:
-        unit = units[role] or units["top"] or depth_unit
-        if unit_key(unit) not in METRES:
-            raise InputError(f"{file.name}: the unit of {role} is {unit!r}; it must be a length")
-        columns[role] = columns[role] * METRES[unit_key(unit)]
+    depth_unit = units["top"] or depth_unit
+    for role, values in columns.items():
+        columns[role] = _converted(table, role, values, units[role], depth_unit)
+    if "di" in columns:
+        if "ri" in columns:
+            raise InputError(f"{file.name} gives both ri and di; keep the radius or the diameter")
+        columns["ri"] = columns.pop("di") / 2
     order = _depth_order(table, columns["top"])
     names = table.texts(places["name"]) if "name" in places else [""] * len(table.body)
     ordered = {role: values[order] for role, values in columns.items()}
     return BedTable(file.name, ordered, tuple(names[k] for k in order), tuple(notes))
 
 
+def _converted(table: Table, role: str, values: Floats, unit: str, depth_unit: str) -> Floats:
+    source = table.grid.source
+    if (null := np.isin(values, _NULLS)).any():
+        table.notes.append(Note(source, f"{role} holds {values[null][0]:g}", "taken as missing"))
+        values = np.where(null, np.nan, values)
+    if np.isnan(values).all():
+        return values
+    if role not in _DEPTHS and role.endswith("_std"):
+        if unit_key(unit) not in ("", "ln", "%"):
+            raise InputError(f"{source}: {role} is in {unit}; it must be relative, as 0.3 or in %")
+        return values / (100 if unit_key(unit) == "%" else 1)
+    if role not in _DEPTHS and (negative := values < 0).any():
+        raise InputError(f"{table.place(int(negative.argmax()))}: {role} is negative")
+    with np.errstate(divide="ignore", over="ignore"):
+        if role not in _RESISTIVITIES:
+            unit = unit or (depth_unit if role in _DEPTHS else _width_unit(table, role, values))
+            if unit_key(unit) in METRES:
+                return values * METRES[unit_key(unit)]
+        elif size := siemens_per_metre(unit):
+            table.notes.append(Note(source, f"{role} is in {unit}", "inverted to ohm-m"))
+            return 1 / (size * values)
+        elif size := ohm_metres(unit or "ohm.m"):
+            return values * size
+    kind = "resistivity" if role in _RESISTIVITIES else "length"
+    raise InputError(f"{source}: the unit of {role} is {unit!r}; it must be one of {kind}")
+
+
+def _width_unit(table: Table, role: str, values: Floats) -> str:
+    """Widths are seldom in the unit of the depths, so only their size can tell."""
+    sizes = _HOLE_SIZES if role == "diameter" else {"m": (0, _DEEPEST_INVASION)}
+    for unit, (least, most) in sizes.items():
+        if least <= np.nanmin(values) and np.nanmax(values) <= most:
+            action = f"taken as {unit}; a heading such as '{role} (cm)' overrides"
+            table.notes.append(Note(table.grid.source, f"{role} names no unit", action))
+            return unit
+    raise InputError(
+        f"{table.grid.source}: {role} names no unit; add it to the heading, as in '{role} (in)'"
+    )
+
+
 def _is_header(headings: Sequence[Heading]) -> bool:
     return any(_ROLES.get(each.key) == "top" for each in headings)
+
+
+def _is_unit(text: str) -> bool:
+    return is_unit(text) or text.strip() == "%"
 
 
 def _without_titles(table: Table) -> Table:

@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ohmstrata import _limits
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.io._grid import Grid, read_grids
@@ -169,13 +167,9 @@ def _by_station(columns: Columns) -> Iterator[Columns]:
     if "station" not in columns.places:
         yield columns
         return
-    names = table.texts(columns.places["station"])
-    # A name is often written only on its station's first row.
-    for row in range(1, len(names)):
-        names[row] = names[row] or names[row - 1]
-    if 2 * len(set(names)) > len(names):
+    stations = table.groups(columns.places["station"])
+    if 2 * len(stations) > len(table.body):
         yield columns  # They number the readings.
         return
-    for name in dict.fromkeys(names):
-        body = np.array(table.body)[np.array(names) == name].tolist()
-        yield Columns(replace(table, body=body, decimal_option=table.decimal), columns.places, name)
+    for name, rows in stations.items():
+        yield Columns(rows, columns.places, name)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 
@@ -73,6 +73,18 @@ class Table:
 
     def texts(self, column: int) -> list[str]:
         return [cell_text(cell) for cell in self.cells(column)]
+
+    def groups(self, column: int) -> dict[str, "Table"]:
+        """The rows by what a column names. A name is often written only on its first row."""
+        bodies: dict[str, list[int]] = {}
+        name = ""
+        for index, text in zip(self.body, self.texts(column), strict=True):
+            name = text or name
+            bodies.setdefault(name, []).append(index)
+        return {
+            name: replace(self, body=body, decimal_option=self.decimal)
+            for name, body in bodies.items()
+        }
 
     def numbers(self, column: int, *, strict: bool = True) -> Floats:
         """NaN where a cell is empty or marked missing. Other text is an error if `strict`."""

@@ -1,5 +1,6 @@
 """The record of a guess or a repair."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -28,3 +29,10 @@ def counted(count: int, noun: str) -> str:
 def significant(value: float) -> str:
     """Three figures, without an exponent."""
     return f"{float(f'{value:.3g}'):.10g}"
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """The first few of what may be thousands."""
+    distinct = [f"{name:.40}" for name in dict.fromkeys(names)]
+    rest = f" and {len(distinct) - most} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + rest

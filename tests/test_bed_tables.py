@@ -1,0 +1,65 @@
+"""Tables of tops and of beds."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import ohmstrata as oh
+from ohmstrata.io._bed_table import read_bed_table
+
+
+@pytest.fixture
+def read(tmp_path):
+    def run(text, depth_unit="m", **options):
+        (tmp_path / "beds.csv").write_text(text, encoding="utf-8")
+        return read_bed_table(tmp_path / "beds.csv", depth_unit, **options)
+
+    return run
+
+
+def test_every_column_is_converted_by_its_own_unit(read):
+    table = read(
+        "Top (ft);Rt (mS/m);rt_std (%);Rxo (ohm.ft);Di (in);Rm;Hole diameter (mm)\n"
+        "200;50;30;10;40;0,5;216\n100;250;10;;-999,25;0,6;311\n"
+    )
+    expected = {
+        "top": [30.48, 60.96],
+        "rt": [4, 20],
+        "rt_std": [0.1, 0.3],
+        "rxo": [np.nan, 3.048],
+        "ri": [np.nan, 0.508],
+        "rm": [0.6, 0.5],
+        "diameter": [0.311, 0.216],
+    }
+    assert table.columns.keys() == expected.keys()
+    for role, values in expected.items():
+        assert_allclose(table.column(role), values, err_msg=role)
+
+
+@pytest.mark.parametrize(("size", "unit"), [(0.2159, "m"), (8.5, "in"), (215.9, "mm")])
+def test_a_bare_diameter_is_judged_by_its_size(read, size, unit):
+    table = read(f"top (ft),rt,diameter\n10,5,{size}\n")
+    assert_allclose(table.column("diameter"), 0.2159)
+    assert f"taken as {unit};" in table.notes[0].action
+
+
+def test_one_well_of_several(read):
+    text = "Well,Formation,MD\nA-1,Chalk,100\n,Marl,150\nB-2,Chalk,120\n"
+    assert read(text, well="a-1").tops.tolist() == [100, 150]
+    with pytest.raises(oh.InputError, match=r"A-1, B-2.*--well"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("top,rt,ri\n10,5,30\n", r"ri names no unit.*'ri \(in\)'"),
+        ("top,rt,ri (m),di (m)\n10,5,1,2\n", "both ri and di"),
+        ("top,rt (m)\n10,5\n", "unit of rt is 'm'"),
+        ("top,rt,rt_std (ohm.m)\n10,5,1\n", "must be relative"),
+        ("top,rxo\n10,5\n20,-3\n", "row 3: rxo is negative"),
+    ],
+)
+def test_faults_are_named(read, text, message):
+    with pytest.raises(oh.InputError, match=message):
+        read(text)
