@@ -131,6 +131,9 @@ def test_a_thin_layer_is_known_only_by_one_number(rho, resolved):
     low, high = equivalence.ranges[resolved][1]
     assert low < getattr(truth, resolved)[1] < high < 1.3 * low
     assert resolved in equivalence.statements[0]
+    assert equivalence.ranges["thickness"][1, 0] == 0
+    open_ends = [not 0 < end < np.inf for end in equivalence.ranges["resistivity"][1]]
+    assert open_ends == [resolved == "conductance", resolved == "resistance"]
     for model in equivalence.models:
         residual = np.log(result.sounding.rhoa / oh.simulate_sounding(model, ARRAY)) / 0.02
         assert residual @ residual <= 30 * result.chi2 + 4.3 * max(result.reduced_chi2, 1)
@@ -152,11 +155,38 @@ def test_smooth_model_fits_to_the_noise_level():
 
 
 def test_depth_of_investigation_is_where_a_change_stops_showing():
-    limit = oh.invert_sounding(
-        measured(oh.Layers([50])), layers=1, error=0.02
-    ).depth_of_investigation
-    change = np.log(oh.simulate_sounding(oh.Layers([50, 50 * np.e], [limit]), ARRAY) / 50) / 0.02
+    sounding = measured(oh.Layers([50]))
+    limit = oh.invert_sounding(sounding, layers=1, error=0.1).depth_of_investigation
+    change = np.log(oh.simulate_sounding(oh.Layers([50, 50 * np.e], [limit]), ARRAY) / 50) / 0.1
     assert_allclose(np.linalg.norm(change), 2, rtol=0.15)
+    precise = oh.invert_sounding(sounding, layers=1, error=0.02)
+    assert limit < precise.depth_of_investigation == pytest.approx(AB2.max())
+
+
+def test_a_trend_that_the_layers_miss_is_a_poor_fit_and_no_outlier():
+    sounding = measured(oh.Layers([100, 20, 300], [3, 100]))
+    known = {"resistivity": {0: 100, 1: 20}, "thickness": {0: 3}}
+    result = oh.invert_sounding(sounding, layers=2, fixed=known)
+    assert not result.outliers.any()
+    assert any(note.where == "fit" for note in result.notes)
+
+
+def test_smooth_model_stands_on_the_level_of_the_layered_one():
+    array = segmented()
+    rhoa = measured(array=array, noise=0.05).rhoa * np.repeat([1, 1.5, 2.6], [8, 10, 9])
+    layered, smooth = (
+        oh.invert_sounding(oh.Sounding(array, rhoa), constraint=name) for name in (None, "flat")
+    )
+    assert_allclose(smooth.shifts, layered.shifts, rtol=1e-9)
+    assert ["in doubt" in note.action for note in layered.notes[:2]] == [False, True]
+
+
+def test_the_fit_is_drawn_in_order_against_the_spacing_of_the_field_sheet():
+    spacings = np.random.default_rng(0).permutation(np.geomspace(1, 100, 12))
+    axes = oh.invert_sounding(measured(array=oh.arrays.wenner(spacings)), layers=3).plot().axes[0]
+    (fit,) = (line for line in axes.lines if line.get_label() == "fit")
+    assert_allclose(fit.get_xdata(), np.sort(spacings))
+    assert "Wenner" in axes.get_xlabel()
 
 
 def test_coupling_steadies_a_profile_and_zero_coupling_changes_nothing():
@@ -176,6 +206,7 @@ def test_coupling_steadies_a_profile_and_zero_coupling_changes_nothing():
     assert tied.converged
     assert distance(tied) < 0.7 * distance(apart)
     assert_array_equal(tied.positions, 20 * np.arange(6))
+    assert_allclose(apart.misfit, [each.misfit for each in apart.separate])
 
 
 @pytest.mark.parametrize(

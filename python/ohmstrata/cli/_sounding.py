@@ -12,6 +12,7 @@ import ohmstrata as oh
 from ohmstrata._units import parse_length
 from ohmstrata.cli import _arguments as arguments
 from ohmstrata.cli._report import Report, aligned, note_lines, result_report
+from ohmstrata.io._output import safe_name
 from ohmstrata.io._sounding_headings import ARRAY_WORDS
 from ohmstrata.measurements._note import counted, significant
 from ohmstrata.workflows._options import Progress
@@ -127,7 +128,7 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
         own = result_report(best, name, describe(best), options, beside=thin)
         own.lines += note_lines([note for note in thin.notes if note.where == "trade-off"])[2:]
         report.lines += [""] * bool(k) + own.lines
-        report.files |= thin._files(f"{name}_smooth", None) | own.files
+        report.files |= thin._files(f"{safe_name(name)}_smooth", None) | own.files
         summaries.append(own.summary)
     report.summary = (
         summaries[0]
@@ -144,6 +145,8 @@ def _run_profile(
     options: Namespace,
     progress: Progress,
 ) -> Report:
+    if len(soundings) < 2:
+        raise oh.InputError(f"--profile needs two soundings or more; {path.name} gives one")
     positions = options.positions and [
         parse_length("--positions", each, "m") for each in options.positions
     ]
@@ -155,54 +158,75 @@ def _run_profile(
         (
             sounding.name,
             *(" ".join(map(significant, each)) for each in (model.resistivity, model.depth)),
+            f"{misfit:.1%}",
         )
-        for sounding, model in zip(soundings, result.model, strict=True)
+        for sounding, model, misfit in zip(soundings, result.model, result.misfit, strict=True)
     ]
     lines = [
         f"{result._headline()}.",
         "",
-        *aligned([("sounding", "resistivities (ohm-m)", "bases (m)"), *rows]),
+        *aligned([("sounding", "resistivities (ohm-m)", "bases (m)", "misfit"), *rows]),
     ]
     return result_report(result, path.stem, lines, options)
 
 
 def _knowledge(options: Namespace) -> dict[str, Any]:
+    """Checked here as well as in the library, whose messages count layers from 0."""
     fixed: dict[str, Any] = {}
     bounds: dict[str, Any] = {}
     prior: dict[str, Any] = {}
-    for name, layer, (value,) in _entries("--fix", options.fix, "z2=12.5"):
-        fixed.setdefault(name, {})[layer] = _quantity(name, value)
-    for name, layer, ends in _entries("--bound", options.bound, "rho3=10:50"):
-        bounds.setdefault(name, {})[layer] = [_quantity(name, end) if end else None for end in ends]
-    for name, layer, (value, spread) in _entries("--prior", options.prior, "h1=2:20%"):
-        mean = _quantity(name, value)
-        size = (
-            _quantity("fraction", spread) * mean
-            if spread.endswith("%")
-            else _quantity(name, spread)
+    for said, name, layer, (value,) in _entries("--fix", options.fix, "z2=12.5", options.layers):
+        fixed.setdefault(name, {})[layer] = _quantity(said, name, value)
+    for said, name, layer, ends in _entries("--bound", options.bound, "rho3=10:50", options.layers):
+        low, high = (
+            _quantity(said, name, end, zero=not k) if end.strip() else None
+            for k, end in enumerate(ends)
         )
-        prior.setdefault(name, {})[layer] = (
-            mean,
-            size if name == "depth" or not mean else size / mean,
-        )
+        if low and high and low > high:
+            raise oh.InputError(f"{said}: the lower bound must come first")
+        bounds.setdefault(name, {})[layer] = [low, high]
+    for said, name, layer, (value, spread) in _entries(
+        "--prior", options.prior, "h1=2:20%", options.layers
+    ):
+        mean = _quantity(said, name, value)
+        if spread.endswith("%"):
+            size = _quantity(said, "percentage", spread[:-1], zero=True) / 100 * mean
+        else:
+            size = _quantity(said, name, spread, zero=True)
+        prior.setdefault(name, {})[layer] = mean, size if name == "depth" else size / mean
     return {"fixed": fixed or None, "bounds": bounds or None, "prior": prior or None}
 
 
 def _entries(
-    option: str, given: Sequence[str] | None, form: str
-) -> Iterator[tuple[str, int | None, list[str]]]:
+    option: str, given: Sequence[str] | None, form: str, layers: int | None
+) -> Iterator[tuple[str, str, int | None, list[str]]]:
+    """Each entry as it was typed, its quantity, its layer counted from 0, and its values."""
     for entry in given or ():
         match = re.fullmatch(r"\s*(rho|h|z)([1-9]\d*)?\s*=(.*)", entry, re.IGNORECASE)
         values = re.split(r":|±|\+-", match[3]) if match else []
         if not match or len(values) != 1 + form.count(":") or not (match[2] or option == "--bound"):
             raise oh.InputError(f"{option} is {entry!r}; it must be like {form}, with rho, h or z")
-        yield _QUANTITIES[match[1].lower()], int(match[2]) - 1 if match[2] else None, values
+        said, name = f"{option} {entry}", _QUANTITIES[match[1].lower()]
+        layer = int(match[2]) - 1 if match[2] else None
+        if (
+            layer is not None
+            and layers
+            and layers < (needed := layer + 1 + (name != "resistivity"))
+        ):
+            raise oh.InputError(
+                f"{said} needs {needed} layers, counting the endless last; --layers is {layers}"
+            )
+        yield said, name, layer, values
 
 
-def _quantity(name: str, text: str) -> float:
+def _quantity(said: str, name: str, text: str, *, zero: bool = False) -> float:
     if name in ("thickness", "depth"):
-        return parse_length(f"a {name}", text, "m")
-    return arguments.parsed(f"a {name}", text, arguments.fraction)
+        value = parse_length(f"{said}: the {name}", text, "m")
+    else:
+        value = arguments.parsed(f"{said}: the {name}", text, arguments.real)
+    if value < 0 or not (value or zero):
+        raise oh.InputError(f"{said}: the {name} must be positive")
+    return value
 
 
 def describe(result: "oh.SoundingResult") -> list[str]:

@@ -7,9 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
-from ohmstrata._arrays import Floats
+from ohmstrata._arrays import Floats, Indices
 from ohmstrata.earth._layers import Layers
+from ohmstrata.instruments._surface import Array
 from ohmstrata.plot._style import (
     BLUE,
     GREEN,
@@ -45,9 +47,30 @@ def plot_sounding(result: "SoundingResult", beside: "SoundingResult | None") -> 
     return figure
 
 
+def _abscissa(array: Array) -> tuple[Floats, str]:
+    """The spacing as the field sheet has it."""
+    if not array._symmetric.all():
+        return array.spacing, "Mean distance from current to potential electrodes (m)"
+    if np.allclose(np.abs(array.m - array.n), array.spacing / 1.5, rtol=1e-3):
+        return array.spacing / 1.5, "Wenner spacing a (m)"
+    return array.spacing, "AB/2 (m)"
+
+
+def _branches(array: Array, shifts: Floats) -> tuple[Indices, Indices]:
+    """An order that puts the readings of each kind and level together, and where each begins."""
+    kind = np.isinf(array.positions).sum(1) + 10 * array._symmetric
+    with np.errstate(invalid="ignore"):
+        dipole = np.nan_to_num(np.abs(array.m - array.n), posinf=0).round(6)
+    # A dipole that stays while the spacing grows draws a curve of its own.
+    _, group, sizes = np.unique(dipole, return_inverse=True, return_counts=True)
+    keys = np.array([np.where(sizes[group] > 2, dipole, 0), shifts, kind])
+    order = np.lexsort([array.spacing, *keys])
+    return order, np.flatnonzero(np.diff(keys[:, order]).any(0)) + 1
+
+
 def _draw_readings(axes: Axes, result: "SoundingResult") -> None:
     array, rhoa, odd = result.sounding.array, result.sounding.rhoa, result.outliers
-    spacing = array.spacing
+    spacing, label = _abscissa(array)
     bars = rhoa * np.abs(np.expm1([-result.error, result.error]))
     axes.errorbar(
         spacing,
@@ -69,18 +92,10 @@ def _draw_readings(axes: Axes, result: "SoundingResult") -> None:
             markersize=4,
             label="levelled",
         )
-    # A line joins neighbours of one kind: it breaks where the spacing steps back or the level
-    # jumps.
-    remote = np.isinf(array.positions).sum(1) + 10 * array._symmetric
-    breaks = (
-        (np.diff(spacing) * np.sign(spacing[-1] - spacing[0]) <= 0)
-        | (np.diff(result.shifts) != 0)
-        | (np.diff(remote) != 0)
-    )
-    at = np.flatnonzero(breaks) + 1
+    order, at = _branches(array, result.shifts)
     axes.plot(
-        np.insert(spacing, at, np.nan),
-        np.insert(result.predicted, at, np.nan),
+        np.insert(spacing[order], at, np.nan),
+        np.insert(result.predicted[order], at, np.nan),
         ".-",
         color=RED,
         markersize=3,
@@ -89,11 +104,6 @@ def _draw_readings(axes: Axes, result: "SoundingResult") -> None:
     )
     if odd.any():
         axes.plot(spacing[odd], rhoa[odd], "x", color=ORANGE, markersize=10, label="down-weighted")
-    label = (
-        "AB/2 (m)"
-        if array._symmetric.all()
-        else "Mean distance from current to potential electrodes (m)"
-    )
     axes.set(xscale="log", yscale="log", xlabel=label, ylabel="Apparent resistivity (ohm·m)")
     axes.set_ylim(decades([rhoa, result.predicted, rhoa / result.shifts]))
 
@@ -109,7 +119,7 @@ def _draw_models(axes: Axes, result: "SoundingResult", beside: "SoundingResult |
     for k, other in enumerate(result.equivalence.models if result.equivalence else ()):
         label = None if k else "equivalent models"
         axes.plot(
-            *_steps(other, top / 1e3, base * 1e3), color=BLUE, alpha=0.2, linewidth=0.7, label=label
+            *_steps(other, top / 1e3, base * 1e3), color=BLUE, alpha=0.3, linewidth=0.7, label=label
         )
     shown = [model.resistivity]
     if beside is not None:
@@ -132,6 +142,7 @@ def plot_section(result: "ProfileResult") -> Figure:
     levels = np.log([result.model[k].resistivity for k in order])
     depths = np.array([result.model[k].depth for k in order])
     base = 1.1 * min(limit.max(), 2 * depths.max(initial=0) or np.inf)
+    measured = not np.array_equal(at, np.arange(1, at.size + 1))
     margin = np.median(np.diff(at)) / 4
     x = np.union1d(np.linspace(at[0] - margin, at[-1] + margin, 400), at)
 
@@ -139,7 +150,8 @@ def plot_section(result: "ProfileResult") -> Figure:
         return np.array([np.interp(x, at, column) for column in table.T]).reshape(-1, x.size)
 
     edges = np.vstack([0 * x, along(depths), np.full(x.size, base + depths.max(initial=0))])
-    norm = LogNorm(*decades([np.exp(levels)]))
+    limits = decades([np.exp(levels)])
+    norm = LogNorm(*limits)
     colours = ScalarMappable(norm, "viridis")
     middles = np.exp(along(levels))
     axes.pcolormesh(
@@ -157,7 +169,7 @@ def plot_section(result: "ProfileResult") -> Figure:
     axes.vlines(at, 0, limit, color=INK, linewidth=0.5, linestyles="dotted")
     axes.set(
         ylim=(base, 0),
-        xlabel="Position along the line",
+        xlabel="Position along the line (m)" if measured else "Soundings, in order",
         ylabel="Depth (m); pale where too deep to see",
     )
     names = axes.secondary_xaxis("top")
@@ -167,5 +179,8 @@ def plot_section(result: "ProfileResult") -> Figure:
         fontsize=8,
         rotation=90 * (at.size > 12),
     )
-    plain_log_labels(figure.colorbar(colours, ax=axes, label="Resistivity (ohm·m)").ax.yaxis)
+    scale = figure.colorbar(colours, ax=axes, label="Resistivity (ohm·m)").ax.yaxis
+    plain_log_labels(scale)
+    if limits[1] > 4 * limits[0]:
+        scale.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=12))
     return figure

@@ -16,6 +16,7 @@ from ohmstrata.workflows.sounding._layering import Layering
 _RISE = 4.0  # in chi-square: two standard deviations for any one quantity
 _PASSES = 7
 _LOOSE = np.log(2)  # a range wider than this counts as unresolved
+_RUNAWAY = 30  # times; no range is this wide unless it follows an equivalence
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +90,7 @@ def find_equivalence(layering: Layering, best: Solution, variance: float) -> Equ
     values = _quantities(layering, np.concatenate(found))
     ranges = {name: np.column_stack([each.min(0), each.max(0)]) for name, each in values.items()}
     _open_ends(layering, ranges)
+    _open_partners(layering, ranges)
     distinct = np.unique(models, axis=0)
     resolved, statements = _verdicts(_quantities(layering, best.model), ranges)
     return Equivalence(tuple(map(layering.model, distinct)), ranges, resolved, statements)
@@ -158,6 +160,28 @@ def _open_ends(layering: Layering, ranges: dict[str, Floats]) -> None:
             row[0] = 0
         if layering.known[1, column] == np.inf and row[1] > high[column] / 1.5:
             row[1] = np.inf
+
+
+def _open_partners(layering: Layering, ranges: dict[str, Floats]) -> None:
+    """A layer that can thin for ever does so at constant conductance or transverse resistance.
+
+    Its resistivity then ends only where the library stops the thinning, and the reverse.
+    """
+    for k in range(layering.layers - 1):
+        rho, thickness = ranges["resistivity"][k], ranges["thickness"][k]
+        known = [layering.knowledge.of(name, k) for name in ("resistivity", "thickness", "depth")]
+        if any(each.firmness for each in known):
+            continue
+        if (rho[0] == 0 or rho[1] == np.inf) and thickness[1] > _RUNAWAY * thickness[0]:
+            thickness[0] = 0
+        if thickness[0] == 0 and rho[1] > _RUNAWAY * rho[0]:
+            widths = [np.divide(*ranges[name][k]) for name in ("conductance", "resistance")]
+            if widths[0] > _RUNAWAY * widths[1]:
+                rho[0] = 0
+            elif widths[1] > _RUNAWAY * widths[0]:
+                rho[1] = np.inf
+    # The first base is the first thickness.
+    ranges["depth"][:1] = ranges["thickness"][:1]
 
 
 def _verdicts(

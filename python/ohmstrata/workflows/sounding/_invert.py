@@ -27,6 +27,8 @@ from ohmstrata.workflows.sounding._result import SoundingResult
 from ohmstrata.workflows.sounding._thin_layers import fit_thin_layers, layer_grid
 
 _ByLayer = Mapping[str, Any] | None
+_POOR_FIT = 0.2  # more than careless field work explains
+_LARGE_JUMP = 2.0
 
 
 def invert_sounding(
@@ -220,7 +222,10 @@ def _assumptions(layering: Layering, solution: Solution, shifts: Floats) -> Iter
             np.argmax((data.segment == 0) & data.present),
         )
         what = f"it reads {shifts[own]:.2f} times the segment with MN/2 = {half_mn[base]:g} m"
-        yield Note(f"segment with MN/2 = {half_mn[own]:g} m", what, "levelled to that one")
+        action = "levelled to that one"
+        if abs(np.log(shifts[own])) > np.log(_LARGE_JUMP):
+            action += ", but the resistivities that it sees are in doubt by as much"
+        yield Note(f"segment with MN/2 = {half_mn[own]:g} m", what, action)
     for k in np.flatnonzero(data.demoted > 1):
         off = data.sounding.rhoa[k] / solution.predicted[k] - 1
         where = f"row {data.sounding.rows[k]} (spacing {data.array.spacing[k]:g} m)"
@@ -229,4 +234,10 @@ def _assumptions(layering: Layering, solution: Solution, shifts: Floats) -> Iter
         yield Note("error", "none is given", f"estimated as {data.error[0]:.1%} from the misfit")
     elif (excess := np.sqrt(solution.reduced_chi2)) > 1.4:
         yield Note("error", f"the misfit is {excess:.1f} times the stated one", "intervals widened")
+    residual = np.log(data.sounding.rhoa / solution.predicted[: len(data.array)])
+    if (misfit := np.sqrt(np.nanmean(residual[data.demoted == 1] ** 2))) > _POOR_FIT:
+        what = f"a misfit of {misfit:.0%} is poor"
+        yield Note(
+            "fit", what, "check the readings, or try more layers; the ground may not be level"
+        )
     yield from tradeoff_notes(solution.tradeoff)

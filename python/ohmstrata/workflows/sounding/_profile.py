@@ -47,6 +47,15 @@ class ProfileResult(Result):
     separate: tuple[SoundingResult, ...]
     depth_of_investigation: Floats
 
+    @property
+    def misfit(self) -> Floats:
+        """Of each sounding: the root mean square of ln(measured / predicted), without outliers."""
+        residuals = (
+            np.log(each.sounding.rhoa / predicted)[~each.outliers]
+            for each, predicted in zip(self.separate, self.predicted, strict=True)
+        )
+        return np.sqrt([np.nanmean(each**2) for each in residuals])
+
     def plot(self) -> "Figure":
         """The section."""
         from ohmstrata.plot._sounding import plot_section
@@ -79,6 +88,7 @@ class ProfileResult(Result):
         return {
             "names": [each.sounding.name for each in self.separate],
             "positions": self.positions,
+            "misfit": self.misfit,
             "depth_of_investigation": self.depth_of_investigation,
         }
 
@@ -122,9 +132,13 @@ def invert_profile(
     for k, each in enumerate(stations):
         report(each.name, k / (len(stations) + 1))
         separate.append(invert_sounding(each, layers=layers, **options))
-        notes += [
-            Note(f"{each.name or k + 1}, {n.where}", n.what, n.action) for n in separate[-1].notes
-        ]
+    shared = [n for n in separate[0].notes if all(n in each.notes for each in separate)]
+    notes += shared + [
+        Note(f"{each.sounding.name or k + 1}, {n.where}", n.what, n.action)
+        for k, each in enumerate(separate)
+        for n in each.notes
+        if n not in shared
+    ]
     solution = _joint_fit(separate, at, float(strength))
     settings = {**separate[0].settings, "coupling": coupling}
     return _result(separate, at, solution, notes, settings)

@@ -6,17 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ohmstrata._arrays import Floats
+from ohmstrata._arrays import Bools, Floats
 from ohmstrata._errors import InputError
 from ohmstrata.earth._layers import Layers
 from ohmstrata.inverse import Solution
-from ohmstrata.workflows.sounding._data import LEAST_ERROR, OUTLIER
+from ohmstrata.workflows._conditioning import runs
+from ohmstrata.workflows.sounding._data import LEAST_ERROR, OUTLIER, Data
 from ohmstrata.workflows.sounding._knowledge import Knowledge, Known
 from ohmstrata.workflows.sounding._layering import Layering
 from ohmstrata.workflows.sounding._search import Candidate, choose_layers, criterion, search
 
 _TOLERANCE = 1e-3  # of the objective; exact data go on to the rounding error regardless
 _WITHIN_REASON = 20  # times beyond the apparent resistivities
+_TREND = 3  # readings
 
 
 class Layered(NamedTuple):
@@ -93,7 +95,7 @@ def _settle(layering: Layering, best: Floats, demote: bool) -> tuple[Layering, F
         demoted = np.abs(np.nan_to_num(residual)) / max(
             scale, 1 if data.stated else LEAST_ERROR / data.error[0]
         )
-        demoted = np.where(demote & (demoted > OUTLIER), demoted, 1)
+        demoted = np.where(demote & _isolated(data, residual, demoted > OUTLIER), demoted, 1)
         error = data.error if data.stated else np.maximum(data.error * scale, LEAST_ERROR)
         unchanged = np.array_equal(demoted > 1, data.demoted > 1)
         if data.stated and unchanged and not attempt:
@@ -103,6 +105,17 @@ def _settle(layering: Layering, best: Floats, demote: bool) -> tuple[Layering, F
         if unchanged and attempt:
             break
     return _without_idle_shifts(layering, best)
+
+
+def _isolated(data: Data, residual: Floats, far: Bools) -> Bools:
+    """Without neighbours that miss together on one side: those show ground that the model lacks."""
+    order = np.flatnonzero(data.present)[np.argsort(data.array.spacing[data.present])]
+    isolated = far.copy()
+    for side in (residual > 0, residual < 0):
+        for start, end in zip(*runs((far & side)[order]), strict=True):
+            if end - start >= _TREND:
+                isolated[order[start:end]] = False
+    return isolated
 
 
 def _scale(sizes: Floats, parameters: int) -> float:

@@ -29,16 +29,24 @@ def layer_grid(data: Data, layers: int | None) -> Floats:
 def fit_thin_layers(
     layering: Layering, start: Floats, constraint: str, tradeoff: float | str, **options: Any
 ) -> Solution:
-    """`layering` holds every thickness fixed."""
+    """`layering` holds every thickness fixed.
+
+    The shifts keep their start values, or the penalty would use them to flatten the model.
+    """
     layers = layering.layers
     epsilon = _STEP_EPSILON["support" if "support" in constraint else "l1"]
     penalty = roughness(constraint, np.arange(layers), weight=tradeoff, epsilon=epsilon)
     penalties = [replace(on_columns(penalty, np.arange(layers), start.size), reference=start)]
-    return layering.fit(start, penalties=penalties, **{"damping": 0.0, "tolerance": 1e-6} | options)
+    usual = {"damping": 0.0, "tolerance": 1e-6, "fixed": np.arange(start.size) >= layering.size}
+    return layering.fit(start, penalties=penalties, **usual | options)
 
 
 def depth_of_investigation(data: Data, model: Layers) -> float:
-    """The depth below which all the ground could differ by a factor of e, unnoticed."""
+    """The depth below which all the ground could differ by a factor of e, unnoticed.
+
+    It is at most the longest spacing: beyond that it would rest on the last reading or two, and on
+    layers that stay level for further than the array reaches.
+    """
     depth = np.exp(np.linspace(data.curve[0][0] - 3, data.curve[0][-1] + 3, 120))
     edges = np.union1d(depth, model.depth)
     rho = model.resistivity[np.searchsorted(model.depth, np.r_[0, edges], side="right")]
@@ -49,4 +57,4 @@ def depth_of_investigation(data: Data, model: Layers) -> float:
     # What a change of everything below each depth would do to the readings.
     below = np.cumsum(weighted[data.present, ::-1], 1)[:, ::-1][:, 1:]
     summed = np.maximum.accumulate(np.sqrt((below**2).sum(0))[::-1])
-    return float(np.interp(_SEEN, summed, edges[::-1]))
+    return float(min(np.interp(_SEEN, summed, edges[::-1]), data.array.spacing[data.present].max()))
