@@ -126,9 +126,49 @@ def test_log_units_and_flags(unit, to_curve):
     assert_allclose(fit.repaired, oh.Gardner(0.3, 0.26)(vp))
 
 
+def test_stuck_sonic_and_the_fringe_of_a_washout_are_distrusted():
+    vp = stepped_log(7)[0]
+    rho, caliper = oh.Gardner()(vp), np.full(900, 8.6)
+    true, slowness = rho.copy(), 304800 / vp
+    caliper[100:130], rho[97:134], rho[500:504], slowness[860:] = 14, 1.7, 1.7, 40
+    curves = {"DT": slowness, "RHOB": rho, "CALI": caliper}
+    fit = oh.repair_density(oh.WellLog(0.15 * np.arange(900), curves, units={"CALI": "in"}))
+    names = [fit.flag_names[k] for k in fit.flags[[96, 97, 133, 501, 859, 860]]]
+    assert names == ["trusted", "washout", "washout", "outlier", "trusted", "no sonic"]
+    assert_allclose(fit.repaired[:500], true[:500], rtol=1e-3)
+    assert_array_equal(fit.repaired[500:], rho[500:])
+    labels = fit.plot().axes[1].get_legend_handles_labels()[1]
+    assert {"distrusted, replaced", "outlier, kept"} <= set(labels)
+
+
+def test_a_blocked_sonic_is_not_stuck():
+    vp = np.repeat([2500.0, 3200, 4100], 50)
+    log = oh.WellLog(np.arange(150.0), {"VP": vp, "RHOB": oh.Gardner()(vp)})
+    assert oh.repair_density(log).trusted.all()
+
+
+def test_command_speaks_only_of_the_depths_that_were_logged(command):
+    vp, rho, *_ = stepped_log(8, outliers=0)
+    rho[600:] = 2.4 * (vp[600:] / 3300) ** -0.1
+    vp[:300] = rho[:300] = np.nan
+    las = lasio.LASFile()
+    for name, values, unit in (("DEPT", np.arange(900), "m"), ("VP", vp, "m/s"), ("RHOB", rho, "")):
+        las.append_curve(name, values, unit=unit)
+    las.write("well.las")
+    Path("tops.csv").write_text("name,top\nCased,0\nSand,300\nMarl,600\n")
+    out = command("density", "well.las", "--tops", "tops.csv")[1]
+    assert "of 600 densities are trusted, from 300 m to 899 m" in out
+    assert "Cased" not in out
+    assert "in 1 zone density does not rise with velocity" in out
+    assert "VP has no readings from" in command("density", "well.las", "--base", 200)[2]
+    assert oh.repair_density(oh.read_log("well.las")).plot().axes[0].get_ylim() == (899, 300)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
+        ({"vp": [9800, 11500, 13100]}, "must be in m/s"),
+        ({"epsilon": 0.01}, "belong to a constraint"),
         ({"vp": [3.0, 3.5, 4]}, "must be in m/s"),
         ({"density": [2200, 2300, 2400]}, "must be in g/cm3"),
         ({"density": [2.2, 2.3]}, "must agree"),

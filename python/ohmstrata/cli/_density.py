@@ -12,6 +12,7 @@ from ohmstrata._units import parse_length
 from ohmstrata.cli import _arguments as arguments
 from ohmstrata.cli._report import Report, aligned, result_report
 from ohmstrata.io._bed_table import read_bed_table
+from ohmstrata.measurements._note import counted
 from ohmstrata.workflows._options import Progress
 
 
@@ -92,7 +93,7 @@ def describe(result: "oh.GardnerResult") -> list[str]:
     def misfit(predicted: Floats) -> str:
         return f"{np.median(np.abs(np.log(rho / predicted))):.1%}"
 
-    rows = [
+    rows: list[tuple[str, ...]] = [
         ("Gardner's own", "0.31", "0.25", misfit(oh.Gardner()(vp))),
         ("whole interval", f"{local.a:.5f}", f"{local.q:.5f}", misfit(local(vp))),
     ]
@@ -105,19 +106,27 @@ def describe(result: "oh.GardnerResult") -> list[str]:
                 misfit(result.predicted[result.trusted]),
             )
         )
+    measured = np.flatnonzero(np.isfinite(log.curves["density"]))
+    top, base = (log.label(depth) for depth in log.depth[measured[[0, -1]]])
     lines = [
-        f"{result.trusted.sum()} of {result.flags.size} densities are trusted, from {log.extent}.",
+        f"{result.trusted.sum()} of {measured.size} densities are trusted, from {top} to {base}.",
         "",
     ]
     lines += aligned([("relation", "a", "q", "median misfit"), *rows])
     if zones := result.zones:
         rows = [
-            (name, log.label(top), f"{a:.4g}", f"{q:.4f}")
-            for name, top, a, q in zip(
-                *(zones[key] for key in ("name", "top", "a", "q")), strict=True
+            (name, log.label(top), str(samples), f"{a:.4g}", f"{q:.4f}")
+            for name, top, samples, a, q in zip(
+                *(zones[key] for key in ("name", "top", "samples", "a", "q")), strict=True
             )
+            if samples
         ]
-        lines += ["", *aligned([("zone", "top", "a", "q"), *rows])]
+        lines += ["", *aligned([("zone", "top", "samples", "a", "q"), *rows])]
+        if empty := len(zones["a"]) - len(rows):
+            lines.append(
+                f"The whole interval's a and q serve {counted(empty, 'zone')} with no data."
+            )
     if result.settings["constraint"]:
-        lines += ["", f"The relation steps at {result.changes.size} depths, which the JSON lists."]
+        steps = counted(result.changes.size, "depth")
+        lines += ["", f"The relation steps at {steps}; the JSON lists them as changes."]
     return lines

@@ -7,14 +7,15 @@ from ohmstrata._arrays import Floats, Indices
 from ohmstrata.workflows._conditioning import runs
 from ohmstrata.workflows.density._regression import Regression
 
-_ONE_SIGMA = 68.27  # percent
+_ONE_SIGMA = 0.6827
 _STEP_SAMPLES = 9
-_MOST_PAIRS = 20_000
+_MOST_PAIRS = 5000  # at each distance, which fixes its error to about 1 %
 
 
 def spread(residual: Floats) -> float:
     """The half-width that holds as many residuals as one standard deviation of a Gaussian."""
-    return float(np.percentile(np.abs(residual), _ONE_SIGMA))
+    rank = round(_ONE_SIGMA * (residual.size - 1))
+    return float(np.partition(np.abs(residual), rank)[rank])
 
 
 def zone_spread(regression: Regression, zone: Indices, c: Floats, q: Floats) -> Floats:
@@ -40,8 +41,8 @@ def spread_by_distance(regression: Regression, depth: Floats, c: Floats, q: Floa
     for lag in lags.tolist():
         stride = used.size // _MOST_PAIRS + 1
         there, here = used[:-lag:stride], used[lag::stride]
-        there, here = np.r_[there, here], np.r_[here, there]
-        reaches.append(float(np.median(np.abs(depth[here] - depth[there]))))
+        reaches.append(float(np.median(depth[here] - depth[there])))
+        there, here = np.concatenate([there, here]), np.concatenate([here, there])
         errors.append(
             spread(regression.density_level[here] - c[there] - q[there] * regression.x[here])
         )

@@ -12,7 +12,7 @@ from ohmstrata.earth._gardner import Gardner
 from ohmstrata.inverse import L1, L2, Norm, Prior, Solution, choose_epsilon
 from ohmstrata.inverse._norms import as_norm
 from ohmstrata.inverse._operators import constraint_name
-from ohmstrata.measurements._note import Note
+from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._blas import one_blas_thread
 from ohmstrata.workflows._conditioning import persistence, robust_deviation
@@ -69,6 +69,8 @@ def fit_gardner(
         raise InputError(f"density has {rho.size} values and vp {velocity.size}; they must agree")
     if tops is not None and (depth is None or constraint):
         raise InputError("tops needs depth, and cannot be combined with a constraint")
+    if not constraint and (epsilon is not None or tradeoff != "lcurve"):
+        raise InputError("tradeoff and epsilon belong to a constraint; name one, such as blocky")
     at = np.arange(float(rho.size)) if depth is None else vector("depth", depth)
     if at.size != rho.size:
         raise InputError(f"depth has {at.size} values and vp {rho.size}; they must agree")
@@ -132,16 +134,15 @@ def fit_gardner(
 def _first_flags(log: WellLog, distrusted: Any, notes: list[Note]) -> Indices:
     velocity, rho = log.curves["vp"], log.curves["density"]
     for name, values, unit, (low, high) in (
-        ("vp", velocity, "m/s", (200, 2e4)),
+        ("vp", velocity, "m/s", (200, 9000)),
         ("density", rho, "g/cm3", (0.3, 20)),
     ):
         usable = values[(values > 0) & (values < np.inf)]
         if usable.size and not low < np.median(usable) < high:
             raise InputError(f"{name} is typically {np.median(usable):.4g}; it must be in {unit}")
         if impossible := int((~np.isnan(values)).sum()) - usable.size:
-            notes.append(
-                Note(name, f"{impossible} values are not positive and finite", "taken as missing")
-            )
+            what = f"{counted(impossible, 'value')} zero, negative or infinite"
+            notes.append(Note(name, what, "taken as missing"))
     reasons = {
         "no sonic": ~((velocity > 0) & (velocity < np.inf)),
         "missing": ~((rho > 0) & (rho < np.inf)),
@@ -285,6 +286,9 @@ def _result(
             "samples": np.bincount(cell[regression.used], minlength=edges.size),
         }
     )
+    if zones and (falling := int((exponent[zones["samples"] > 0] <= 0).sum())):
+        what = f"in {counted(falling, 'zone')} density does not rise with velocity"
+        notes.append(Note("q", what, "kept; do not carry those coefficients to another well"))
     return GardnerResult(
         model=Gardner(by_sample(a), by_sample(exponent)),
         std={"a": by_sample(np.sqrt(np.abs(factor_variance))), "q": by_sample(appraisal.std[1::2])},

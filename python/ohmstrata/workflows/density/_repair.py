@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from ohmstrata._arrays import Bools, Floats, positive_number
+from ohmstrata._arrays import Bools, Floats, Indices, positive_number
 from ohmstrata._errors import InputError
 from ohmstrata._units import GRAMS_PER_CC, SLOWNESS, VELOCITY, unit_key
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog, require_log
+from ohmstrata.workflows._conditioning import runs
 from ohmstrata.workflows._curve_roles import (
     CALIPERS,
     bit_size,
@@ -27,6 +28,8 @@ _DENSITIES = "RHOB RHOZ DEN ZDEN DENS DENB RHO8 BDEN DENSITY GGKP ГГКП".spli
 _CORRECTIONS = "DRHO HDRA ZCOR DENC DCOR RHOC CORR".split()
 _ROCK_VELOCITY, _ROCK_DENSITY = (1200, 8000), (1.0, 3.5)
 _GAUGE_WINDOW = 150.0  # metres over which the hole is somewhere in gauge
+_BAD_HOLE = FLAGS.index("washout"), FLAGS.index("large correction")
+_STUCK_SAMPLES = 20
 
 
 def repair_density(
@@ -76,6 +79,7 @@ def repair_density(
     )
 
     flags = np.where(result.flags == FLAGS.index("distrusted"), reasons, result.flags)
+    flags = _with_fringes(flags, rho < result.predicted)
     for name in ("missing", "implausible", "washout", "large correction", "outlier"):
         if count := int((flags == FLAGS.index(name)).sum()):
             action = "kept, since it may be real" if name == "outlier" else "predicted from sonic"
@@ -87,6 +91,7 @@ def repair_density(
         result,
         log=shown,
         flags=flags,
+        repaired=np.where(np.isin(flags, _BAD_HOLE), result.predicted, result.repaired),
         notes=(*notes, *result.notes),
         median_misfit={density_name: result.median_misfit["density"]},
         settings={
@@ -99,10 +104,22 @@ def repair_density(
     )
 
 
+def _with_fringes(flags: Indices, light: Bools) -> Indices:
+    """Light outliers that adjoin bad hole belong to it: the pad reads mud before a limit trips."""
+    bad, widened = np.isin(flags, _BAD_HOLE), flags.copy()
+    for start, end in zip(*runs(light & (flags == FLAGS.index("outlier"))), strict=True):
+        for beside in (start - 1, end):
+            if 0 <= beside < flags.size and bad[beside]:
+                widened[start:end] = flags[beside]
+    return widened
+
+
 def _required(
     log: WellLog, given: str | None, usual: list[str], option: str, notes: list[Note]
 ) -> str:
     if (name := find_curve(log, given, usual, option, notes)) is None:
+        if empty := [each for each in log.curves if each.upper() in usual and given is None]:
+            raise InputError(f"the {option} curve {empty[0]} has no readings from {log.extent}")
         raise InputError(
             f"no {option} curve with readings is recognised among {', '.join(log.curves)}; "
             f"name it with --{option}"
@@ -128,7 +145,19 @@ def _velocity(log: WellLog, name: str, notes: list[Note]) -> Floats:
                 "taken as missing",
             )
         )
-    return np.where(wild, np.nan, vp)
+    if (stuck := _stuck(vp) & ~wild).any():
+        what = f"{counted(int(stuck.sum()), 'sample')} stuck at one value"
+        notes.append(Note(name, what, "taken as missing"))
+    return np.where(wild | stuck, np.nan, vp)
+
+
+def _stuck(values: Floats) -> Bools:
+    """Long runs of one value, unless repeats are this curve's habit, as in a blocked log."""
+    repeats, stuck = np.diff(values) == 0, np.zeros(values.size, dtype=bool)
+    if repeats.sum() < 0.25 * np.isfinite(values).sum():
+        for start, end in zip(*runs(repeats), strict=True):
+            stuck[start : end + 1] = end + 1 - start >= _STUCK_SAMPLES
+    return stuck
 
 
 def _enlargement(log: WellLog, name: str, notes: list[Note]) -> Floats:

@@ -11,6 +11,7 @@ from ohmstrata.earth._gardner import Gardner
 from ohmstrata.inverse import TradeOff
 from ohmstrata.io._columns import Column, interval_columns
 from ohmstrata.io._writers import csv_bytes, las_bytes
+from ohmstrata.measurements._note import counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._result import Result
 
@@ -128,7 +129,7 @@ class GardnerResult(Result):
         if self.settings["constraint"]:
             return f"a and q vary with depth ({self.settings['constraint'].replace('_', ' ')})"
         if self.zones:
-            return f"a and q in {len(self.zones['a'])} zones"
+            return f"a and q in {counted(len(self.zones['a']), 'zone')}"
         return f"a = {self.model.a:.4f}, q = {self.model.q:.4f}"
 
     def _details(self) -> dict[str, Any]:
