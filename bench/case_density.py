@@ -1,16 +1,19 @@
 """The depth-varying Gardner fit beside PyLops, and its predictions across hidden blocks."""
 
+import time
 from collections.abc import Callable, Iterator
-from functools import partial
+from itertools import product
 
 import numpy as np
-from scipy import sparse
+from scipy import optimize, sparse
 
 import ohmstrata as oh
 from harness import Figure, field_file, growth, seconds, speedup
 from ohmstrata.inverse import L1
 
-SIGMA, WEIGHT, EPSILON = 0.01, 1000.0, 1e-4
+SIGMA, WEIGHT = 0.01, 1000.0
+ROUNDINGS = 0.1, 0.02  # of |x| near zero, in standard deviations; each solver gets its better one
+PATIENCE = 10.0  # seconds for each setting of the peer
 
 
 def synthetic(size: int) -> tuple[np.ndarray, np.ndarray]:
@@ -21,46 +24,86 @@ def synthetic(size: int) -> tuple[np.ndarray, np.ndarray]:
     return vp, oh.Gardner()(vp) * np.exp(level + wild + rng.normal(0, SIGMA, size))
 
 
-def blocky_fit(size: int, iterations: int = 500) -> Callable[[], "oh.GardnerResult"]:
+def blocky_fit(
+    size: int, iterations: int = 500, rounding: float = 0.1
+) -> Callable[[], "oh.GardnerResult"]:
     (vp, rho), fit = synthetic(size), oh.fit_gardner
-    options = {"constraint": "blocky", "tradeoff": WEIGHT, "error": SIGMA, "epsilon": EPSILON}
-    return lambda: fit(vp, rho, norm=L1(0.1), max_iterations=iterations, **options)
+    options = {"tradeoff": WEIGHT, "error": SIGMA, "epsilon": rounding / WEIGHT}
+    return lambda: fit(
+        vp, rho, constraint="blocky", norm=L1(rounding), max_iterations=iterations, **options
+    )
+
+
+class Stacked:
+    """Both measures are L1, so they stack into one system: least |matrix @ step - target|."""
+
+    def __init__(self, size: int) -> None:
+        vp, rho = synthetic(size)
+        self.centre = np.log(vp).mean()
+        x = np.log(vp) - self.centre
+        steps = WEIGHT * oh.inverse.derivative(np.arange(size), 1)
+        data_rows = sparse.hstack([sparse.eye_array(size), sparse.diags_array(x)]) / SIGMA
+        rows = sparse.vstack([data_rows, sparse.block_diag([steps, 4 * x.std() * steps])]).tocsr()
+        self.start = np.polyfit(x, np.log(rho), 1)[::-1].repeat(size)
+        self.target = np.r_[np.log(rho) / SIGMA, np.zeros(2 * size - 2)] - rows @ self.start
+        # Columns of unit length are the usual preconditioner for the LSQR inside PyLops.
+        self.lengths = np.sqrt((rows * rows).sum(0))
+        self.matrix = (rows @ sparse.diags_array(1 / self.lengths)).tocsr()
+
+    def objective(self, step: np.ndarray) -> float:
+        return np.abs(self.matrix @ step - self.target).sum()
+
+    def step_to(self, model: oh.Gardner) -> np.ndarray:
+        return (np.r_[np.log(model.a) + model.q * self.centre, model.q] - self.start) * self.lengths
+
+    def optimum(self) -> float:
+        """From the dual linear programme, so that neither solver is its own judge."""
+        zeros = np.zeros(self.start.size)
+        return -optimize.linprog(-self.target, A_eq=self.matrix.T, b_eq=zeros, bounds=(-1, 1)).fun
+
+
+def pylops_times(problem: Stacked, goals: np.ndarray) -> np.ndarray:
+    """The least time to each goal, over the settings that matter; infinite if none gets there."""
+    from pylops import MatrixMult
+    from pylops.optimization.cls_sparsity import IRLS
+
+    best = np.full(goals.size, np.inf)
+    for inner, rounding in product((300, 100, 30), ROUNDINGS):
+        solver, spent = IRLS(MatrixMult(problem.matrix)), 0.0
+        solver.setup(problem.target, warm=True, epsR=rounding, epsI=0)
+        step = np.zeros(problem.start.size)
+        while spent < min(best.max(), PATIENCE):
+            start = time.perf_counter()
+            step = solver.step(step, iter_lim=inner, atol=1e-9, btol=1e-9)
+            spent += time.perf_counter() - start
+            best = np.where(problem.objective(step) <= goals, np.minimum(best, spent), best)
+    return best
+
+
+def own_time(problem: Stacked, size: int, goal: float) -> float:
+    """Of the whole of `fit_gardner`, its appraisal included."""
+    times = [np.inf]
+    for rounding in ROUNDINGS:
+        for iterations in range(2, 80, 2):
+            fit = blocky_fit(size, iterations, rounding)
+            result = fit()
+            if problem.objective(problem.step_to(result.model)) <= goal:
+                times.append(seconds(fit))
+            elif not result.converged:
+                continue
+            break
+    return min(times)
 
 
 def against_pylops(size: int) -> Iterator[Figure]:
-    """Both measures are L1, so they stack into the one system that PyLops' IRLS takes."""
-    import pylops
-
-    vp, rho = synthetic(size)
-    x = np.log(vp) - np.log(vp).mean()
-    steps = WEIGHT * oh.inverse.derivative(np.arange(size), 1)
-    data_rows = sparse.hstack([sparse.eye_array(size), sparse.diags_array(x)]) / SIGMA
-    stacked = sparse.vstack([data_rows, sparse.block_diag([steps, 4 * x.std() * steps])]).tocsr()
-    start = np.polyfit(x, np.log(rho), 1)[::-1].repeat(size)
-    target = np.r_[np.log(rho) / SIGMA, np.zeros(2 * size - 2)] - stacked @ start
-
-    def objective(model: np.ndarray) -> float:
-        return np.abs(stacked @ (model - start) - target).sum()
-
-    def ours(iterations: int) -> np.ndarray:
-        model = blocky_fit(size, iterations)().model
-        return np.r_[np.log(model.a) + model.q * np.log(vp).mean(), model.q]
-
-    def peer(effort: tuple[int, int]) -> np.ndarray:
-        limits = {"nouter": effort[0], "iter_lim": effort[1], "atol": 1e-9, "btol": 1e-9}
-        operator, solver = pylops.MatrixMult(stacked), pylops.optimization.sparsity.irls
-        return start + solver(operator, target, warm=True, epsR=0.1, epsI=0, **limits)[0]
-
-    best = objective(ours(500))
-    ladders = {peer: [(10, 100), (20, 100), (20, 300), (40, 300), (40, 1000)], ours: range(2, 40)}
-    for excess in (0.01, 0.003):
-        # Each gets the least effort that brings it this near the optimum.
-        times = []
-        for solver, ladder in ladders.items():
-            enough = (each for each in ladder if objective(solver(each)) < best * (1 + excess))
-            times.append(seconds(partial(solver, next(enough, ladder[-1]))))
+    """Each is stopped as soon as it comes near enough to the optimum."""
+    problem, excesses = Stacked(size), np.array([0.01, 0.003])
+    goals = problem.optimum() * (1 + excesses)
+    for excess, goal, peer in zip(excesses, goals, pylops_times(problem, goals), strict=True):
         what = f"times faster than PyLops to within {excess:.1%} of the optimum"
-        yield speedup(f"density, {size} samples", what, *times, ">= 10")
+        what += "" if peer < np.inf else ", at least"
+        case = f"density, {size} samples"
+        yield speedup(case, what, min(peer, PATIENCE), own_time(problem, size, goal), ">= 10")
 
 
 def hidden_blocks(name: str, top: float, base: float) -> Iterator[Figure]:

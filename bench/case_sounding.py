@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -33,7 +34,7 @@ def simpeg_linearize(simulation) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return simulation.dpred(), simulation._As @ by_rho, simulation._As @ by_thickness
 
 
-def simpeg_fit(simulation, data: np.ndarray, layers: int) -> np.ndarray:
+def simpeg_fit(simulation, data: np.ndarray, layers: int, **options: float) -> np.ndarray:
     """One start: uniform, with interfaces spread over the depths that the array sees."""
 
     def residual(x: np.ndarray) -> np.ndarray:
@@ -47,7 +48,7 @@ def simpeg_fit(simulation, data: np.ndarray, layers: int) -> np.ndarray:
     depths = np.geomspace(1, 300, layers + 1)[1:-1]
     start = np.log(np.r_[np.full(layers, np.median(data)), np.diff(depths, prepend=0)])
     with np.errstate(all="ignore"):
-        return data * np.exp(least_squares(residual, start, jacobian).fun)
+        return data * np.exp(least_squares(residual, start, jacobian, **options).fun)
 
 
 def forward_figures() -> Iterator[Figure]:
@@ -76,30 +77,36 @@ def forward_figures() -> Iterator[Figure]:
     yield Figure("sounding", "largest relative difference from SimPEG", difference)
 
 
-def figures() -> Iterator[Figure]:
-    yield from forward_figures()
-    rng = np.random.default_rng(1)
-    simulation = simpeg_simulation()
-    oh.invert_sounding(oh.Sounding(ARRAY, np.ones(30)), layers=2)
-    spent, fitted = np.zeros(2), np.zeros(2, dtype=int)
+def fit_figures() -> Iterator[Figure]:
+    rng, simulation = np.random.default_rng(1), simpeg_simulation()
+
+    def ours(data: np.ndarray, layers: int) -> np.ndarray:
+        return oh.invert_sounding(oh.Sounding(ARRAY, data), layers=layers, error=0.03).predicted
+
+    # SciPy's default tolerance creeps along valleys of equivalence long after the data are fitted.
+    solvers = [ours, partial(simpeg_fit, simulation), partial(simpeg_fit, simulation, ftol=1e-3)]
+    ours(np.ones(30), 2)
+    spent, fitted = np.zeros(3), np.zeros(3, dtype=int)
     for layers in rng.integers(3, 6, 50).tolist():
         truth = oh.Layers(10 ** rng.uniform(0, 3, layers), 10 ** rng.uniform(0, 1.8, layers - 1))
         noise = rng.normal(0, 0.03, 30)
         data = oh.simulate_sounding(truth, ARRAY) * np.exp(noise)
-        times = [time.perf_counter()]
-        ours = oh.invert_sounding(oh.Sounding(ARRAY, data), layers=layers, error=0.03).predicted
-        times.append(time.perf_counter())
-        peer = simpeg_fit(simulation, data, layers)
-        spent += np.diff([*times, time.perf_counter()]) / 50
-        fitted += (np.log([ours / data, peer / data]) ** 2).sum(1) <= noise @ noise
-    detail = (
-        f"{duration(spent[0])} and {fitted[0]} of 50 fitted, against {duration(spent[1])} and "
-        f"{fitted[1]}"
-    )
-    yield Figure(
-        "sounding fit",
-        "multi-start time over one SimPEG start",
-        spent[0] / spent[1],
-        "<= 0.5",
-        detail,
-    )
+        for k, solver in enumerate(solvers):
+            start = time.perf_counter()
+            predicted = solver(data, layers)
+            spent[k] += (time.perf_counter() - start) / 50
+            fitted[k] += (np.log(predicted / data) ** 2).sum() <= noise @ noise
+    for k, what, target in (
+        (1, "multi-start time over one SimPEG start", "<= 0.5"),
+        (2, "the same with SciPy stopped early, at ftol = 1e-3", ""),
+    ):
+        detail = (
+            f"{duration(spent[0])} and {fitted[0]} of 50 fitted, against {duration(spent[k])} and "
+            f"{fitted[k]}"
+        )
+        yield Figure("sounding fit", what, spent[0] / spent[k], target, detail)
+
+
+def figures() -> Iterator[Figure]:
+    yield from forward_figures()
+    yield from fit_figures()
