@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from ohmstrata._errors import InputError
 
@@ -12,17 +13,18 @@ def _table(sizes: dict[float, str]) -> dict[str, float]:
 
 METRES = _table(
     {
-        1.0: "m meter meters metre metres metro metros mts mtr м метр метры",
-        0.3048: "ft f feet foot pies pie pieds pes fuss фут футы '",
-        0.0254: 'in inch inches ins pulg pouces pol zoll дюйм "',
-        0.00254: "0.1in .1in 1/10in",
-        0.01: "cm см",
-        0.001: "mm мм",
+        1.0: "m meter meters metre metres metro metros mts mtr mtrs м метр метры метров",
+        0.3048: "ft f feet foot pies pie pieds pied pes fuss фут футы '",
+        0.0254: 'in inch inches ins pulg pulgadas pouces pol polegadas zoll дюйм дюймы "',
+        0.00254: "0.1in .1in 1/10in 0.1inch 0.1inches in/10",
+        0.01: "cm centimeters centimetres см",
+        0.001: "mm millimeters millimetres мм",
     }
 )
 # The names under which results go back out.
 DEPTH_UNITS = {"m": 1.0, "ft": 0.3048, "in": 0.0254, "0.1 in": 0.00254, "cm": 0.01, "mm": 0.001}
 _OHM_METRES = _table({1.0: "ohmm ohm ohms ohmsm ohmm2/m ohm/m ωm омм ом om omm ohmmeter ohmmeters"})
+_OHM_METRES |= _table({1.0: "ohmmetre ohmmetres ohmxm ohmiom ohmiosm ohmmetro ohmmetros"})
 _OHM_METRES |= _table({0.3048: "ohmft ohmfeet ωft", 0.01: "ohmcm ωcm", 1e3: "kohmm kωm"})
 # Metres per second for a velocity; for a slowness, the velocity of one unit.
 VELOCITY = _table(
@@ -56,8 +58,21 @@ _SIEMENS_PER_METRE = _table(
         0.1: "ms/cm mmho/cm",
     }
 )
+_QUANTITIES = {
+    "length": METRES,
+    "resistivity": _OHM_METRES,
+    "conductivity": _SIEMENS_PER_METRE,
+    "velocity": VELOCITY,
+    "slowness": SLOWNESS,
+    "density": GRAMS_PER_CC,
+}
+# Of curves that no workflow converts. Knowing them keeps a unit out of a curve's name.
+_OTHER_UNITS = frozenset(
+    "api gapi mv % v/v pu dec frac degc degf °c °f cps ppm b/e lbf psi unitless мв мкр/ч".split()
+)
 
 
+@lru_cache(maxsize=4096)
 def unit_key(unit: str) -> str:
     """Lower case, without accents, spaces, brackets or signs of multiplication."""
     text = unicodedata.normalize("NFKD", unit).casefold().replace("μ", "u")
@@ -85,18 +100,14 @@ def siemens_per_metre(unit: str) -> float | None:
 
 def is_unit(text: str) -> bool:
     """Whether any of the tables knows it."""
-    return any(
-        unit_key(text) in table
-        for table in (
-            METRES,
-            _OHM_METRES,
-            _SIEMENS_PER_METRE,
-            VELOCITY,
-            SLOWNESS,
-            GRAMS_PER_CC,
-            {"ln"},
-        )
-    )
+    return unit_key(text) in _OTHER_UNITS or unit_meaning(text)[0] in _QUANTITIES
+
+
+def unit_meaning(unit: str) -> tuple[str, float | str]:
+    """The quantity and the size, which two spellings of one unit share."""
+    key = unit_key(unit)
+    known = ((name, sizes[key]) for name, sizes in _QUANTITIES.items() if key in sizes)
+    return next(known, ("", key))
 
 
 def parse_length(name: str, text: str, default_unit: str | None = None) -> float:

@@ -47,7 +47,20 @@ def add_file_arguments(parser: ArgumentParser, about: str) -> None:
 
 
 def add_log_arguments(parser: ArgumentParser) -> None:
-    add_file_arguments(parser, "the well log")
+    add_file_arguments(parser, "the well log: LAS, DLIS, LIS, CSV, text or Excel")
+    add_log_options(parser)
+
+
+def add_log_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("where a log's file does not say, or is wrong")
+    group.add_argument("--well", metavar="NAME", help="the well or sheet, if it holds several")
+    group.add_argument("--depth-column", metavar="NAME", help="the column that holds the depths")
+    group.add_argument(
+        "--unit", action="append", metavar="CURVE=UNIT", help="a curve's unit, as in CALI=mm"
+    )
+    group.add_argument(
+        "--null", action="append", type=real, metavar="VALUE", help="a value that means missing"
+    )
     group = parser.add_argument_group("depths, in the file's unit unless they carry their own")
     group.add_argument("--top", metavar="DEPTH", help="the top of the interval")
     group.add_argument("--base", metavar="DEPTH", help="its base")
@@ -104,7 +117,14 @@ def add_measure_arguments(group: Any, constrained: str, rule: str) -> None:
 
 
 def read_interval(path: Path, options: Namespace) -> oh.WellLog:
-    log = oh.read_log(path, depth_unit=options.depth_unit, encoding=options.encoding)
+    units = {}
+    for entry in options.unit or ():
+        curve, _, unit = entry.rpartition("=")
+        if not curve:
+            raise oh.InputError(f"--unit is {entry!r}; it must be CURVE=UNIT, as in CALI=mm")
+        units[curve] = unit
+    passed = ("well", "depth_column", "depth_unit", "null", "encoding", "decimal")
+    log = oh.read_log(path, units=units, **{name: getattr(options, name) for name in passed})
     return log.between(length("--top", options.top, log), length("--base", options.base, log))
 
 

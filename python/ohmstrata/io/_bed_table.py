@@ -9,7 +9,9 @@ from ohmstrata import _limits
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
 from ohmstrata._units import METRES, is_unit, ohm_metres, siemens_per_metre, unit_key
+from ohmstrata.io._depths import names_depth
 from ohmstrata.io._grid import read_grids
+from ohmstrata.io._nulls import USUAL_NULLS
 from ohmstrata.io._numbers import is_number
 from ohmstrata.io._table import Heading, Table, find_tables, plain_key
 from ohmstrata.io._text import PathLike, checked_path
@@ -40,7 +42,6 @@ _WORDS = {
 _ROLES = {plain_key(word): role for role, words in _WORDS.items() for word in words.split()}
 _DEPTHS = ("top", "base", "top_std")
 _RESISTIVITIES = ("rt", "rxo", "rm")
-_NULLS = (-999.25, -999, -9999, -99999)
 _HOLE_SIZES = {"m": (0.05, 1), "in": (2, 40), "mm": (50, 1000)}
 _DEEPEST_INVASION = 5.0  # metres; a larger bare number is in some other unit
 
@@ -72,9 +73,9 @@ def read_bed_table(
     decimal: str | None = None,
 ) -> BedTable:
     """`depth_unit` serves where the table names none, and `well` where it holds several."""
-    file = checked_path(path)
+    file = checked_path(path, _limits.SMALL_FILE_BYTES)
     notes: list[Note] = []
-    grids = read_grids(file, encoding, notes)
+    grids = read_grids(file, encoding, notes, _limits.SMALL_FILE_BYTES)
     tables = [
         each for grid in grids for each in find_tables(grid, _is_header, _is_unit, notes, decimal)
     ]
@@ -109,7 +110,7 @@ def read_bed_table(
 
 def _converted(table: Table, role: str, values: Floats, unit: str, depth_unit: str) -> Floats:
     source = table.grid.source
-    if (null := np.isin(values, _NULLS)).any():
+    if (null := np.isin(values, USUAL_NULLS)).any():
         table.notes.append(Note(source, f"{role} holds {values[null][0]:g}", "taken as missing"))
         values = np.where(null, np.nan, values)
     if np.isnan(values).all():
@@ -148,11 +149,15 @@ def _width_unit(table: Table, role: str, values: Floats) -> str:
 
 
 def _is_header(headings: Sequence[Heading]) -> bool:
-    return any(_ROLES.get(each.key) == "top" for each in headings)
+    return any(bed_role(each) == "top" for each in headings)
+
+
+def bed_role(heading: Heading) -> str | None:
+    return _ROLES.get(heading.key) or ("top" if names_depth(heading.name, vertical=False) else None)
 
 
 def _is_unit(text: str) -> bool:
-    return is_unit(text) or text.strip() == "%"
+    return is_unit(text) or unit_key(text) == "ln"
 
 
 def _without_titles(table: Table) -> Table:
@@ -170,7 +175,7 @@ def _without_titles(table: Table) -> Table:
 def _places(table: Table) -> dict[str, int]:
     places: dict[str, int] = {}
     for k, each in enumerate(table.headings):
-        role = _ROLES.get(each.key)
+        role = bed_role(each)
         if role == "top" and not any(map(is_number, table.cells(k))):
             role = "name"
         if role in places and role != "name":

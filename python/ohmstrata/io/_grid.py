@@ -4,15 +4,18 @@ import csv
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
+from statistics import mode
 
+from ohmstrata import _limits
 from ohmstrata._errors import InputError
 from ohmstrata.io._numbers import Cell, is_missing, is_number
 from ohmstrata.io._text import decode, read_bytes
 from ohmstrata.io._workbook import is_workbook, read_sheets
 from ohmstrata.measurements._note import Note
 
-_SAMPLE_LINES = 300
+_SAMPLE_LINES, _SAMPLE_WIDTH = 300, 20_000
 _INVISIBLE = str.maketrans("", "", "\u200b\u200e\u200f\ufeff\u2060")
 
 
@@ -28,11 +31,13 @@ class Grid:
     delimiter: str | None = None  # None in a workbook
 
 
-def read_grids(path: Path, encoding: str | None, notes: list[Note]) -> list[Grid]:
+def read_grids(
+    path: Path, encoding: str | None, notes: list[Note], most_unpacked: int
+) -> list[Grid]:
     content = read_bytes(path)
     if not is_workbook(content):
         return [text_grid(decode(content, path.name, encoding, notes), path.name, path.stem)]
-    sheets = read_sheets(content, path.name)
+    sheets = read_sheets(content, path.name, most_unpacked)
     grids = [
         _grid(f"{path.name}, sheet {name}", name, enumerate(rows, first))
         for name, first, rows in sheets
@@ -41,13 +46,19 @@ def read_grids(path: Path, encoding: str | None, notes: list[Note]) -> list[Grid
 
 
 def text_grid(text: str, source: str, name: str) -> Grid:
+    # Twice, for a table with a blank line after each row.
+    _limits.require_within(f"{source}, lines", text.count("\n"), 2 * _limits.SAMPLES)
     lines = text.translate(_INVISIBLE).split("\n") if not text.isascii() else text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
     delimiter = declared[1] if declared else _delimiter(lines)
     if delimiter == " ":
-        return _grid(source, name, enumerate(map(_split_on_space, lines), 1), delimiter)
+        width = _usual_width(lines)
+        _limits.require_within(f"{source}, cells", width * len(lines), _limits.CELLS)
+        rows = (_split_aligned(line, width) for line in lines)
+        return _grid(source, name, enumerate(rows, 1), delimiter)
+    _limits.require_within(f"{source}, cells", text.count(delimiter), _limits.CELLS)
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     try:
         return _grid(source, name, ((reader.line_num, row) for row in reader), delimiter)
@@ -71,9 +82,14 @@ def _grid(
     return grid
 
 
+def _sample(lines: list[str]) -> list[str]:
+    filled = (line[:_SAMPLE_WIDTH] for line in lines if line.strip())
+    return list(islice(filled, _SAMPLE_LINES))
+
+
 def _delimiter(lines: list[str]) -> str:
     """The mark that cuts most lines into cells that are numbers."""
-    filled = [line for line in lines[: 20 * _SAMPLE_LINES] if line.strip()][:_SAMPLE_LINES]
+    filled = _sample(lines)
 
     def cuts(delimiter: str, line: str) -> bool:
         try:
@@ -106,6 +122,19 @@ def _spaces_too(lines: list[str]) -> bool:
         sum(bool(re.search(r"(^|\s)[-\d.,]+ +[-\d.,]+(\s|$)", line)) for line in lines)
         > len(lines) / 2
     )
+
+
+def _usual_width(lines: list[str]) -> int:
+    rows = [row for row in map(_split_on_space, _sample(lines)) if any(map(is_number, row))]
+    return mode(len(row) for row in rows or [[]])
+
+
+def _split_aligned(line: str, width: int) -> list[str]:
+    """Where single spaces give the wrong count, as in "Short normal  SP", wider gaps may not."""
+    cells = _split_on_space(line)
+    if len(cells) != width and len(wide := re.split(r"\s{2,}|\t", line.strip())) == width:
+        return cells if all(map(is_number, cells)) else wide
+    return cells
 
 
 def _split_on_space(line: str) -> list[str]:

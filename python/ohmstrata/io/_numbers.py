@@ -2,8 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
+
+import numpy as np
+
+from ohmstrata._arrays import Floats
+from ohmstrata._errors import InputError
 
 Cell: TypeAlias = str | float
 
@@ -13,7 +18,7 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
-_PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+") for mark in ",."}
 
 
@@ -43,6 +48,22 @@ def is_number(cell: Cell) -> bool:
     return parse_number(cell) is not None
 
 
+def parse_column(cells: Sequence[Cell], decimal: str) -> tuple[Floats, list[int]]:
+    """The numbers, NaN for the rest, and the places of text that is no mark for missing."""
+    text = "".join([cell for cell in cells if isinstance(cell, str)])
+    if "_" not in text and ("," if decimal == "." else ".") not in text:
+        ready = [c.replace(",", ".") or "nan" if isinstance(c, str) else c for c in cells]
+        try:
+            values = np.array(ready, float)
+            return np.where(np.isfinite(values), values, np.nan), []
+        except ValueError:
+            pass
+    parsed = {cell: parse_number(cell, decimal) for cell in set(cells)}
+    stray = {cell for cell, number in parsed.items() if number is None and not is_missing(cell)}
+    values = np.array([parsed[cell] for cell in cells], float)
+    return values, [k for k, cell in enumerate(cells) if cell in stray]
+
+
 def _evident_decimal(text: str) -> str | None:
     if "," in text and "." in text:
         return "," if text.rindex(",") > text.rindex(".") else "."
@@ -54,8 +75,8 @@ def _evident_decimal(text: str) -> str | None:
     return None
 
 
-def decimal_evidence(cells: Iterable[Cell]) -> tuple[set[str], str | None]:
-    """The decimal marks that some cell proves, and a cell that could be read either way."""
+def decimal_mark(cells: Iterable[Cell], source: str) -> str:
+    """The one that some cell proves. It is an error if none does and it matters."""
     marks: set[str] = set()
     doubtful = None
     for cell in cells:
@@ -64,4 +85,11 @@ def decimal_evidence(cells: Iterable[Cell]) -> tuple[set[str], str | None]:
                 marks.add(mark)
             elif doubtful is None or ("," in cell and "," not in doubtful):
                 doubtful = cell
-    return marks, doubtful
+    if len(marks) == 1:
+        return marks.pop()
+    if doubtful and ("," in doubtful or "," in marks):
+        raise InputError(
+            f"{source}: {doubtful} could be a decimal or thousands; say which mark is the "
+            "decimal one with decimal (--decimal)"
+        )
+    return "."

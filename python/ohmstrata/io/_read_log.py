@@ -1,50 +1,150 @@
-"""Well logs from files."""
+"""Well logs from files and from other libraries' objects."""
 
-import io
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-import lasio
-import numpy as np
+from numpy.typing import ArrayLike
 
-from ohmstrata._errors import InputError
+from ohmstrata import _limits
+from ohmstrata._arrays import finite, vector
+from ohmstrata._errors import InputError, require_choice
 from ohmstrata._units import DEPTH_UNITS, depth_unit_name
+from ohmstrata.io import _depths
+from ohmstrata.io._formats import file_format
+from ohmstrata.io._frames import Frame, with_distinct_names
+from ohmstrata.io._gather import gather
+from ohmstrata.io._grid import read_grids
+from ohmstrata.io._in_memory import frames_in_memory
+from ohmstrata.io._las import las_frames
+from ohmstrata.io._log_table import table_frames
+from ohmstrata.io._nulls import without_nulls, without_padding
+from ohmstrata.io._table import plain_key
+from ohmstrata.io._tapes import tape_frames
 from ohmstrata.io._text import PathLike, checked_path, decode, read_bytes
-from ohmstrata.measurements._note import Note
-from ohmstrata.measurements._well_log import HeaderItem, WellLog
+from ohmstrata.io._wells import choose_well
+from ohmstrata.measurements._note import Note, listed
+from ohmstrata.measurements._well_log import WellLog
 
 
 def read_log(
-    path: PathLike, *, depth_unit: str | None = None, encoding: str | None = None
+    path: PathLike | Any,
+    *,
+    well: str | None = None,
+    depth_column: str | None = None,
+    depth_unit: str | None = None,
+    units: Mapping[str, str] | None = None,
+    null: ArrayLike | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> WellLog:
-    """Reads a LAS file.
+    """Reads a well log. Whatever was guessed or repaired is in its `notes`.
+
+    Depths become metres. Curves keep the file's units, which `units` of the result names.
 
     Args:
-        path: The file.
-        depth_unit: The unit of its depths, where the file names none or the wrong one.
-        encoding: Its text encoding, where the guess is wrong.
+        path: A LAS, DLIS, LIS, CSV, text or Excel file, told by its content; or a
+            `lasio.LASFile` or a `pandas.DataFrame`.
+        well: The well or the sheet, where there are several.
+        depth_column: The column of depths, where the names leave it in doubt.
+        depth_unit: The unit of the depths, where the file names none or the wrong one.
+        units: Likewise for curves, as in {"CALI": "mm"}.
+        null: A value, or several, to take as missing besides those that are recognised.
+        encoding: The text encoding, where the guess is wrong.
+        decimal: "." or ",", where the numbers leave it in doubt.
     """
-    file = checked_path(path)
+    for name, text in (("well", well), ("depth_column", depth_column), ("encoding", encoding)):
+        if not isinstance(text, str | None):
+            raise InputError(f"{name} is {text!r:.60}; it must be text")
+    if depth_unit is not None:
+        depth_unit = depth_unit_name(str(depth_unit)) or depth_unit
+        require_choice("depth_unit", depth_unit, DEPTH_UNITS)
+    if decimal is not None:
+        require_choice("decimal", decimal, (".", ","))
+    nulls = [] if null is None else finite("null", vector("null", null)).tolist()
+
     notes: list[Note] = []
-    text = decode(read_bytes(file), file.name, encoding, notes)
-    try:
-        las = lasio.read(io.StringIO(text), mnemonic_case="preserve")
-        index, *curves = las.curves
-        values = {curve.mnemonic: np.asarray(curve.data, float) for curve in curves}
-    except Exception as error:
-        raise InputError(f"{file.name} is not a LAS file that can be read: {error}") from None
-    unit = depth_unit_name(depth_unit or index.unit)
-    if unit is None:
-        raise InputError(f"{file.name}: the depth unit is {index.unit!r}; give --depth-unit")
-    header = {
-        item.mnemonic: HeaderItem(str(item.value), item.unit, item.descr)
-        for item in (*las.well, *las.params)
-    }
-    return WellLog(
-        index.data * DEPTH_UNITS[unit],
-        values,
-        units={curve.mnemonic: curve.unit for curve in curves},
-        descriptions={curve.mnemonic: curve.descr for curve in curves},
-        header=header,
-        depth_unit=unit,
-        name=header.get("WELL", HeaderItem("")).value,
-        notes=notes,
-    )
+    if (frames := frames_in_memory(path, decimal, notes)) is not None:
+        source = f"the {type(path).__name__}"
+    else:
+        file = checked_path(path)
+        source, frames = file.name, _file_frames(file, depth_column, encoding, decimal, notes)
+    frames = _of_one_well(source, frames, well)
+    for frame in frames:
+        _limits.require_log_size(source, frame.curves[0].values.size, len(frame.curves))
+    frames = [replace(each, curves=with_distinct_names(each.curves, notes)) for each in frames]
+    frames = without_nulls(_relabelled(frames, units), nulls, notes)
+    return gather(source, _passes(source, frames, depth_column, depth_unit, notes), notes)
+
+
+def _file_frames(
+    file: Path,
+    depth_column: str | None,
+    encoding: str | None,
+    decimal: str | None,
+    notes: list[Note],
+) -> list[Frame]:
+    kind = file_format(file, encoding)
+    if kind in ("DLIS", "LIS"):
+        return tape_frames(file, kind, encoding, notes)
+    if kind == "LAS":
+        text = decode(read_bytes(file), file.name, encoding, notes)
+        return las_frames(text, file.name, decimal, notes)
+    grids = read_grids(file, encoding, notes, _limits.WORKBOOK_BYTES)
+    return table_frames(grids, file.name, depth_column, decimal, notes)
+
+
+def _of_one_well(source: str, frames: Sequence[Frame], well: str | None) -> list[Frame]:
+    frames = [each for each in frames if each.curves and each.curves[0].values.size]
+    if not frames:
+        raise InputError(f"{source} holds no rows of numbers")
+    # Runs of one well seldom agree on spaces and capitals.
+    spellings = {plain_key(each.well): each.well for each in frames if each.well}
+    if not spellings and well is None:
+        return frames
+    chosen = choose_well(source, spellings.values(), well)
+    return [each for each in frames if plain_key(each.well) in ("", plain_key(chosen))]
+
+
+def _relabelled(frames: Sequence[Frame], units: Mapping[str, str] | None) -> list[Frame]:
+    if not isinstance(units, Mapping | None):
+        raise InputError(f"units is {units!r:.60}; it must map curve names to units")
+    names = [curve.name for frame in frames for curve in frame.curves]
+    given: dict[str, str] = {}
+    for key, unit in (units or {}).items():
+        alike = [name for name in names if name.casefold() == str(key).casefold()]
+        if not alike:
+            raise InputError(f"units (--unit) names {key!r}; the log has {listed(names, 40)}")
+        given |= dict.fromkeys([key] if key in names else alike, str(unit))
+    return [
+        replace(frame, curves=[replace(c, unit=given.get(c.name, c.unit)) for c in frame.curves])
+        for frame in frames
+    ]
+
+
+def _passes(
+    source: str, frames: Sequence[Frame], column: str | None, unit: str | None, notes: list[Note]
+) -> list[_depths.Pass]:
+    indices = [_depths.depth_curve(frame, column, notes) for frame in frames]
+    if not any(indices):
+        names = listed((curve.name for frame in frames for curve in frame.curves), 40)
+        fault = "is known as a depth" if column is None else f"is called {column!r}"
+        raise InputError(
+            f"{source}: none of {names} {fault}; name the column of depths with depth_column "
+            "(--depth-column)"
+        )
+    # Where only some frames lack a unit, the option is meant for those.
+    all_named = all(depth_unit_name(index.unit) for index in indices if index)
+    passes = []
+    for frame, index in zip(frames, indices, strict=True):
+        if index is None:
+            notes.append(Note(frame.source, "it is not indexed by depth", "left out"))
+            continue
+        told = unit if all_named or not depth_unit_name(index.unit) else None
+        own_unit = _depths.depth_unit(frame, index, told, notes)
+        ordered = _depths.ordered_pass(frame, index, own_unit, notes)
+        passes.append(replace(ordered, curves=without_padding(ordered.curves, notes)))
+    if not any(each.curves for each in passes):
+        raise InputError(f"{source} holds depths but no curve of numbers")
+    return passes

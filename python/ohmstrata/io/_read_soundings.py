@@ -42,14 +42,14 @@ def read_soundings(
         encoding: The text encoding, where the guess is wrong.
         decimal: "." or ",", where the numbers leave it in doubt.
     """
-    file = checked_path(path)
+    file = checked_path(path, _limits.SMALL_FILE_BYTES)
     if array is not None:
         require_choice("array", array, ARRAY_WORDS)
     if mn is not None:
         require_choice("mn", mn, ("half", "full"))
     shared: list[Note] = []
     soundings: list[Sounding] = []
-    for grid in read_grids(file, encoding, shared):
+    for grid in read_grids(file, encoding, shared, _limits.SMALL_FILE_BYTES):
         is_header = _is_header if columns is None else lambda _: False
         tables = list(find_tables(grid, is_header, is_sounding_unit, [], decimal, least_numbers=2))
         for count, found in enumerate(tables, 1):

@@ -12,10 +12,11 @@ import numpy as np
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
 from ohmstrata.io._grid import Grid
-from ohmstrata.io._numbers import Cell, decimal_evidence, is_missing, is_number, parse_number
+from ohmstrata.io._numbers import Cell, decimal_mark, is_missing, is_number, parse_column
 from ohmstrata.measurements._note import Note
 
 _ROWS_OF_EVIDENCE = 500
+_LONGEST_HEADING = 120
 
 
 def plain_key(text: str) -> str:
@@ -40,8 +41,10 @@ UnitTest = Callable[[str], bool]
 def heading(cell: Cell, is_unit: UnitTest, unit_cell: Cell = "") -> Heading:
     """Splits off a unit that is in brackets, or after a comma, dot, slash or underscore."""
     text = " ".join(cell_text(cell).lstrip("#%").split())
-    if unit := cell_text(unit_cell).strip("()[]# "):
+    if not is_missing(unit := cell_text(unit_cell).strip("()[]# ")):
         return Heading(text, heading(text, is_unit).name, unit)
+    if len(text) > _LONGEST_HEADING:
+        return Heading(text, text, "")
     bracketed = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", text)
     if bracketed and (is_unit(bracketed[2]) or text[len(bracketed[1])] in " ["):
         return Heading(text, bracketed[1], bracketed[2].strip())
@@ -86,37 +89,23 @@ class Table:
             for name, body in bodies.items()
         }
 
-    def numbers(self, column: int, *, strict: bool = True) -> Floats:
-        """NaN where a cell is empty or marked missing. Other text is an error if `strict`."""
+    def numbers(self, column: int) -> Floats:
+        """NaN where a cell is empty or marked missing. Other text is an error."""
         cells = self.cells(column)
-        if self.decimal == "." and not any("_" in cell for cell in cells if isinstance(cell, str)):
-            try:
-                return np.asarray(
-                    np.nan_to_num(np.array(cells, float), False, np.nan, np.nan, np.nan)
-                )
-            except ValueError:
-                pass
-        parsed = [parse_number(cell, self.decimal) for cell in cells]
-        for row, cell in enumerate(cells):
-            if strict and parsed[row] is None and not is_missing(cell):
-                label = self.headings[column].text if self.headings else f"column {column + 1}"
-                raise InputError(f"{self.place(row)}: {label} is {cell!r:.40}; it must be a number")
-        return np.array(parsed, float)
+        values, stray = parse_column(cells, self.decimal)
+        if stray:
+            label = self.headings[column].text if self.headings else f"column {column + 1}"
+            raise InputError(
+                f"{self.place(stray[0])}: {label} is {cells[stray[0]]!r:.40}; it must be a number"
+            )
+        return values
 
     @cached_property
     def decimal(self) -> str:
         if self.decimal_option:
             return self.decimal_option
         some = self.body[:: max(1, len(self.body) // _ROWS_OF_EVIDENCE)]
-        marks, doubtful = decimal_evidence(cell for k in some for cell in self.grid.rows[k])
-        if len(marks) == 1:
-            return marks.pop()
-        if doubtful and ("," in doubtful or "," in marks):
-            raise InputError(
-                f"{self.grid.source}: {doubtful} could be a decimal or thousands; say which mark "
-                "is the decimal one with decimal (--decimal)"
-            )
-        return "."
+        return decimal_mark((cell for k in some for cell in self.grid.rows[k]), self.grid.source)
 
     def require_whole_rows(self) -> None:
         """In text, a lost or added cell would put the others under the wrong headings."""
@@ -125,6 +114,11 @@ class Table:
             return
         usual = int(np.bincount([grid.widths[index] for index in self.body]).argmax())
         expected = len(self.headings) or usual
+        if grid.delimiter == " " and max(grid.widths[index] for index in self.body) < expected:
+            raise InputError(
+                f"{grid.source} has {expected} headings for {usual} columns; put quotes round a "
+                "heading of several words"
+            )
         for row, index in enumerate(self.body):
             long = len(grid.rows[index]) > max(expected, usual if grid.delimiter != "," else 0)
             if long or grid.widths[index] < min(expected, usual):
@@ -148,11 +142,11 @@ def find_tables(
     for index, row in enumerate(grid.rows):
         data[index] &= not cell_text(row[0]).startswith(("# ", "//", "%")) or is_missing(row[0])
     headers = {
-        index: headings
+        index: _headings(grid, index, is_unit)
         for index, row in enumerate(grid.rows)
         if not is_number(row[0])
-        and _count_numbers(row, len(row)) <= (len(row) - 1) / 2
-        and is_header(headings := _headings(grid, index, is_unit))
+        and _count_numbers(row, (len(row) + 1) // 2) <= (len(row) - 1) / 2
+        and is_header([heading(cell, is_unit) for cell in row if not is_number(cell)])
     }
     starts, previous = [*headers] or [-1], 0
     for start, end in zip(starts, [*starts[1:], len(grid.rows)], strict=True):
@@ -180,7 +174,16 @@ def _headings(grid: Grid, index: int, is_unit: UnitTest) -> list[Heading]:
     if grid.delimiter == " " and row[0] in ("#", "%"):
         row = row[1:]
     below = grid.rows[index + 1] if index + 1 < len(grid.rows) else []
+    if len(below) == 1 and len(words := cell_text(below[0]).split()) == len(row):
+        below = [*words]  # lined up with spaces under headings that have tabs
     if any(map(is_number, below)) or not any(is_unit(cell_text(cell)) for cell in below):
         below = []
+    if grid.delimiter == " " and below and below[0] in ("#", "%") and len(below) > len(row):
+        below = below[1:]
+    if grid.delimiter == " " and 0 < len(below) < len(row):
+        raise InputError(
+            f"{grid.source}, row {grid.numbers[index + 1]} has {len(below)} units for "
+            f"{len(row)} headings; write - for a column that has none"
+        )
     pairs = zip_longest(row, below[: len(row)], fillvalue="")
     return [heading(cell, is_unit, unit) for cell, unit in pairs]

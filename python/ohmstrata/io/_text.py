@@ -23,18 +23,17 @@ _CYRILLIC_PAGES, _CYRILLIC_COMMON = ("cp1251", "cp866", "koi8-r"), "оеаинт
 _WESTERN_PAGES, _WESTERN_COMMON = ("cp1252", "cp850", "mac-roman"), "áéíóúñçãõâêôàèäöüßøåæ°µ²³Ω"
 
 
-def checked_path(path: PathLike) -> Path:
+def checked_path(path: PathLike, most_bytes: int = _limits.FILE_BYTES) -> Path:
     try:
         file = Path(path)
         if file.is_dir():
             raise InputError(f"{file} is a folder; a file is needed")
-        _limits.require_within(
-            f"{file.name}, size in bytes", file.stat().st_size, _limits.FILE_BYTES
-        )
-    except TypeError:
+        size = file.stat().st_size
+    except (TypeError, UnicodeError):
         raise InputError(f"path is {path!r:.60}; it must be the path of a file") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
+    _limits.require_within(f"{file.name}, size in bytes", size, most_bytes)
     return file
 
 
@@ -49,14 +48,16 @@ def read_bytes(path: Path, count: int = _limits.FILE_BYTES) -> bytes:
     return content
 
 
-def decode(content: bytes, source: str, encoding: str | None, notes: list[Note]) -> str:
-    """Text with plain line ends."""
+def decode(
+    content: bytes, source: str, encoding: str | None, notes: list[Note], *, whole: bool = True
+) -> str:
+    """Text with plain line ends. Unless it is `whole`, it may end within a character."""
     chosen = encoding or _evident_encoding(content)
     if chosen is None:
         chosen = _likeliest_code_page(content)
         notes.append(Note(source, "it is not Unicode", f"read as {chosen}; --encoding overrides"))
     try:
-        text = content.decode(chosen, "strict" if encoding else "replace")
+        text = content.decode(chosen, "strict" if encoding and whole else "replace")
     except (LookupError, UnicodeError) as error:
         raise InputError(f"{source} cannot be read as {chosen}: {error}") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")

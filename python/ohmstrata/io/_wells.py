@@ -25,3 +25,7 @@ def choose_well(source: str, names: Collection[str], well: str | None) -> str:
     if len(alike) != 1:
         raise InputError(f"well is {well!r}; {source} holds {listed(names) or 'no named well'}")
     return alike[0]
+
+
+def names_well(heading: str) -> bool:
+    return plain_key(heading) in WELL_HEADINGS.split()

@@ -17,13 +17,15 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLE))
 
 
-def read_sheets(content: bytes, source: str) -> list[tuple[str, int, list[list[Cell]]]]:
+def read_sheets(
+    content: bytes, source: str, most_bytes: int
+) -> list[tuple[str, int, list[list[Cell]]]]:
     """Each sheet's name, first row number and rows. A formula gives its saved value."""
     from python_calamine import CalamineWorkbook
 
     try:
         if content.startswith(_ZIP):
-            _check_unpacked_size(content, source)
+            _check_unpacked_size(content, source, most_bytes)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
         return [
@@ -41,10 +43,13 @@ def _cell(value: Any) -> Cell:
     return float(value) if type(value) in (int, float) else str(value)
 
 
-def _check_unpacked_size(content: bytes, source: str) -> None:
+def _check_unpacked_size(content: bytes, source: str, most_bytes: int) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(member.file_size for member in archive.infolist())
-        _limits.require_within(f"{source}, unpacked size in bytes", size, _limits.FILE_BYTES)
+        _limits.require_within(f"{source}, unpacked size in bytes", size, most_bytes)
+        # The sizes are only the archive's claims until its checksums bear them out.
+        if damaged := archive.testzip():
+            raise InputError(f"{source} is damaged in {damaged}; save it again")
         # The reader allots every cell between the outermost two, however few there are.
         for member in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
@@ -52,7 +57,7 @@ def _check_unpacked_size(content: bytes, source: str) -> None:
                 for letters, digits in _cell_references(archive, member):
                     column = sum((c - 64) * 26**k for k, c in enumerate(reversed(letters)))
                     rows, columns = max(rows, digits), max(columns, column)
-                _limits.require_within(f"{source}, cells", rows * columns, _limits.WORKBOOK_CELLS)
+                _limits.require_within(f"{source}, cells", rows * columns, _limits.CELLS)
 
 
 def _cell_references(archive: zipfile.ZipFile, member: str) -> Iterator[tuple[bytes, int]]:

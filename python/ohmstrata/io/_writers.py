@@ -111,7 +111,7 @@ def _step(depth: Floats) -> float:
 
 
 def _las_unit(unit: str) -> str:
-    return re.sub(r"[\s:.]", "", unit).upper()
+    return re.sub(r"[\s:]|\.(?!\d)", "", unit).upper()
 
 
 def _header_text(text: str) -> str:

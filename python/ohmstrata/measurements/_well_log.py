@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ohmstrata import _limits
 from ohmstrata._arrays import Floats, finite, number, vector
 from ohmstrata._errors import InputError
 from ohmstrata._frozen import assign
@@ -20,6 +21,15 @@ class HeaderItem(NamedTuple):
     value: str
     unit: str = ""
     description: str = ""
+
+
+class Run(NamedTuple):
+    """Header items, such as the mud's, that hold only from `top` to `base`, in metres."""
+
+    top: float
+    base: float
+    header: Mapping[str, HeaderItem]
+    weight: int = 0  # how many resistivity curves it recorded
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -45,6 +55,7 @@ class WellLog:
     depth_unit: str
     name: str
     notes: tuple[Note, ...] = field(default=())
+    _runs: tuple[Run, ...] = field(default=())
 
     def __init__(
         self,
@@ -61,6 +72,7 @@ class WellLog:
         depths = finite("depth", vector("depth", depth))
         if not depths.size:
             raise InputError("depth is empty; a log needs at least one sample")
+        _limits.require_within("depth, samples", depths.size, _limits.SAMPLES)
         order = np.argsort(depths, kind="stable")
         repeated = depths[order][1:][np.diff(depths[order]) == 0]
         if repeated.size:
@@ -101,7 +113,10 @@ class WellLog:
         return DEPTH_UNITS[self.depth_unit]
 
     def between(self, top: float | None = None, base: float | None = None) -> "WellLog":
-        """The part from `top` to `base`, in metres, both included."""
+        """The part from `top` to `base`, in metres, both included.
+
+        Where the file held several runs, the header becomes that of the run which covers most.
+        """
         low = -np.inf if top is None else number("top", top)
         high = np.inf if base is None else number("base", base)
         if low >= high:
@@ -113,7 +128,7 @@ class WellLog:
                 "top and base enclose no samples; the log runs from "
                 f"{self.label(self.depth[0])} to {self.label(self.depth[-1])}"
             )
-        return WellLog(
+        part = WellLog(
             self.depth[inside],
             {name: values[inside] for name, values in self.curves.items()},
             units=self.units,
@@ -123,10 +138,12 @@ class WellLog:
             name=self.name,
             notes=self.notes,
         )
+        return with_runs(part, self._runs) if self._runs else part
 
     def label(self, metres: float) -> str:
         """A depth or a length as text, in `depth_unit`."""
-        return f"{round(metres / self.depth_scale, 2) + 0.0:.10g} {self.depth_unit}"
+        unit = f"x {self.depth_unit}" if self.depth_unit[0].isdigit() else self.depth_unit
+        return f"{round(metres / self.depth_scale, 2) + 0.0:.10g} {unit}"
 
     @property
     def extent(self) -> str:
@@ -139,6 +156,25 @@ class WellLog:
         if name in self.curves or len(matches) == 1:
             return name if name in self.curves else matches[0]
         raise InputError(f"the log has no curve {name!r}; it has {', '.join(self.curves)}")
+
+
+def with_runs(log: WellLog, runs: Iterable[Run]) -> WellLog:
+    """Gives a log that is still being made the header of its own depths."""
+    top, base = log.depth[[0, -1]]
+
+    def claim(run: Run) -> tuple[float, float]:
+        overlap = min(base, run.base) - max(top, run.top)
+        return overlap * run.weight, overlap
+
+    assign(log, _runs=tuple(runs))
+    header: dict[str, HeaderItem] = {}
+    for run in sorted(log._runs, key=claim, reverse=True):
+        if claim(run)[1] >= 0 or not header:
+            for key, item in run.header.items():
+                if key not in header or not header[key].value:
+                    header[key] = item
+    assign(log, header=header)
+    return log
 
 
 def _curve(name: str, values: ArrayLike, size: int) -> Floats:

@@ -1,0 +1,186 @@
+"""The rows of a LAS data section.
+
+lasio pours all values into one stream and cuts it to length, so that a short row shifts every
+later one. Here each row must account for itself.
+"""
+
+import csv
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ohmstrata import _limits
+from ohmstrata._arrays import Floats
+from ohmstrata._errors import InputError
+from ohmstrata.io._frames import numbers_in
+from ohmstrata.io._numbers import decimal_mark, is_number
+from ohmstrata.measurements._note import Note
+
+_DELIMITERS = {"SPACE": None, "TAB": "\t", "COMMA": ",", "SEMICOLON": ";"}
+_SAMPLE_LINES = 200
+# A field too wide for its format touches the one before it.
+_RUN_ON = re.compile(r"(?<=[\d.])(?=[-*])|(?<=\*)(?=[-\d])")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the header says of the data."""
+
+    source: str
+    names: list[str]
+    wrapped: bool
+    delimiter: str
+    decimal: str | None
+
+
+def data_columns(
+    text: str, first_line: int, layout: Layout, notes: list[Note]
+) -> list[Floats | None]:
+    """One for each name; None for a column of text."""
+    source, width = layout.source, len(layout.names)
+    if not width:
+        raise InputError(f"{source}: the curve section (~C) names no curves")
+    lines_per_row = width + 1 if layout.wrapped else 2  # at the most
+    _limits.require_within(f"{source}, lines", text.count("\n"), lines_per_row * _limits.SAMPLES)
+    every = text.split("\n")
+    numbers = [k for k, line in enumerate(every, first_line) if line.lstrip()[:1] not in ("", "#")]
+    lines = [every[k - first_line] for k in numbers]
+    for _ in ("names", "units", "rule"):
+        if lines and not any(map(is_number, re.split(r"[\s,;]+", lines[0][:1000]))):
+            notes.append(Note(f"{source}, line {numbers[0]}", "it holds no numbers", "skipped"))
+            del lines[0], numbers[0]
+    if not lines:
+        raise InputError(f"{source} has no rows in its data section (~A)")
+    delimiter = _delimiter(lines, layout)
+    wrapped = layout.wrapped or _looks_wrapped(lines, delimiter, width)
+    if wrapped and not layout.wrapped:
+        notes.append(Note(source, "its rows are wrapped, though WRAP says no", "read as wrapped"))
+    _limits.require_log_size(source, 0 if wrapped else len(lines), width)
+    if not wrapped and layout.decimal != "," and (table := _plain_table(lines, delimiter, width)):
+        return [*table]
+
+    def place(line: int) -> str:
+        return f"{source}, line {numbers[line]}"
+
+    cells, starts = (_unwrapped if wrapped else _rows)(lines, delimiter, width, place)
+    decimal = layout.decimal or _decimal(cells, source)
+    columns = [
+        numbers_in(name, cells[k::width], decimal, lambda row: place(starts[row]), notes)
+        for k, name in enumerate(layout.names)
+    ]
+    if wrapped and columns[0] is not None:
+        _require_steady(columns[0], lambda row: place(starts[row]))
+    return columns
+
+
+def _split(line: str, delimiter: str | None) -> list[str]:
+    if delimiter is None:
+        if '"' in line:
+            return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+        return line.split()
+    try:
+        quoted = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+        return [cell.strip() for cell in (next(quoted) if '"' in line else line.split(delimiter))]
+    except csv.Error:
+        return [line]
+
+
+def _delimiter(lines: Sequence[str], layout: Layout) -> str | None:
+    """The declared one, unless another fits the rows better."""
+    sample, width = lines[:_SAMPLE_LINES], len(layout.names)
+
+    def fit(delimiter: str | None) -> tuple[int, int]:
+        rows = [_split(line, delimiter) for line in sample]
+        whole = 0 if layout.wrapped else sum(len(row) == width for row in rows)
+        clean = sum(all(is_number(cell) for cell in row[:50] if cell) for row in rows)
+        return whole, clean
+
+    return max([_DELIMITERS.get(layout.delimiter), *_DELIMITERS.values()], key=fit)
+
+
+def _looks_wrapped(lines: Sequence[str], delimiter: str | None, width: int) -> bool:
+    counts = [len(_split(line, delimiter)) for line in lines[:_SAMPLE_LINES]]
+    return counts[0] == 1 and 1 < max(counts) < width
+
+
+def _plain_table(lines: Sequence[str], delimiter: str | None, width: int) -> list[Floats]:
+    """The quick way, for rows that are whole and hold only plain numbers."""
+    try:
+        table = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return []
+    return [*table.T] if table.shape == (len(lines), width) else []
+
+
+def _rows(
+    lines: Sequence[str], delimiter: str | None, width: int, place: Callable[[int], str]
+) -> tuple[list[str], Sequence[int]]:
+    cells: list[str] = []
+    for k, line in enumerate(lines):
+        row = _split(line, delimiter)
+        if len(row) < width and delimiter is None:
+            row = _parted(row)
+        while len(row) > width and not row[-1]:
+            row.pop()
+        if len(row) != width:
+            raise InputError(
+                f"{place(k)} has {len(row)} values, but the curve section names {width}; mend or "
+                "remove the line"
+            )
+        cells += row
+    return cells, range(len(lines))
+
+
+def _parted(row: list[str]) -> list[str]:
+    parts = [_RUN_ON.split(cell) if re.search(r"\.\d|\*", cell) else [cell] for cell in row]
+    return [part for cell in parts for part in cell]
+
+
+def _unwrapped(
+    lines: Sequence[str], delimiter: str | None, width: int, place: Callable[[int], str]
+) -> tuple[list[str], Sequence[int]]:
+    """A row begins on a new line, and every row begins alike."""
+    cells: list[str] = []
+    starts: list[int] = []
+    depth_alone = len(_split(lines[0].rstrip(delimiter), delimiter)) == 1
+    filled = 0
+    for k, line in enumerate(lines):
+        row = _split(line.strip(" ").removesuffix(delimiter or ""), delimiter)
+        if delimiter is None and _RUN_ON.search(line):
+            row = _parted(row)
+        if not filled and not (depth_alone and len(row) > 1):
+            starts.append(k)
+        if filled + len(row) > width or (not filled and starts[-1] != k):
+            break
+        cells += row
+        filled = (filled + len(row)) % width
+    else:
+        if not filled:
+            return cells, starts
+    raise InputError(
+        f"{place(starts[-1])}: the wrapped row that begins here does not have the {width} values "
+        "that the curve section names; mend or remove it"
+    )
+
+
+def _require_steady(depth: Floats, place: Callable[[int], str]) -> None:
+    """Where all lines are alike, only the depths can show that rows have slipped."""
+    with np.errstate(over="ignore"):
+        turns = np.diff(np.sign(np.diff(depth)))
+    reversals = np.flatnonzero(np.abs(turns) == 2)
+    if reversals.size > 0.1 * depth.size + 1:
+        raise InputError(
+            f"{place(int(reversals[0]) + 1)}: from about here the depths jump back and forth; a "
+            "wrapped row has lost or gained values, or the curve section has"
+        )
+
+
+def _decimal(cells: list[str], source: str) -> str:
+    sample = cells[:5000] + cells[:: len(cells) // 5000 + 1]
+    # No LAS writer groups thousands, so a comma with no point in sight is a decimal one.
+    numbers = [cell for cell in sample if is_number(cell)]
+    if any("," in cell for cell in numbers) and not any("." in cell for cell in numbers):
+        return ","
+    return decimal_mark(numbers, source)
