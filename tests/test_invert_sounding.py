@@ -189,6 +189,13 @@ def test_the_fit_is_drawn_in_order_against_the_spacing_of_the_field_sheet():
     assert "Wenner" in axes.get_xlabel()
 
 
+def test_the_fit_is_not_drawn_across_other_segments():
+    array = oh.arrays.schlumberger(AB2[:14], np.repeat([0.2, 0.5, 2], [2, 10, 2]))
+    axes = oh.invert_sounding(measured(array=array), layers=2, shifts=None).plot().axes[0]
+    (fit,) = (line for line in axes.lines if line.get_label() == "fit")
+    assert_allclose(fit.get_xdata(), np.insert(AB2[:14], [2, 12], np.nan))
+
+
 def test_coupling_steadies_a_profile_and_zero_coupling_changes_nothing():
     truths = [oh.Layers([100, 15, 500], [4, 8 + k]) for k in range(6)]
     line = [measured(each, noise=0.05, seed=k, position=20 * k) for k, each in enumerate(truths)]

@@ -41,7 +41,7 @@ def test_a_profile_gives_misfits_and_says_shared_things_once(command):
 
 
 def test_the_smooth_model_is_filed_beside_the_layers(command):
-    write_table(["Farm (1)", "Farm (2)"])
-    command("sounding", "site.csv", "--only", "Farm (1)", "--bound", "rho=0:500", "--plot", "none")
+    write_table(["S1?", "S2?"])
+    command("sounding", "site.csv", "--only", "S1?", "--bound", "rho=0:500", "--plot", "none")
     names = sorted(path.name for path in Path("ohmstrata-out").glob("*.json"))
-    assert names == ["site_Farm_1_smooth_sounding.json", "site_Farm_1_sounding.json"]
+    assert names == ["site_S1_smooth_sounding.json", "site_S1_sounding.json"]

@@ -63,7 +63,8 @@ def _branches(array: Array, shifts: Floats) -> tuple[Indices, Indices]:
         dipole = np.nan_to_num(np.abs(array.m - array.n), posinf=0).round(6)
     # A dipole that stays while the spacing grows draws a curve of its own.
     _, group, sizes = np.unique(dipole, return_inverse=True, return_counts=True)
-    keys = np.array([np.where(sizes[group] > 2, dipole, 0), shifts, kind])
+    stays = (sizes[group] > 2) | (sizes.size <= len(array) / 2)
+    keys = np.array([np.where(stays, dipole, 0), shifts, kind])
     order = np.lexsort([array.spacing, *keys])
     return order, np.flatnonzero(np.diff(keys[:, order]).any(0)) + 1
 

@@ -180,8 +180,14 @@ def _open_partners(layering: Layering, ranges: dict[str, Floats]) -> None:
                 rho[0] = 0
             elif widths[1] > _RUNAWAY * widths[0]:
                 rho[1] = np.inf
-    # The first base is the first thickness.
-    ranges["depth"][:1] = ranges["thickness"][:1]
+    # So can the base of layers that all can, but for the library's bound.
+    vanishing = np.cumsum(ranges["thickness"][:, 0]) == 0
+    at_bound = (
+        ranges["depth"][:, 0] < 1.5 * layering.bounds[0][layering.layers : layering.size].cumsum()
+    )
+    if layering.to_thickness is None:
+        ranges["depth"][vanishing & at_bound, 0] = 0
+        ranges["depth"][:1] = ranges["thickness"][:1]
 
 
 def _verdicts(
