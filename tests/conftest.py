@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+import ohmstrata as oh
 from ohmstrata import _core
 from ohmstrata.cli import main
 
@@ -31,5 +32,17 @@ def command(tmp_path, capsys, monkeypatch):
     def run(*arguments):
         status = main([str(each) for each in arguments])
         return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def read_as_log(tmp_path):
+    """Reads text or bytes from a file whose ending says nothing."""
+
+    def run(content, **options):
+        path = tmp_path / "well.dat"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return oh.read_log(path, **options)
 
     return run

@@ -53,3 +53,16 @@ def contrasted_formation(rng, beds, thickness=(0.8, 3.5)):
         np.arange(beds) % 2, log_uniform(rng, 12, 200, beds), log_uniform(rng, 1, 8, beds)
     )
     return oh.Formation(np.cumsum(rng.uniform(*thickness, beds - 1)), rt)
+
+
+def said(result):
+    """All the notes of a log or a result, as one text."""
+    return "\n".join(map(str, result.notes))
+
+
+def las_text(rows, curves=("SN.OHMM", "GR.GAPI"), *, version=(), well=(), depth="DEPT.M"):
+    """A LAS 2.0 file. With the default header, the first row is line 11."""
+    lines = ["~Version", *(version or ["VERS. 2.0 :", "WRAP. NO :"])]
+    lines += ["~Well", *(well or ["NULL. -999.25 :"])]
+    lines += ["~Curve", *(each if ":" in each else f"{each} :" for each in (depth, *curves))]
+    return "\n".join([*lines, "~ASCII", rows, ""])

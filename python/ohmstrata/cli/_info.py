@@ -147,11 +147,11 @@ def _soundings(path: Path, options: Namespace) -> _Description:
             }
         )
         ranges = (" to ".join(map(_shown, _spread(v)[::2])) for v in (array.spacing, each.rhoa))
-        rows.append((each.name, repr(array), *ranges))
+        rows.append((each.name, str(each.rhoa.size), *ranges))
     lines = [
         f"{path.name}: {counted(len(soundings), 'sounding')}.",
         "",
-        *aligned([("sounding", "array", "spacing (m)", "rhoa (ohm-m)"), *rows]),
+        *aligned([("sounding", "readings", "spacing (m)", "rhoa (ohm-m)"), *rows]),
     ]
     return {"soundings": details}, lines, [note for each in soundings for note in each.notes]
 

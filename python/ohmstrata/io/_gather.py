@@ -14,6 +14,7 @@ from ohmstrata._units import unit_meaning
 from ohmstrata.instruments._catalogue import find_tool
 from ohmstrata.io._depths import Pass
 from ohmstrata.io._frames import Curve, header_item
+from ohmstrata.io._saturation import saturation_notes
 from ohmstrata.measurements._note import Note, listed
 from ohmstrata.measurements._well_log import Run, WellLog, with_runs
 
@@ -38,6 +39,7 @@ def gather(source: str, passes: Sequence[Pass], notes: list[Note]) -> WellLog:
             for each in passes
         ]
     _note_differing_runs(runs, notes)
+    notes += saturation_notes(curves)
     log = WellLog(
         depth,
         {each.name: each.values for each in curves},

@@ -4,7 +4,6 @@ import csv
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from statistics import mode
 
@@ -83,8 +82,10 @@ def _grid(
 
 
 def _sample(lines: list[str]) -> list[str]:
-    filled = (line[:_SAMPLE_WIDTH] for line in lines if line.strip())
-    return list(islice(filled, _SAMPLE_LINES))
+    """The first few for the headings, and others from all over, since titles can be long."""
+    filled = [line for line in lines if line.strip()]
+    picked = filled[:20] + filled[20 :: len(filled) // _SAMPLE_LINES + 1]
+    return [line[:_SAMPLE_WIDTH] for line in picked]
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -110,9 +111,8 @@ def _delimiter(lines: list[str]) -> str:
     # With decimal commas, "1,5 2,5" has cells that commas do not separate.
     spaced = sum(bool(re.search(r"(?<![^\s])[-+]?\d+,\d+(?![^\s])", line)) for line in data)
     headed = any("," in line and not re.search(r"\d,\d", line) for line in filled[:-1])
-    if counts[","] >= 0.8 * most > 0 and (
-        spaced < 0.5 * len(data) or (headed and counts[" "] < 0.5 * len(data))
-    ):
+    gapped = sum(cuts(" ", line) for line in data)
+    if counts[","] >= 0.8 * most > 0 and min(spaced, gapped if headed else spaced) < len(data) / 2:
         return ","
     return " " if counts[" "] else ";"
 

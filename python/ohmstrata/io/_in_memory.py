@@ -12,7 +12,7 @@ from ohmstrata._units import is_unit
 from ohmstrata.io._depths import names_depth
 from ohmstrata.io._frames import Curve, Frame, header_from, header_item, numbers_in
 from ohmstrata.io._log_table import curve_heading
-from ohmstrata.io._numbers import Cell, decimal_mark, parse_number
+from ohmstrata.io._numbers import Cell, decimal_mark, is_number, parse_number
 from ohmstrata.io._table import heading
 from ohmstrata.io._wells import names_well
 from ohmstrata.measurements._note import Note
@@ -81,6 +81,14 @@ def _pandas_frames(table: Any, decimal: str | None, notes: list[Note]) -> list[F
     levels = [(name, table.index.get_level_values(k)) for k, name in enumerate(table.index.names)]
     columns = [(name, values) for name, values in levels if name is not None] + columns
     curves, wells = [], np.full(len(table), "", dtype=object)
+    first_row = [str(each) for _, column in columns for each in np.asarray(column)[:1]]
+    # pandas takes a row of units for data unless it is told otherwise.
+    if any(map(is_unit, first_row)) and not any(map(is_number, first_row)):
+        columns = [
+            ((label, unit), np.asarray(column)[1:])
+            for (label, column), unit in zip(columns, first_row, strict=True)
+        ]
+        wells = wells[1:]
     for label, column in columns:
         # Two rows of headings are a name and a unit.
         name, unit = (*label, "")[:2] if isinstance(label, tuple) else (label, "")
@@ -96,7 +104,7 @@ def _pandas_frames(table: Any, decimal: str | None, notes: list[Note]) -> list[F
         and not any(names_depth(each.name) for each in curves)
     ):
         notes.append(Note(source, "no column is named as a depth", "its index was taken"))
-        curves.insert(0, Curve("depth", np.asarray(table.index, float)))
+        curves.insert(0, Curve("depth", np.asarray(table.index, float)[-wells.size :]))
     return [
         Frame(source, [Curve(c.name, c.values[rows], c.unit) for c in curves], well=well)
         for well in dict.fromkeys(wells)

@@ -49,16 +49,16 @@ def read_soundings(
         require_choice("mn", mn, ("half", "full"))
     shared: list[Note] = []
     soundings: list[Sounding] = []
-    for grid in read_grids(file, encoding, shared, _limits.SMALL_FILE_BYTES):
-        is_header = _is_header if columns is None else lambda _: False
-        tables = list(find_tables(grid, is_header, is_sounding_unit, [], decimal, least_numbers=2))
+    grids = read_grids(file, encoding, shared, _limits.SMALL_FILE_BYTES)
+    is_header = _is_header if columns is None else lambda _: False
+    sheets = [[*find_tables(each, is_header, is_sounding_unit, [], decimal, 2)] for each in grids]
+    if any(table.headings for tables in sheets for table in tables):
+        for tables in sheets:
+            if tables and not tables[0].headings:
+                shared.append(Note(tables.pop().grid.source, "it has no known headings", "skipped"))
+    for grid, tables in zip(grids, sheets, strict=True):
         for count, found in enumerate(tables, 1):
             notes = list(shared)
-            if not found.headings and grid.delimiter is None and columns is None and soundings:
-                soundings[-1] = _noted(
-                    soundings[-1], Note(grid.source, "it has no known headings", "skipped")
-                )
-                continue
             _limits.require_within(f"{grid.source}, rows", len(found.body), 100 * _limits.READINGS)
             kind = array or _named_array(found)
             table = found if found.headings else _headed(found, columns, kind, notes)
@@ -69,11 +69,6 @@ def read_soundings(
     if not soundings:
         raise InputError(f"{file.name} holds no table of spacings and readings")
     return soundings
-
-
-def _noted(sounding: Sounding, note: Note) -> Sounding:
-    fields = {name: getattr(sounding, name) for name in ("error", "name", "position", "rows")}
-    return Sounding(sounding.array, sounding.rhoa, notes=(*sounding.notes, note), **fields)
 
 
 def _is_header(headings: Sequence[Heading]) -> bool:

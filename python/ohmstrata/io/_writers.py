@@ -89,7 +89,7 @@ def las_bytes(
     ):
         shown = _header_text(value) if isinstance(value, str) else f"{value:.6g}"
         las.params[name] = lasio.HeaderItem(name, _las_unit(its_unit), shown, _header_text(about))
-    lines = (f"- {' '.join(str(note).split())}" for note in notes)
+    lines = (f"- {_one_line(str(note))}" for note in notes)
     las.other = "\n".join([f"Written by ohmstrata {__version__}", *lines])
     out = io.StringIO()
     ends = {"STRT": depth[0], "STOP": depth[-1], "STEP": _step(depth)}
@@ -115,8 +115,12 @@ def _las_unit(unit: str) -> str:
 
 
 def _header_text(text: str) -> str:
-    """One line, without the colon that ends a field."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split()).replace(":", ";")
+    """Without the colon that ends a field."""
+    return _one_line(text).replace(":", ";")
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
 def _mnemonics(names: Iterable[str]) -> list[str]:
