@@ -3,17 +3,21 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ohmstrata import arrays
+from ohmstrata import arrays, tools
 from ohmstrata._errors import InputError
 from ohmstrata._version import __version__
+from ohmstrata.earth._archie import Archie
+from ohmstrata.earth._borehole import Borehole
 from ohmstrata.earth._formation import Formation
 from ohmstrata.earth._gardner import Gardner
+from ohmstrata.earth._invasion import Invasion
 from ohmstrata.earth._layers import Layers
 from ohmstrata.forward._log import LogOperator, simulate_log
+from ohmstrata.forward._rings import RingsOperator
 from ohmstrata.forward._runtime import get_threads, set_threads
 from ohmstrata.forward._sounding import SoundingOperator, simulate_sounding
 from ohmstrata.instruments._catalogue import tool
-from ohmstrata.instruments._electrodes import Tool
+from ohmstrata.instruments._tool import Tool
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._sounding import Sounding
 from ohmstrata.measurements._well_log import WellLog
@@ -28,6 +32,10 @@ _LAZY = {
     "invert_profile": "workflows.sounding._profile",
     "invert_sounding": "workflows.sounding._invert",
     "read_soundings": "io._read_soundings",
+    "InvasionResult": "workflows.invasion._result",
+    "invert_invasion": "workflows.invasion._invert",
+    "tornado_chart": "plot._tornado",
+    "read_tools": "io._tool_file",
     "LogResult": "workflows.log._result",
     "invert_log": "workflows.log._invert",
     "read_log": "io._read_log",
@@ -37,9 +45,13 @@ if _TYPE_CHECKING:
     from ohmstrata import inverse
     from ohmstrata.io._read_log import read_log
     from ohmstrata.io._read_soundings import read_soundings
+    from ohmstrata.io._tool_file import read_tools
+    from ohmstrata.plot._tornado import tornado_chart
     from ohmstrata.workflows.density._fit import fit_gardner
     from ohmstrata.workflows.density._repair import repair_density
     from ohmstrata.workflows.density._result import GardnerResult
+    from ohmstrata.workflows.invasion._invert import invert_invasion
+    from ohmstrata.workflows.invasion._result import InvasionResult
     from ohmstrata.workflows.log._invert import invert_log
     from ohmstrata.workflows.log._result import LogResult
     from ohmstrata.workflows.sounding._invert import invert_sounding
@@ -59,15 +71,20 @@ else:
 
 
 __all__ = [
+    "Archie",
+    "Borehole",
     "Formation",
     "Gardner",
     "GardnerResult",
     "InputError",
+    "Invasion",
+    "InvasionResult",
     "Layers",
     "LogOperator",
     "LogResult",
     "Note",
     "ProfileResult",
+    "RingsOperator",
     "Sounding",
     "SoundingOperator",
     "SoundingResult",
@@ -78,14 +95,18 @@ __all__ = [
     "fit_gardner",
     "get_threads",
     "inverse",
+    "invert_invasion",
     "invert_log",
     "invert_profile",
     "invert_sounding",
     "read_log",
     "read_soundings",
+    "read_tools",
     "repair_density",
     "set_threads",
     "simulate_log",
     "simulate_sounding",
     "tool",
+    "tools",
+    "tornado_chart",
 ]

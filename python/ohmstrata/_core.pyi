@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,3 +50,37 @@ class SurfaceArray:
 def design_filter(
     wave: int, distance: float, step: float, /
 ) -> tuple[list[float], list[float]]: ...
+
+class Sonde:
+    def __init__(
+        self,
+        kind: int,
+        elements: Sequence[tuple[float, float, float, int]],
+        conditions: Sequence[tuple[Sequence[float], Sequence[float], float]],
+        output: Sequence[float],
+        radius: float,
+        frequency: float,
+        stations: Sequence[tuple[float, float]],
+        boosted: bool,
+        fineness: int,
+        /,
+    ) -> None: ...
+    @property
+    def constant(self) -> float: ...
+
+class RingsMedium:
+    def __init__(self, sondes: Sequence[Sonde], /) -> None: ...
+    def evaluate(
+        self, resistivity: Floats, radius: Floats, with_derivatives: bool, /
+    ) -> tuple[Floats, Floats]: ...
+
+def evaluate_well(
+    sondes: Sequence[Sonde],
+    depths: Sequence[Floats],
+    model: Sequence[Floats],
+    tolerance: float,
+    fine: bool,
+    properties: int,
+    reach: float,
+    /,
+) -> Any: ...

@@ -39,7 +39,7 @@ struct WellLayout {
 
 struct Accuracy {
   double tolerance = 1e-6;  // of the quadrature, without a borehole
-  bool fine = false;        // twice the radial modes, with one
+  bool fine = false;        // 80 radial modes for 32, with one
 };
 
 // The layout that keeps the beds within `reach` of a reading's sonde; infinity keeps all.

@@ -180,6 +180,13 @@ class ModalBeds {
     Buffer<double> real;
   };
 
+  static V times_i([[maybe_unused]] double size) {
+    if constexpr (sizeof(V) == sizeof(Lanes)) {
+      return 0.0;
+    } else {
+      return V{Lanes(0.0), Lanes(size)};
+    }
+  }
   static void read_vector(const double* real, const double*, Lanes& out) { out = load(real); }
   static void read_vector(const double* real, const double* imaginary, ComplexLanes& out) {
     out = {load(real), imaginary ? load(imaginary) : Lanes(0.0)};
@@ -215,7 +222,11 @@ class ModalBeds {
       read_matrix(source, nullptr, at_sonde, 1);
     };
     assemble(kNoProperty);
+    // Without the formation's own wavenumber the problem is nearly real, and the far modes differ.
+    const V shift = times_i(problem.omega_mu / problem.resistivity[index]);
+    for (std::size_t k = 0; k < space.size(); ++k) stiffness[k] -= shift * mass[k];
     eigenmodes(space, stiffness, mass, b.lambda, b.modes, work[2]);
+    for (std::size_t v = 0; v < width; ++v) b.lambda[v] = root(b.lambda[v] * b.lambda[v] + shift);
     space.transpose(b.modes, columns);
     space.multiply(at_sonde, 1, columns, b.coupling);
 

@@ -15,17 +15,18 @@ constexpr std::size_t kMostDegree = 7, kGaussPoints = 9;
 constexpr double kLongestPanel = 2.5;  // in ln(r), for Gauss's rule on r^2 times a polynomial
 constexpr double kRadiusStep = 1e-5;   // relative; of the differences that move the mesh
 
-// Degrees sum to 32, or 64. The mud's factors are of the gap between the mandrel, or axis, and
-// wall.
+// Degrees sum to 32, or 80. The mud's factors are of the gap between the mandrel, or axis, and
+// wall. The standard mesh gave the least error against one of 128 modes, on random five-bed models.
 const std::vector<RadialElements::Shape> kStandard{
-    {2, 0, 0.7, 0, 0}, {3, 0, 1, 0, 0},    {3, 1, 1, 0.35, 0}, {3, 1, 1, 0.85, 0},
-    {2, 1, 1, 1, 0},   {3, 2, 1.25, 1, 0}, {3, 2, 2, 1, 0.3},  {4, 2, 3, 1, 5},
-    {4, 2, 3, 1, 80},  {3, 2, 3, 1, 3e3},  {2, 2, 3, 1, 1e6}};
+    {2, 0, 0.5, 0, 0}, {3, 0, 1, 0, 0},   {2, 1, 1, 0.37, 0}, {4, 1, 1, 0.77, 0},
+    {2, 1, 1, 1, 0},   {3, 2, 1.6, 1, 0}, {4, 2, 2, 1, 0.41}, {4, 2, 3, 1, 5},
+    {4, 2, 3, 1, 110}, {3, 2, 3, 1, 3e3}, {1, 2, 3, 1, 1e6}};
 const std::vector<RadialElements::Shape> kFine{
-    {4, 0, 0.6, 0, 0},  {3, 0, 0.92, 0, 0}, {2, 0, 1, 0, 0},    {2, 1, 1, 0.05, 0},
-    {4, 1, 1, 0.35, 0}, {5, 1, 1, 0.8, 0},  {3, 1, 1, 0.97, 0}, {2, 1, 1, 1, 0},
-    {2, 2, 1.04, 1, 0}, {4, 2, 1.3, 1, 0},  {5, 2, 2, 1, 0.3},  {6, 2, 3, 1, 3},
-    {5, 2, 3, 1, 15},   {6, 2, 3, 1, 150},  {5, 2, 3, 1, 3e3},  {6, 2, 3, 1, 1e7}};
+    {4, 0, 0.6, 0, 0},   {3, 0, 0.92, 0, 0},  {2, 0, 1, 0, 0},   {2, 1, 1, 0.05, 0},
+    {5, 1, 1, 0.3, 0},   {5, 1, 1, 0.55, 0},  {5, 1, 1, 0.8, 0}, {4, 1, 1, 0.97, 0},
+    {2, 1, 1, 1, 0},     {2, 2, 1.04, 1, 0},  {5, 2, 1.3, 1, 0}, {5, 2, 1.8, 1, 0.02},
+    {6, 2, 2.2, 1, 0.2}, {5, 2, 2.4, 1, 0.7}, {5, 2, 3, 1, 4},   {6, 2, 3, 1, 40},
+    {7, 2, 3, 1, 2e3},   {7, 2, 3, 1, 1e7}};
 
 struct Gauss {
   std::array<double, kGaussPoints> x, weight;  // on [0, 1]
@@ -129,11 +130,16 @@ RadialElements::RadialElements(const Well& well, double mandrel, double omega_mu
   // A coil's field vanishes on the axis, which frees one unknown.
   std::ptrdiff_t next = omega_mu > 0 ? -1 : 0;
   shapes_[0].degree += omega_mu > 0;
-  for (const Shape& shape : shapes_) {
+  for (Shape& shape : shapes_) {
+    // Coils see less far, and the modes of a larger domain would share one eigenvalue to rounding.
+    if (omega_mu > 0 && shape.beyond > 15) shape.beyond = 15 * std::sqrt(shape.beyond / 15);
     first_unknown_.push_back(next);
     next += static_cast<std::ptrdiff_t>(shape.degree);
   }
   size_ = static_cast<std::size_t>(next);
+  // In steps, so that it has no derivative.
+  coil_core_ =
+      std::floor(4 * std::log(shapes_[0].factor * std::ranges::min(well.diameter) / 2)) / 4;
 }
 
 RadialElements::Properties RadialElements::properties(std::size_t bed) const {
@@ -148,6 +154,7 @@ std::vector<double> RadialElements::nodes(const Properties& bed) const {
                    : s.zone == 1 ? std::log(wall) + s.reach * std::log(bed[kRi] / wall)
                                  : std::log(s.factor * bed[kRi] + s.beyond));
   }
+  if (omega_mu_ > 0) ends[1] = coil_core_;
   return ends;
 }
 

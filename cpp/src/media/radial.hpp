@@ -52,6 +52,9 @@ class RadialElements final : public RadialBasis {
   std::vector<Shape> shapes_;
   std::vector<std::ptrdiff_t> first_unknown_;  // of each element; -1 on the axis for coils
   std::size_t size_ = 0;
+  // For coils, ln(r) of the first element's end. It is the same in all beds, or a coil beside a
+  // change of hole size would see its own near field reflected.
+  double coil_core_ = 0;
 };
 
 }  // namespace ohmstrata

@@ -23,10 +23,24 @@ void cholesky(const Full<V>& space, V* matrix) {
   }
 }
 
+// The principal root, also where `root` loses its digits: beside the negative real axis.
+inline Lanes careful_root(Lanes x) { return root(x); }
+inline ComplexLanes careful_root(ComplexLanes z) {
+  const ComplexLanes w = root(choose(z.re < 0.0, -z, z)), turned{-w.im, w.re};
+  return choose(z.re < 0.0, choose(w.im < 0.0, turned, -turned), w);
+}
+
+// A complex rotation does not keep lengths, and many large ones in a row would overflow.
+inline Lanes tamed(Lanes tangent, double) { return tangent; }
+inline ComplexLanes tamed(ComplexLanes tangent, double limit) {
+  const Lanes below = choose(tangent.im < limit, tangent.im, Lanes(limit));
+  return {tangent.re, choose(below < -limit, Lanes(-limit), below)};
+}
+
 // Rotates pairs of rows until all are orthogonal. The pairs of one round are disjoint, so that
 // their angles come from one pass of vector arithmetic.
 template <class V>
-void orthogonalise(const Full<V>& space, V* rows, V* scratch) {
+bool orthogonalise(const Full<V>& space, V* rows, V* scratch) {
   const std::size_t n = space.n, width = space.width, half = (n / 2 + kLanes - 1) / kLanes;
   V *const first = scratch, *const second = first + half, *const cross = second + half;
   const auto partners = [&](std::size_t round, std::size_t pair, V*& a, V*& b) {
@@ -37,7 +51,7 @@ void orthogonalise(const Full<V>& space, V* rows, V* scratch) {
   for (std::size_t v = 0; v < half; ++v) first[v] = second[v] = 1.0, cross[v] = 0.0;
   // Convergence is quadratic: a sweep that meets no angle above 1e-7 leaves none above rounding.
   double worst = 1;
-  for (int sweep = 0; sweep < 40 && worst > 1e-13; ++sweep) {
+  for (int sweep = 0; sweep < 60 && worst > 1e-13; ++sweep) {
     worst = 0;
     for (std::size_t round = 0; round + 1 < n; ++round) {
       V *a, *b;
@@ -53,7 +67,8 @@ void orthogonalise(const Full<V>& space, V* rows, V* scratch) {
       for (std::size_t v = 0; v < half; ++v) {
         // The smaller of the two angles, by way of its double.
         const V gap = second[v] - first[v] + 1e-9 * cross[v] + 1e-100, twice = 2.0 * cross[v] / gap;
-        const V tangent = twice / (1.0 + root(1.0 + twice * twice));
+        const V tangent =
+            tamed(twice / (1.0 + careful_root(1.0 + twice * twice)), sweep < 4 ? 0.03 : 0.25);
         first[v] = 1.0 / root(1.0 + tangent * tangent);
         second[v] = first[v] * tangent;
         cross[v] = 0.0;
@@ -70,6 +85,7 @@ void orthogonalise(const Full<V>& space, V* rows, V* scratch) {
       }
     }
   }
+  return worst <= 1e-13;
 }
 
 // Overwrites both matrices. Row m of `modes` is phi_m, scaled so that phi' M phi = 1.
@@ -81,10 +97,10 @@ void eigenmodes(const Full<V>& space, V* stiffness, V* mass, V* lambda, V* modes
   space.invert(mass);
   // Rotated from the left, the rows of U W^-1 become lambda_m times the unit vectors W phi_m.
   space.product(stiffness, mass, scratch);
-  orthogonalise(space, scratch, stiffness);
+  const double unless_failed = orthogonalise(space, scratch, stiffness) ? 1.0 : NAN;
   for (std::size_t m = 0; m < space.n; ++m) {
     V* const row = scratch + m * width;
-    const Scalar<V> length = root(dot(row, row, width));
+    const Scalar<V> length = unless_failed * root(dot(row, row, width));
     set_entry(lambda, m, length);
     for (std::size_t v = 0; v < width; ++v) row[v] *= V(1.0 / length);
   }

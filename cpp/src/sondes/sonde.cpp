@@ -17,7 +17,7 @@ using std::numbers::pi;
 // An even current on a segment lacks the true peak at a band's edge, as if the band were shorter by
 // this share of its last segment. The band is lengthened to match.
 constexpr double kEdgeShare = 0.06;
-constexpr double kFirstSegment = 0.6;  // in mandrel radii
+constexpr double kFirstSegment = 0.5;  // in mandrel radii
 constexpr double kLeastConductivity = 1e-5;
 constexpr std::size_t kBoostNodes = 256;
 
@@ -76,17 +76,23 @@ bool is_sensed(const SondeDesign& design, std::size_t electrode) {
          });
 }
 
-// Segments that grow threefold from each edge to the middle.
+// Segments that grow from each edge to the middle. Beds draw current unevenly from a long band, so
+// for them no segment is longer than a share of the band's distance from the measure point.
 std::vector<double> band_edges(const Element& band, double radius, int fineness) {
-  const double length = band.base - band.top, first = kFirstSegment * radius / fineness;
+  const double length = band.base - band.top, finer = std::max(fineness, 1);
+  const double first = kFirstSegment * radius / finer,
+               ratio = fineness ? std::pow(2.5, 1 / finer) : 3.5;
   std::vector<double> offsets{0};
-  const double ratio = std::pow(3.5, 1.0 / fineness);
   for (double size = first; offsets.back() + 1.7 * size < length / 2; size *= ratio) {
     offsets.push_back(offsets.back() + size);
   }
   offsets[0] = -kEdgeShare * (offsets.size() > 1 ? first : length);
+  const double longest = std::max(2 * radius, 0.12 * std::max(-band.top, band.base));
+  const double middle = length - 2 * offsets.back(), parts = std::ceil(middle * fineness / longest);
   std::vector<double> edges;
   for (const double offset : offsets) edges.push_back(band.top + offset);
+  for (double k = 1; k < parts; ++k)
+    edges.push_back(band.top + offsets.back() + middle * k / parts);
   for (std::size_t k = offsets.size(); k-- > 0;) edges.push_back(band.base - offsets[k]);
   return edges;
 }
@@ -193,7 +199,7 @@ Sonde::Sonde(const SondeDesign& design, int fineness) {
   auto model = std::make_shared<Model>();
   model->design = design;
   if (design.kind != SondeKind::pad) {
-    require(fineness >= 1 && fineness <= 8, "the fineness must lie between 1 and 8");
+    require(fineness >= 0 && fineness <= 8, "the fineness must lie between 0 and 8");
     validate(design);
     cut_into_segments(*model, fineness);
     model->omega_mu = 2 * pi * design.frequency * 4e-7 * pi;

@@ -1,7 +1,7 @@
 """Options that several commands share, and the forms of their values."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -80,6 +80,7 @@ def add_curve_arguments(parser: ArgumentParser) -> None:
         metavar="CURVE=TOOL",
         help="a curve's tool, as in RES=A0.4064M or RES=SN; CURVE=none leaves it out",
     )
+    add_tool_file_argument(group)
     group.add_argument(
         "--error",
         action="append",
@@ -97,6 +98,12 @@ def add_curve_arguments(parser: ArgumentParser) -> None:
         action="append",
         metavar="[CURVE=]OHMM",
         help="readings at or above this are clipped",
+    )
+
+
+def add_tool_file_argument(group: Any) -> None:
+    group.add_argument(
+        "--tool-file", type=Path, metavar="TOML", help="tools of your own, to be used by name"
     )
 
 
@@ -132,14 +139,36 @@ def length(option: str, text: str | None, log: oh.WellLog) -> float | None:
     return None if text is None else parse_length(option, text, log.depth_unit)
 
 
-def tool_choices(given: Sequence[str] | None) -> dict[str, str | None]:
-    choices = {}
-    for entry in given or ():
-        curve, _, tool = entry.rpartition("=")
+def named_tools(names: Iterable[str], options: Namespace) -> list[oh.Tool]:
+    own = {name.casefold(): each for name, each in _own_tools(options).items()}
+    return [own.get(name.casefold()) or oh.tool(name) for name in names]
+
+
+def _own_tools(options: Namespace) -> dict[str, oh.Tool]:
+    return oh.read_tools(options.tool_file) if options.tool_file else {}
+
+
+def curve_options(log: oh.WellLog, options: Namespace) -> dict[str, Any]:
+    """The keyword arguments for `add_curve_arguments`. A tool of the file serves its namesake."""
+    curves = {name.casefold(): name for name in log.curves}
+    tools: dict[str, oh.Tool | None] = {
+        curves[name.casefold()]: each
+        for name, each in _own_tools(options).items()
+        if name.casefold() in curves
+    }
+    for entry in options.tool or ():
+        curve, _, name = entry.rpartition("=")
         if not curve:
             raise oh.InputError(f"--tool is {entry!r}; it must be CURVE=TOOL, as in RES=A0.4064M")
-        choices[curve] = None if tool.lower() == "none" else tool
-    return choices
+        chosen = None if name.lower() == "none" else named_tools([name], options)[0]
+        tools[log.curve_name(curve)] = chosen
+    return {
+        "tools": tools,
+        "curves": options.curves,
+        "error": by_curve("--error", options.error, log, fraction),
+        "floor": by_curve("--floor", options.floor, log, real),
+        "ceiling": by_curve("--ceiling", options.ceiling, log, real),
+    }
 
 
 def by_curve(

@@ -59,15 +59,11 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
     beds, notes = _given_beds(log, options)
     result = oh.invert_log(
         log,
-        tools=arguments.tool_choices(options.tool),
-        curves=options.curves,
+        **arguments.curve_options(log, options),
         method=options.method,
         loss=options.loss or "huber",
         constraint=options.constraint,
         tradeoff=options.tradeoff,
-        error=arguments.by_curve("--error", options.error, log, arguments.fraction),
-        floor=arguments.by_curve("--floor", options.floor, log, arguments.real),
-        ceiling=arguments.by_curve("--ceiling", options.ceiling, log, arguments.real),
         shifts=arguments.by_curve(
             "--shift",
             options.shift,

@@ -8,11 +8,19 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ohmstrata import InputError, __version__, set_threads
-from ohmstrata.cli import _demo, _density, _info, _log, _sounding
+from ohmstrata.cli import _demo, _density, _info, _invasion, _log, _sounding, _tornado
 from ohmstrata.cli._arguments import add_output_arguments
 from ohmstrata.cli._report import run_and_report
 
-_COMMANDS = {"log": _log, "sounding": _sounding, "density": _density, "info": _info, "demo": _demo}
+_COMMANDS = {
+    "log": _log,
+    "invasion": _invasion,
+    "sounding": _sounding,
+    "density": _density,
+    "tornado": _tornado,
+    "info": _info,
+    "demo": _demo,
+}
 
 
 class _Parser(ArgumentParser):

@@ -7,12 +7,13 @@ from ohmstrata import _core
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import require_choice
 from ohmstrata.forward._accuracy import tolerance
-from ohmstrata.instruments._electrodes import Tool, couplings
+from ohmstrata.instruments._electrodes import couplings
+from ohmstrata.instruments._tool import Tool
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_TOLERANCES = {"standard": 1e-6, "high": 1e-10}
+TOLERANCES = {"standard": 1e-6, "high": 1e-10}
 
 
 class BedsMedium:
@@ -23,7 +24,7 @@ class BedsMedium:
     ) -> None:
         require_choice("quadrature", quadrature, ("tuned", "trapezoid", "simpson"))
         sondes = [couplings(tool) for tool in tools]
-        self._sondes = _core.BedsSondes(sondes, quadrature, tolerance(accuracy, _TOLERANCES))
+        self._sondes = _core.BedsSondes(sondes, quadrature, tolerance(accuracy, TOLERANCES))
 
     def simulate(self, rt: Floats, boundaries: Floats, depths: Sequence[Floats]) -> Floats:
         readings: Floats = self._sondes.evaluate(rt[None], boundaries[None], depths, False)[0][0]

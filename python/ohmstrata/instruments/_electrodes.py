@@ -1,11 +1,11 @@
 """Unfocused sondes: normals and laterals, and their notation."""
 
 import re
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 from ohmstrata._errors import InputError
+from ohmstrata.instruments._tool import DRIVE_AND_SENSE, Design, Element, Tool
 
 _CURRENT = {"A": 1.0, "B": -1.0}
 _POTENTIAL = {"M": 1.0, "N": -1.0}
@@ -22,33 +22,6 @@ class Coupling(NamedTuple):
     receiver: float
     weight: float
     gradient: bool
-
-
-@dataclass(frozen=True)
-class Tool:
-    """A logging tool. Make one with `ohmstrata.tool`.
-
-    Attributes:
-        name: The catalogue name, or else the notation.
-        notation: The electrodes from top to bottom, with the gaps in metres.
-        kind: "normal" if the closest electrodes are a current and a potential one, else "lateral".
-        spacing: AM of a normal or AO of a lateral, in metres.
-        electrodes: Each electrode's letter and its depth below the measure point, in metres.
-    """
-
-    name: str
-    notation: str
-    kind: str
-    spacing: float
-    electrodes: tuple[tuple[str, float], ...]
-
-    def __repr__(self) -> str:
-        return f"tool({self.name!r})"
-
-    @property
-    def length(self) -> float:
-        """From the top electrode to the bottom one, in metres."""
-        return self.electrodes[-1][1] - self.electrodes[0][1]
 
 
 def latin(text: str) -> str:
@@ -77,7 +50,22 @@ def parse_notation(text: str) -> Tool:
     spacing = min(gaps) if kind == "normal" else distances[1 if "O" in letters else 2]
 
     notation = letters[0] + "".join(f"{g!r}{e}" for g, e in zip(gaps, letters[1:], strict=True))
-    return Tool(notation, notation, kind, spacing, tuple(zip(letters, offsets, strict=True)))
+    electrodes = tuple(zip(letters, offsets, strict=True))
+    tool = Tool(notation, notation, kind, spacing, electrodes, _design(electrodes, min(gaps)))
+    couplings(tool)  # Refuses an arrangement that reads nothing.
+    return tool
+
+
+def _design(electrodes: tuple[tuple[str, float], ...], gap: float) -> Design:
+    """Around a borehole O is a pair so close that the reading is within 3e-7 of the limit."""
+    elements = []
+    for letter, depth in electrodes:
+        if letter == "O":
+            parts = [(depth - 5e-4 * gap, 1.0), (depth + 5e-4 * gap, -1.0)]
+        else:
+            parts = [(depth, (_CURRENT | _POTENTIAL)[letter])]
+        elements += [Element(at, at, sign, int(letter not in _CURRENT)) for at, sign in parts]
+    return Design("points", tuple(elements), DRIVE_AND_SENSE, (0, 1))
 
 
 def _close_zero_gap(letters: list[str], gaps: list[float]) -> tuple[list[str], list[float]]:

@@ -1,12 +1,14 @@
 """How well the data and priors determine a model."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ohmstrata._arrays import Bools, Floats, frozen
+from ohmstrata._arrays import Bools, Floats, frozen, number, require
 from ohmstrata._errors import InputError
+from ohmstrata.inverse._data_share import DataShare
 from ohmstrata.inverse._dense import DenseMatrix
 from ohmstrata.inverse._matrix import Matrix
 
@@ -20,7 +22,7 @@ class Appraisal:
 
     def __init__(
         self,
-        data_matrix: Matrix,
+        data: DataShare,
         full_matrix: Matrix,
         free: Bools,
         batched: bool,
@@ -30,10 +32,11 @@ class Appraisal:
         self._used = free & ~self._unseen
         # Working on a unit diagonal makes the inverse independent of the parameters' units.
         self._unit = np.where(self._used, np.where(self._used, curvature, 1) ** -0.5, 0)
-        self._data = data_matrix.scaled(self._unit)
+        self._data = data.matrix.scaled(self._unit)
         self._full = full_matrix.scaled(self._unit).plus_diagonal(1.0 * ~self._used)
         self._spread = self._unit
         self._batched = batched
+        self._sources = data, full_matrix, free
 
     @cached_property
     def std(self) -> Floats:
@@ -72,6 +75,45 @@ class Appraisal:
         return self._result(scaled * self._unit[:, :, None] * per_unit[:, None, :])
 
     @cached_property
+    def data_resolution(self) -> Floats:
+        """Row i says how prediction i averages the data, all in standard deviations."""
+        root = self._sources[0].dense_root() * self._unit[:, None, :]
+        return self._result(root @ self._inverse.values @ root.swapaxes(1, 2))
+
+    @property
+    def model_spread(self) -> Floats:
+        """The sum of the squared differences between `resolution` and the identity."""
+        return _spread(self.resolution)
+
+    @property
+    def data_spread(self) -> Floats:
+        """The same for `data_resolution`."""
+        return _spread(self.data_resolution)
+
+    @cached_property
+    def condition_number(self) -> Floats:
+        """The largest eigenvalue of the normal matrix over its least, priors included."""
+        _, matrix, free = self._sources
+        # What stands in for a fixed parameter lies between the two, and so changes neither.
+        usual = np.where(free, matrix.diagonal(), 0).max(-1, keepdims=True, initial=0)
+        kept = matrix.scaled(free.astype(float)).plus_diagonal(~free * usual)
+        values = np.linalg.eigvalsh(np.nan_to_num(kept.dense()))
+        ratio = np.full(len(values), np.inf)
+        return self._result(np.divide(values[:, -1], values[:, 0], ratio, where=values[:, 0] > 0))
+
+    def damped(self, damping: float) -> "Appraisal":
+        """The appraisal of a step whose normal matrix has `damping` added to its diagonal.
+
+        Its `condition_number` is Liu and Zhang's, and its resolution shows what damping costs.
+        """
+        size = np.asarray(number("damping", damping))
+        require("damping", size, size >= 0, "zero or more")
+        data, matrix, free = self._sources
+        other = Appraisal(data, matrix.plus_diagonal(size * free), free, self._batched)
+        ratio = np.divide(self._spread, self._unit, np.ones(self._unit.shape), where=self._used)
+        return other.widened(ratio**2)
+
+    @cached_property
     def effective_parameters(self) -> Floats:
         """The trace of the resolution matrix: how many parameters the data determine."""
         return self._result(self._band_inverse.trace_of_product(self._data))
@@ -99,3 +141,23 @@ class Appraisal:
         kept = {name: value for name, value in vars(self).items() if name.startswith("_")}
         vars(other).update(kept, _spread=self._spread * np.sqrt(variance_factor))
         return other
+
+    def _spread_over(self, present: Bools) -> "Appraisal":
+        """A batch as part of a larger one, whose other problems have no data."""
+        if present.all():
+            return self
+        data, matrix, free = self._sources
+
+        def padded(values: Any) -> Any:
+            table = np.zeros((present.size, *values.shape[1:]), values.dtype)
+            table[present] = values
+            return table
+
+        share = DataShare(DenseMatrix(padded(data.matrix.dense())), padded(data.root))
+        other = Appraisal(share, DenseMatrix(padded(matrix.dense())), ~padded(~free), True)
+        other._spread = padded(self._spread)
+        return other
+
+
+def _spread(matrix: Floats) -> Floats:
+    return np.asarray(((matrix - np.eye(matrix.shape[-1])) ** 2).sum((-2, -1)))

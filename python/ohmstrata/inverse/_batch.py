@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ohmstrata._arrays import Bools, Floats, Indices
-from ohmstrata.inverse._matrix import Matrix
+from ohmstrata.inverse._data_share import DataShare
 from ohmstrata.inverse._problem import Point, Problem, System
 
 
@@ -16,17 +16,18 @@ from ohmstrata.inverse._problem import Point, Problem, System
 class State:
     point: Point
     system: System
-    data_matrix: Matrix
+    data: DataShare
     steps: Indices
     negligible: Floats  # exact data can be fitted ever better; below this objective it is enough
 
     def take(self, picks: Indices) -> "State":
-        matrix = self.system.matrix.take(picks)
-        alike = self.data_matrix is self.system.matrix
+        data = self.data.take(picks)
+        alike = self.data.matrix is self.system.matrix
+        matrix = data.matrix if alike else self.system.matrix.take(picks)
         return State(
             self.point.take(picks),
             System(matrix, self.system.pull[picks]),
-            matrix if alike else self.data_matrix.take(picks),
+            data,
             self.steps[picks],
             self.negligible[picks],
         )
@@ -35,20 +36,20 @@ class State:
         """Accepts the trial where it has improved, and returns that part of it."""
         self.steps += improved
         if improved.all():
-            self.point, (self.system, self.data_matrix) = trial, problem.linearize(trial)
+            self.point, (self.system, self.data) = trial, problem.linearize(trial)
             return trial
         picks = improved.nonzero()[0]
         moved = trial.take(picks)
         self.put(picks, moved, *problem.linearize(moved))
         return moved
 
-    def put(self, picks: Indices, point: Point, system: System, data_matrix: Matrix) -> None:
+    def put(self, picks: Indices, point: Point, system: System, data: DataShare) -> None:
         for whole, part in zip(self.point[1:], point[1:], strict=True):
             whole[picks] = part
         self.system.pull[picks] = system.pull
-        self.system.matrix.put(picks, system.matrix)
-        if self.data_matrix is not self.system.matrix:
-            self.data_matrix.put(picks, data_matrix)
+        self.data.put(picks, data)
+        if self.data.matrix is not self.system.matrix:
+            self.system.matrix.put(picks, system.matrix)
 
 
 class Finished:
@@ -61,7 +62,7 @@ class Finished:
         self._least = min(self._least, np.fmin.reduce(state.point.objective[leaving]))
         if hasattr(self, "state"):
             rows = state.point.rows
-            self.state.put(rows, state.point, state.system, state.data_matrix)
+            self.state.put(rows, state.point, state.system, state.data)
             self.state.steps[rows], self.settled[rows] = state.steps, settled
         else:
             self.state, self.settled = state, settled  # It still has a row for every problem.

@@ -11,6 +11,7 @@ import numpy as np
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.inverse._batch import Finished, State
 from ohmstrata.inverse._damping import Marquardt
+from ohmstrata.inverse._data_share import DataShare
 from ohmstrata.inverse._history import Recorder
 from ohmstrata.inverse._matrix import Matrix, per_problem
 from ohmstrata.inverse._problem import Point, Problem, System
@@ -48,7 +49,7 @@ class Outcome(NamedTuple):
     iterations: Indices
     stop: Indices
     matrix: Matrix
-    data_matrix: Matrix
+    data: DataShare
 
 
 def iterate(
@@ -113,7 +114,7 @@ def _outcome(
     if (doubtful := settled & damping.has_struggled()).any():
         stop[doubtful & _is_steep(problem, system, point, limits)] = Stop.STALLED
     stop[~np.isfinite(point.objective + system.pull.sum(-1))] = Stop.NOT_FINITE
-    return Outcome(point, state.steps, stop, system.matrix, state.data_matrix)
+    return Outcome(point, state.steps, stop, system.matrix, state.data)
 
 
 def _propose(

@@ -10,6 +10,7 @@ from ohmstrata._arrays import Floats, Indices
 from ohmstrata._errors import InputError
 from ohmstrata.inverse._banded import BandedMatrix
 from ohmstrata.inverse._constraints import Constraints
+from ohmstrata.inverse._data_share import DataShare
 from ohmstrata.inverse._dense import DenseMatrix
 from ohmstrata.inverse._forward import ForwardModel
 from ohmstrata.inverse._matrix import Matrix
@@ -68,39 +69,43 @@ class Problem:
             objective += term.value(x, rows)
         return Point(rows, x, model, predicted, residual, objective)
 
-    def linearize(self, point: Point, efficiency: float | None = None) -> tuple[System, Matrix]:
-        """The normal equations, and the data's share of their matrix.
+    def linearize(self, point: Point, efficiency: float | None = None) -> tuple[System, DataShare]:
+        """The normal equations, and the data's share of them.
 
         An `efficiency` takes the place of the loss's weights.
         """
         weight = self.misfit.loss.weight(point.residual)
         if efficiency is not None:
             weight = np.full_like(weight, efficiency)
-        matrix, pull = data = self._data_system(point, weight)
+        data, pull = self._data_system(point, weight)
+        matrix = data.matrix
         for term in self.terms:
             matrix, pull = term.add_to(matrix, pull, point.x, point.rows)
-        return System(matrix, pull), data.matrix
+        return System(matrix, pull), data
 
-    def _data_system(self, point: Point, weight: Floats) -> System:
+    def _data_system(self, point: Point, weight: Floats) -> tuple[DataShare, Floats]:
         """The data's share of the normal equations, in transformed parameters."""
         jacobian = self.forward.derivatives(point.model, point.rows)
         scale = self.misfit.row_scale(point.predicted, point.residual, point.rows)
-        matrix: Matrix
+        slope = None if self.transform.is_identity else self.transform.slope(point.model)
         if isinstance(jacobian, Bordered):
             if self.misfit.whitening is not None:
                 raise InputError("data_covariance needs a dense Jacobian; this one is sparse")
-            matrix = BandedMatrix.gram(jacobian, weight * scale**2)
+            squares = weight * scale**2
+            matrix = BandedMatrix.gram(jacobian, squares)
             pull = jacobian.transposed_times((weight * scale * point.residual)[0])[None]
-        else:
-            if self.misfit.whitening is not None:
-                jacobian = self.misfit.whitening @ (jacobian * scale[..., None])
-                scale = np.ones_like(scale)
-            if not self.misfit.all_count:
-                jacobian = np.where(scale[..., None] == 0, 0, jacobian)
-            weight = weight * scale
-            matrix = DenseMatrix.gram(jacobian, weight * scale)
-            pull = ((weight * point.residual)[:, None, :] @ jacobian)[:, 0]
-        if self.transform.is_identity:
-            return System(matrix, pull)
-        slope = self.transform.slope(point.model)
-        return System(matrix.scaled(slope), pull * slope)
+            if slope is None:
+                return DataShare(matrix, (jacobian, squares, 1.0)), pull
+            return DataShare(matrix.scaled(slope), (jacobian, squares, slope)), pull * slope
+        if self.misfit.whitening is not None:
+            jacobian = self.misfit.whitening @ (jacobian * scale[..., None])
+            scale = np.ones_like(scale)
+        if not self.misfit.all_count:
+            jacobian = np.where(scale[..., None] == 0, 0, jacobian)
+        emphasis = np.sqrt(weight)
+        root = jacobian * (emphasis * scale)[..., None]
+        if slope is not None:
+            root *= slope[:, None, :]
+        pull = ((emphasis * point.residual)[:, None, :] @ root)[:, 0]
+        # With a copy on one side, NumPy takes its fast path for many small products.
+        return DataShare(DenseMatrix(root.swapaxes(1, 2).copy() @ root), root), pull

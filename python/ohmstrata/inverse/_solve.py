@@ -231,9 +231,9 @@ def _solution(
     tradeoff: TradeOff | None,
 ) -> Solution:
     point, misfit, batched = outcome.point, problem.misfit, problem.forward.batched
-    matrix, data_matrix = outcome.matrix, outcome.data_matrix
+    matrix, data = outcome.matrix, outcome.data
     if misfit.loss.efficiency is not None:
-        (matrix, _), data_matrix = problem.linearize(point, misfit.loss.efficiency)
+        (matrix, _), data = problem.linearize(point, misfit.loss.efficiency)
     free = problem.constraints.free
     count = misfit.count + np.zeros(len(start))
 
@@ -254,7 +254,7 @@ def _solution(
         history=history,
         method=method,
         tradeoff=tradeoff,
-        _matrices=partial(Appraisal, data_matrix, matrix, free, batched),
+        _matrices=partial(Appraisal, data, matrix, free, batched),
         _count=each(count),
         _stated_error=each(misfit.typical_deviation + np.zeros(len(start))),
         _errors_known=misfit.errors_known,

@@ -30,7 +30,9 @@ class Strategy:
         tradeoff, first = None, start
         if automatic or any(term.by_sensitivity for term in terms):
             rows = np.arange(len(start))
-            curvature = self.problem.linearize(self.problem.evaluate(start, rows))[1].diagonal()
+            curvature = self.problem.linearize(self.problem.evaluate(start, rows))[
+                1
+            ].matrix.diagonal()
             terms = [_weighted_by_sensitivity(term, curvature) for term in terms]
             self.problem = replace(self.problem, terms=terms)
         if automatic:
@@ -80,7 +82,7 @@ class Strategy:
             if not self._convex and term.rule == "discrepancy":
                 outcome = self._iterate(problem, state, self._loose)
             point = outcome.point
-            appraisal = Appraisal(outcome.data_matrix, outcome.matrix, free, batched=False)
+            appraisal = Appraisal(outcome.data, outcome.matrix, free, batched=False)
             return Trial(
                 state,
                 float(problem.misfit.loss.value(point.residual).sum()),

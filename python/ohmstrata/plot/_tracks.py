@@ -10,7 +10,7 @@ from matplotlib.ticker import AutoMinorLocator, MaxNLocator
 from ohmstrata._arrays import Floats
 from ohmstrata.io._columns import interval
 from ohmstrata.measurements._well_log import WellLog
-from ohmstrata.plot._style import grid, literal, plain_log_labels
+from ohmstrata.plot._style import BLUE, grid, literal, plain_log_labels
 
 
 def page_height(features: float) -> float:
@@ -78,3 +78,9 @@ def draw_blocks(
     track: Axes, edges: Floats, values: Floats, log_std: Floats, color: str, label: str
 ) -> None:
     draw_band(track, edges.repeat(2)[1:-1], values.repeat(2), log_std.repeat(2), color, label)
+
+
+def draw_saturation(track: Axes, depth: Floats, sw: Floats, log_std: Floats) -> None:
+    draw_band(track, depth, sw, log_std, BLUE, "Sw", 0.8)
+    track.set(xlim=(1.05, 0))
+    track.set_xlabel("Water saturation", fontsize=9)

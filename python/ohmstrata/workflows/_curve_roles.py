@@ -97,3 +97,12 @@ def bit_size(log: WellLog, notes: list[Note]) -> Floats | float | None:
                     )
                     return size
     return None
+
+
+def smoothed(depth: Floats, values: Floats, window: float) -> Floats:
+    """A running mean over `window` metres, with gaps bridged."""
+    known = ~np.isnan(values)
+    filled = np.interp(depth, depth[known], values[known])
+    sums = np.r_[0, np.cumsum(filled - filled[0])]
+    first, last = np.searchsorted(depth, [depth - window / 2, depth + window / 2])
+    return np.asarray(filled[0] + (sums[last] - sums[first]) / (last - first))

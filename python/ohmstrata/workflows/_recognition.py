@@ -10,7 +10,7 @@ from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
 from ohmstrata._units import is_resistivity, ohm_metres, siemens_per_metre
 from ohmstrata.instruments._catalogue import find_tool, tool, tool_in_description
-from ohmstrata.instruments._electrodes import Tool
+from ohmstrata.instruments._tool import Tool
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata._errors import InputError
-from ohmstrata.instruments._electrodes import Tool
+from ohmstrata.instruments._tool import Tool
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._conditioning import condition, find_spikes, runs

@@ -8,7 +8,7 @@ import numpy as np
 
 from ohmstrata._arrays import Bools, Floats
 from ohmstrata.earth._formation import Formation
-from ohmstrata.instruments._electrodes import Tool
+from ohmstrata.instruments._tool import Tool
 from ohmstrata.inverse import TradeOff
 from ohmstrata.io._columns import Column, interval_columns
 from ohmstrata.io._writers import csv_bytes, las_bytes

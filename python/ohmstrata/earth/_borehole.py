@@ -1,0 +1,53 @@
+"""The hole and its mud."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ohmstrata._arrays import Floats, floats, positive, require
+from ohmstrata._errors import InputError
+from ohmstrata._frozen import assign, same_fields
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Borehole:
+    """A round hole with the tool on its axis.
+
+    Each value is one number, or one per bed of a `Formation`, or one per depth of a log.
+
+    Args:
+        diameter: In metres.
+        rm: The mud's resistivity at the temperature in the hole, in ohm-m.
+    """
+
+    diameter: Floats | float
+    rm: Floats | float
+
+    def __init__(self, diameter: ArrayLike, rm: ArrayLike) -> None:
+        size = floats("diameter", diameter)
+        require("diameter", size, (size >= 0.01) & (size <= 3), "in metres, from 0.01 to 3")
+        mud = positive("rm", floats("rm", rm))
+        if max(size.ndim, mud.ndim) > 1 or not min(size.size, mud.size):
+            raise InputError(
+                f"diameter has shape {size.shape} and rm {mud.shape}; each may have one axis"
+            )
+        assign(
+            self, diameter=size if size.ndim else float(size), rm=mud if mud.ndim else float(mud)
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return same_fields(self, other)
+
+
+def spread(borehole: object, count: int, each: str) -> tuple[Floats, Floats]:
+    """The diameter and the mud, `count` values of each."""
+    if not isinstance(borehole, Borehole):
+        raise InputError(f"borehole is {borehole!r:.60}; it must be a Borehole")
+    for name, values in (("diameter", borehole.diameter), ("rm", borehole.rm)):
+        if np.size(values) not in (1, count):
+            raise InputError(
+                f"the borehole's {name} has {np.size(values)} values; it must have one, or one "
+                f"for each of the {count} {each}"
+            )
+    return np.full(count, borehole.diameter), np.full(count, borehole.rm)

@@ -1,0 +1,76 @@
+"""The figure of a depth-by-depth inversion."""
+
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ohmstrata._arrays import Floats
+from ohmstrata.plot._style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, literal, new_figure
+from ohmstrata.plot._tracks import (
+    decades,
+    draw_band,
+    draw_saturation,
+    legend,
+    logarithmic,
+    make_tracks,
+    page_height,
+)
+
+if TYPE_CHECKING:
+    from ohmstrata.workflows.invasion._result import InvasionResult
+
+
+def plot_invasion(result: "InvasionResult", top: float | None, base: float | None) -> Figure:
+    shown, model, std = result.log.between(top, base), result.model, result.std
+    if result.edges is None:
+        rows = np.flatnonzero(np.isin(result.depth, shown.depth))
+        depth = result.depth[rows] / shown.depth_scale
+    else:
+        rows = np.arange(result.depth.size).repeat(2)
+        depth = result.edges.repeat(2)[1:-1] / shown.depth_scale
+    widths = [1.5, 1.5, 1.1, 0.7] + [1.0] * (result.sw is not None)
+    title = f"Well {result.log.name}".strip() + ": invasion, with one standard deviation shaded"
+    figure = new_figure(1 + 2.1 * sum(widths), page_height(shown.depth.size / 14), title)
+    curves, rock, invasion, misfit, *saturation = tracks = make_tracks(figure, shown, widths)
+
+    limits = decades([each[rows] for each in (*result.measured.values(), model.rt)])
+    colors = cycle([INK, BLUE, RED, GREEN, PURPLE, ORANGE, GREY])
+    for (name, values), color in zip(result.measured.items(), colors, strict=False):
+        curves.plot(values[rows], depth, color=color, linewidth=0.7, label=literal(name))
+    logarithmic(curves, limits, "Measured (ohm·m)")
+    draw_band(rock, depth, model.rxo[rows], std["rxo"][rows], ORANGE, "Rxo", 0.6)
+    draw_band(rock, depth, model.rt[rows], std["rt"][rows], BLUE, "Rt", 0.9)
+    logarithmic(rock, limits, "Rock (ohm·m)")
+
+    def only_resolved(values: Floats) -> Floats:
+        return np.where(result.resolved, values, np.nan)[rows]
+
+    wall = np.broadcast_to(model.borehole.diameter / 2, model.rt.shape)[rows]
+    unresolved = (~result.resolved & ~np.isnan(model.rt))[rows]
+    invasion.fill_betweenx(
+        depth,
+        wall,
+        3,
+        unresolved,
+        color="0.93",
+        linewidth=0,
+        step="mid",
+        label="unresolved",
+        zorder=0,
+    )
+    invasion.fill_betweenx(depth, 0.01, wall, color=GREY, linewidth=0, label="hole")
+    draw_band(invasion, depth, only_resolved(model.ri), only_resolved(std["ri"]), GREEN, "ri", 0.8)
+    logarithmic(invasion, (0.7 * wall.min(), 2.6), "Radius (m)")
+
+    residuals = np.log([result.measured[k] / result.predicted[k].clip(1e-9) for k in result.tools])
+    worst = 100 * np.fmax.reduce(np.abs(residuals))[rows]
+    misfit.plot(worst, depth, color=INK, linewidth=0.6, label="worst curve")
+    misfit.set(xlim=(0, max(10, 600 * max(result.error.values()))))
+    misfit.set_xlabel("Misfit (%)", fontsize=9)
+    if result.sw is not None:
+        draw_saturation(saturation[0], depth, result.sw[rows], std["sw"][rows])
+    for track in tracks:
+        legend(track)
+    return figure

@@ -1,0 +1,84 @@
+"""The hole and its mud at each depth of a log, from the options or from the log itself."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ohmstrata._arrays import Bools, Floats
+from ohmstrata._errors import InputError
+from ohmstrata._units import parse_length
+from ohmstrata.earth._borehole import Borehole, spread
+from ohmstrata.measurements._note import Note, counted
+from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.workflows._curve_roles import CALIPERS, bit_size, find_curve, hole_diameter, smoothed
+from ohmstrata.workflows._mud import mud_from_log, mud_from_text
+
+_CLEARANCE = 1.15  # the least diameter of the hole, in mandrels
+
+
+class Hole(NamedTuple):
+    """One value per depth, or None for what is not known."""
+
+    diameter: Floats | None
+    rm: Floats | None
+
+
+class HoleOptions(NamedTuple):
+    borehole: Borehole | None
+    diameter: ArrayLike | None
+    rm: ArrayLike | None
+    temperature: str | None
+
+
+def find_hole(log: WellLog, options: HoleOptions, mandrel: float, notes: list[Note]) -> Hole:
+    """`mandrel` is the radius of the widest tool."""
+    borehole, diameter, rm, temperature = options
+    if borehole is not None:
+        if any(each is not None for each in options[1:]):
+            raise InputError("borehole is given beside diameter, rm or temperature; give one form")
+        return Hole(*spread(borehole, log.depth.size, "depths"))
+    if isinstance(diameter, str) and diameter.casefold() not in map(str.casefold, log.curves):
+        diameter = parse_length("diameter", diameter)
+    if diameter is None or isinstance(diameter, str):
+        size = _measured_diameter(log, diameter, 2 * mandrel * _CLEARANCE, notes)
+    else:
+        size = spread(Borehole(diameter, 1), log.depth.size, "depths")[0]
+    if rm is None:
+        return Hole(size, mud_from_log(log, temperature, notes))
+    if not isinstance(rm, str):
+        return Hole(size, spread(Borehole(1, rm), log.depth.size, "depths")[1])
+    return Hole(size, None if rm == "estimate" else mud_from_text(log, rm, temperature, notes))
+
+
+def _measured_diameter(
+    log: WellLog, name: str | None, least: float, notes: list[Note]
+) -> Floats | None:
+    diameter = np.full(log.depth.size, np.nan)
+    if caliper := find_curve(log, name, CALIPERS, "diameter", notes):
+        diameter = hole_diameter(log, caliper, notes)
+        diameter[diameter < least] = np.nan
+        if not np.isnan(diameter).all():
+            what = f"it reads about {1e3 * np.nanmedian(diameter):.0f} mm"
+            notes.append(Note(caliper, what, "taken as the hole; --diameter overrides"))
+    missing = np.isnan(diameter)
+    if missing.any() and (bit := bit_size(log, notes)) is not None:
+        diameter = np.where(missing, bit, diameter)
+    if np.isnan(diameter).all():
+        return None
+    if caliper and missing.any():
+        action = "bridged" if np.isnan(diameter).any() else "the bit size was used"
+        notes.append(Note(caliper, f"{counted(int(missing.sum()), 'depth')} lack it", action))
+    # A sonde averages the hole over its own length, and more.
+    return smoothed(log.depth, diameter, 0.6)
+
+
+def corrected_curves(
+    log: WellLog, corrected: bool | Iterable[str], curves: Collection[str]
+) -> Bools:
+    """Which of the curves already have the hole's effect taken out."""
+    if not isinstance(corrected, Iterable):
+        return np.full(len(curves), bool(corrected))
+    names = set(map(log.curve_name, [corrected] if isinstance(corrected, str) else corrected))
+    return np.array([name in names for name in curves])

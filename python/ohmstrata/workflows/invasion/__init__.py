@@ -1,0 +1,1 @@
+"""The inversion for borehole and invasion, depth by depth."""

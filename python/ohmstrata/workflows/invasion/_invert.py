@@ -1,0 +1,188 @@
+"""The entry point: gathers readings, hole and mud, fits, and builds the result."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ohmstrata._arrays import Floats, increasing, vector
+from ohmstrata._errors import InputError, require_choice
+from ohmstrata.earth._archie import Archie
+from ohmstrata.earth._borehole import Borehole
+from ohmstrata.instruments._tool import mandrel_radius
+from ohmstrata.measurements._note import Note, significant
+from ohmstrata.measurements._well_log import WellLog, require_log
+from ohmstrata.workflows import _saturation
+from ohmstrata.workflows._hole import HoleOptions, corrected_curves, find_hole
+from ohmstrata.workflows._options import PerCurve, Progress, per_curve, relative_error, reporter
+from ohmstrata.workflows._recognition import ToolChoice, recognise
+from ohmstrata.workflows.invasion._assembly import Survey, assemble
+from ohmstrata.workflows.invasion._calibration import (
+    COARSE_STEP,
+    USUAL_ERROR,
+    estimate_error,
+    estimate_mud,
+)
+from ohmstrata.workflows.invasion._fit import Fit, Fitter
+from ohmstrata.workflows.invasion._grid import PAPER_STEP, search_grid
+from ohmstrata.workflows.invasion._readings import Readings, bed_medians, usable_curves
+from ohmstrata.workflows.invasion._result import InvasionResult
+from ohmstrata.workflows.invasion._space import Space, make_space
+
+
+def invert_invasion(
+    log: WellLog,
+    *,
+    borehole: Borehole | None = None,
+    diameter: ArrayLike | None = None,
+    rm: ArrayLike | None = None,
+    temperature: str | None = None,
+    corrected: bool | Iterable[str] = False,
+    tools: ToolChoice = None,
+    curves: Iterable[str] | None = None,
+    tops: ArrayLike | None = None,
+    parameters: int = 3,
+    method: str = "refine",
+    grid_step: float | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    error: PerCurve = None,
+    floor: PerCurve = None,
+    ceiling: PerCurve = None,
+    archie: Archie | None = None,
+    progress: Progress = None,
+) -> InvasionResult:
+    """Finds Rt, Rxo and the radius of invasion at each depth, taking each for a thick bed.
+
+    This is Galsa and Drahos's statistical inversion. It ignores shoulder beds; `invert_log` does
+    not. Options for curves take one number for all, or a mapping from the names of some.
+
+    Args:
+        log: The well. `log.between(top, base)` picks an interval.
+        borehole: The hole and mud, with one value or one per depth. Or give the next three.
+        diameter: In metres, or text such as "8.5in", or a curve's name. By default the caliper,
+            or else the bit size.
+        rm: The mud in the hole in ohm-m, or a sample such as "2.3@62F", a curve's name, or
+            "estimate". By default a mud curve, or else the header, or else an estimate.
+        temperature: For a mud sample: that of the interval, as "65C", or a point of the gradient,
+            as "150F@9000ft". By default the header's bottom-hole temperature.
+        corrected: True, or the names of the curves, if the hole's effect is already taken out.
+        tools: The tool of each curve whose name or description does not give it. None in place
+            of a tool leaves the curve out.
+        curves: The curves to use. By default, all whose tool is known.
+        tops: Boundaries in metres, for one answer per bed from the middle half of each.
+        parameters: 3, or 2 to fix Rxo at the micro-resistivity.
+        method: "grid" takes the best node of a grid; "refine" goes on from there by Gauss-Newton.
+        grid_step: The relative distance of the nodes: by default 0.07 for "grid", as in the paper,
+            and 0.5 for "refine".
+        bounds: Lower and upper limits for some of "rt", "rxo" and "ri".
+        error: The relative standard deviation of a reading. By default it is estimated, or is 5 %
+            if no depth has more than three readings.
+        floor: Readings at or below this, in ohm-m, are clipped. A flat extreme is found unaided.
+        ceiling: The same at the top of the scale.
+        archie: Adds water saturation to the result.
+        progress: Called with the name of each stage and the fraction of the work that is done.
+    """
+    notes, report = list(require_log(log).notes), reporter(progress)
+    require_choice("method", method, ("refine", "grid"))
+    if parameters not in (2, 3):
+        raise InputError(f"parameters is {parameters!r}; it must be 2 or 3")
+    usual_step = PAPER_STEP if method == "grid" else COARSE_STEP
+    step = usual_step if grid_step is None else relative_error("grid_step", grid_step)
+    law = _saturation.on_log(archie, log, notes)
+    found = recognise(log, tools, curves, notes)
+    floors = per_curve("floor", floor, log, found)
+    ceilings = per_curve("ceiling", ceiling, log, found)
+    usable = usable_curves(log, found, {k: (floors[k], ceilings[k]) for k in found}, notes)
+    stated = np.array([*per_curve("error", error, log, usable, relative_error).values()], float)
+    used = tuple(found[name] for name in usable)
+    if parameters == 2 and all(each.kind != "micro" for each in used):
+        raise InputError("parameters is 2; that needs a micro-resistivity curve, such as MSFL")
+
+    filled = corrected_curves(log, corrected, usable)
+    needs_hole = any(each.kind != "micro" for each in np.array(used)[~filled])
+    options = HoleOptions(borehole, diameter, rm, temperature)
+    hole = find_hole(log, options, max(map(mandrel_radius, used)), notes if needs_hole else [])
+    if hole.diameter is None and needs_hole:
+        raise InputError(
+            "the log has no caliper or bit size; give the hole, as in --diameter 216mm"
+        )
+    wall = np.full(log.depth.size, 0.1) if hole.diameter is None else hole.diameter / 2
+    mud = np.ones(log.depth.size) if hole.rm is None else hole.rm
+    values, censored = np.transpose([*usable.values()], (1, 2, 0))
+    survey = _survey(log, tuple(usable), Readings(used, filled, values, censored, wall, mud), tops)
+
+    readings = survey.readings.take(survey.fitted)
+    space = make_space(readings, bounds, parameters == 2)
+    mud_std = 0.0
+    if hole.rm is None and needs_hole:
+        report("estimating the mud", 0.05)
+        level, mud_std = estimate_mud(readings, space, np.nan_to_num(stated, nan=USUAL_ERROR))
+        readings = replace(readings, rm=level * readings.rm)
+        survey = survey._replace(readings=replace(survey.readings, rm=level * survey.readings.rm))
+        action = (
+            f"estimated as {significant(level)} ohm-m, within a factor of {np.exp(mud_std):.2g}"
+        )
+        notes.append(Note("mud", "its resistivity is not known", f"{action}; --rm gives it"))
+    fitter = Fitter(readings, space, _errors(readings, space, stated, notes))
+    report("fitting", 0.3)
+    fit = _fit(fitter, method, step)
+    settings: dict[str, Any] = {
+        "parameters": parameters,
+        "method": method,
+        "grid_step": step,
+        "bounds": space.given,
+        "corrected": [name for name, flag in zip(usable, filled, strict=True) if flag],
+        "error": dict(zip(usable, stated.tolist(), strict=True)),
+        "floor": floors,
+        "ceiling": ceilings,
+        "archie": _saturation.archie_settings(archie),
+    }
+    result = assemble(survey, fitter, fit, mud_std, law, notes, settings)
+    report("done", 1.0)
+    return result
+
+
+def _survey(
+    log: WellLog, names: tuple[str, ...], readings: Readings, tops: ArrayLike | None
+) -> Survey:
+    edges = None
+    if tops is not None:
+        given = increasing("tops", vector("tops", tops))
+        inside = given[(given > log.depth[0]) & (given < log.depth[-1])]
+        edges = np.r_[log.depth[0], inside, log.depth[-1]]
+        centres = (edges[1:] + edges[:-1]) / 2
+        readings = replace(
+            readings,
+            values=bed_medians(log.depth, edges, readings.values),
+            censored=np.nan_to_num(np.trunc(bed_medians(log.depth, edges, readings.censored))),
+            wall=np.interp(centres, log.depth, readings.wall),
+            rm=np.interp(centres, log.depth, readings.rm),
+        )
+    fitted = np.asarray(~np.isnan(readings.values[:, ~readings.micro]).all(1))
+    if not fitted.any():
+        raise InputError(f"no bed holds a reading of {', '.join(names)}")
+    return Survey(log, names, readings, fitted, edges)
+
+
+def _errors(readings: Readings, space: Space, stated: Floats, notes: list[Note]) -> Floats:
+    if not np.isnan(stated).any():
+        return stated
+    error = estimate_error(readings, space)
+    if error is None:
+        what = "no depth has readings to spare, so it cannot be estimated"
+        notes.append(Note("data error", what, f"{USUAL_ERROR:.0%} was assumed; --error overrides"))
+    else:
+        notes.append(Note("data error", "it is not given", f"estimated as {error:.1%}"))
+    return np.nan_to_num(stated, nan=error or USUAL_ERROR)
+
+
+def _fit(fitter: Fitter, method: str, step: float) -> Fit:
+    refine = method == "refine"
+    hole_step = np.inf if refine else step
+    nodes = fitter.inside(search_grid(fitter.readings, fitter.space, fitter.error, step, hole_step))
+    if not refine:
+        fitter.difference_step = step
+    first = fitter.under_prior(nodes, history=True, max_iterations=60 * refine)
+    return fitter.finish(first, refine=refine)

@@ -1,0 +1,61 @@
+"""Where each row's Rt, Rxo and ri may lie, and what is expected of them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ohmstrata._arrays import Floats, increasing, positive, vector
+from ohmstrata._errors import InputError, require_choice
+from ohmstrata.workflows.invasion._readings import Readings
+
+NAMES = "rt", "rxo", "ri"
+USUAL_RI = 3.5  # in radii of the hole
+_RESISTIVITY = 1e-3, 1e6
+_SHALLOWEST, _DEEPEST = 1.1, 2.5  # in radii of the hole; in metres
+
+
+@dataclass(frozen=True)
+class Space:
+    """The prior counts only where the readings leave a parameter open."""
+
+    given: Mapping[str, tuple[float, float]]  # the user's bounds
+    two_parameters: bool
+    fixed_rxo: Floats  # NaN where it is free
+    prior_mean: Floats
+    prior_std: Floats
+
+    def ri_range(self, wall: Any) -> tuple[Any, Any]:
+        low, high = self.given.get("ri", (0, _DEEPEST))
+        return np.maximum(low, _SHALLOWEST * wall), np.maximum(high, 1.01 * _SHALLOWEST * wall)
+
+    def bounds(self, wall: Floats) -> tuple[Floats, Floats]:
+        ends = np.empty((2, wall.size, 3))
+        for k, name in enumerate(NAMES[:2]):
+            ends[..., k] = np.array(self.given.get(name, _RESISTIVITY))[:, None]
+        ends[..., 2] = self.ri_range(wall)
+        ends[..., 1] = np.where(np.isnan(self.fixed_rxo), ends[..., 1], self.fixed_rxo)
+        return ends[0], ends[1]
+
+
+def make_space(readings: Readings, bounds: Mapping[str, Any] | None, two_parameters: bool) -> Space:
+    if not isinstance(bounds or {}, Mapping):
+        raise InputError(f"bounds is {bounds!r:.60}; it must map rt, rxo or ri to two limits")
+    given = {}
+    for name, limits in (bounds or {}).items():
+        require_choice("a key of bounds", name, NAMES)
+        label = f"bounds[{name!r}]"
+        if (pair := increasing(label, positive(label, vector(label, limits)))).size != 2:
+            raise InputError(f"{label} is {limits!r}; it must be a lower and an upper limit")
+        given[name] = float(pair[0]), float(pair[1])
+    levels = np.log(readings.values)
+    deep, micro = (_mean(levels[:, columns]) for columns in (~readings.micro, readings.micro))
+    mean = np.c_[deep, np.where(np.isnan(micro), deep, micro), USUAL_RI * readings.wall]
+    fixed = micro if two_parameters else np.full(micro.size, np.nan)
+    return Space(given, two_parameters, fixed, mean, np.array([1.2, 1.5, 0.6]))
+
+
+def _mean(levels: Floats) -> Floats:
+    count = (~np.isnan(levels)).sum(1)
+    return np.asarray(np.exp(np.nansum(levels, 1) / np.where(count, count, np.nan)))
