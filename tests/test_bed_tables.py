@@ -43,6 +43,12 @@ def test_a_bare_diameter_is_judged_by_its_size(read, size, unit):
     assert f"taken as {unit};" in table.notes[0].action
 
 
+def test_no_row_vanishes_without_a_note(read):
+    table = read("Name,Pick,Top (m)\nA,top,10\nB,top,eroded\nC,top,30\nTotal,,40\n")
+    assert table.names == ("A", "C")
+    assert "rows 3, 5" in table.notes[0].where
+
+
 def test_one_well_of_several(read):
     text = "Well,Formation,MD\nA-1,Chalk,100\n,Marl,150\nB-2,Chalk,120\n"
     assert read(text, well="a-1").tops.tolist() == [100, 150]

@@ -70,6 +70,10 @@ def test_a_number_survives_its_spelling(value, grouping, comma):
     assert parse_number(f"{value:,.3f}".translate(marks), mark) == float(f"{value:.3f}")
 
 
+def test_two_numbers_are_not_run_together():
+    assert [parse_number(each) for each in ("1.5 400", "1000 250", "1 25")] == [None] * 3
+
+
 @seeded
 @given(st.lists(st.text("0123456789.,-e_ na", max_size=6), max_size=3), st.sampled_from(".,"))
 def test_a_column_reads_like_its_cells(cells, mark):
@@ -134,6 +138,18 @@ def test_written_las_reads_back_whatever_its_text(rows, unit, text, names):
     assert_allclose(np.c_[theirs.depth_m, theirs.data[:, 1:]], np.c_[depth, rows[:, 1:]])
     ours = read(oh.read_log, content)
     assert_allclose(np.c_[ours.depth, *ours.curves.values()], np.c_[depth, rows[:, 1:]])
+
+
+@seeded
+@given(depths, st.booleans())
+def test_written_depths_move_only_by_rounding(depth, jittered):
+    if jittered:
+        depth = (2898 + 0.2 * np.arange(depth.size)).astype(np.float32).astype(float)
+    content = las_bytes(oh.WellLog(depth, {}), [Column("x", np.ones(depth.size))], {}, [])
+    written = lasio.read(content.decode())
+    assert_allclose(written.index, depth, rtol=0, atol=1e-3)
+    step = written.well["STEP"].value
+    assert np.allclose(np.diff(written.index), step) if step else not jittered
 
 
 @seeded

@@ -67,6 +67,13 @@ def test_a_file_that_is_cut_short_is_refused(read_as_log, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_damage_that_can_crash_dlisio_is_survived(read_as_log):
+    content = dlis_file(run([1, 2], [1, 2], 1))
+    # The well's name now claims a length far beyond the end of its record.
+    with pytest.raises(oh.InputError, match="damaged or cut short"):
+        read_as_log(content.replace(b"\x03A-1", b"\xcf\xff\xff\xff"))
+
+
 def test_lis_upwards_with_a_fast_channel(read_as_log):
     frame = {
         "DEPT..1IN": [1320, 1260, 1200],

@@ -39,11 +39,13 @@ _LAZY = {
     "LogResult": "workflows.log._result",
     "invert_log": "workflows.log._invert",
     "read_log": "io._read_log",
+    "read_model": "io._read_model",
 }
 
 if _TYPE_CHECKING:
     from ohmstrata import inverse
     from ohmstrata.io._read_log import read_log
+    from ohmstrata.io._read_model import read_model
     from ohmstrata.io._read_soundings import read_soundings
     from ohmstrata.io._tool_file import read_tools
     from ohmstrata.plot._tornado import tornado_chart
@@ -100,6 +102,7 @@ __all__ = [
     "invert_profile",
     "invert_sounding",
     "read_log",
+    "read_model",
     "read_soundings",
     "read_tools",
     "repair_density",

@@ -1,7 +1,7 @@
 """Tables of tops or of beds."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -81,18 +81,19 @@ def read_bed_table(
     ]
     tables = [table for table in tables if table.headings] or tables
     if len(tables) != 1:
-        found = "no depths" if not tables else f"{len(tables)} tables"
+        found = "no depths that are plain numbers" if not tables else f"{len(tables)} tables"
         raise InputError(f"{file.name} holds {found}; it must hold one table of tops or beds")
     table = tables[0] if tables[0].headings else _without_titles(tables[0])
     _limits.require_within(f"{file.name}, beds", len(table.body), _limits.BEDS)
     table.require_whole_rows()
+    notes += table.skipped_notes()
     places = _places(table)
     if "well" in places:
         wells = table.groups(places["well"])
         table = wells[choose_well(file.name, wells, well if len(wells) > 1 else None)]
 
     columns = {role: table.numbers(k) for role, k in places.items() if role not in ("name", "well")}
-    units = {role: table.headings[k].unit if table.headings else "" for role, k in places.items()}
+    units = {role: "".join(h.unit for h in table.headings[k : k + 1]) for role, k in places.items()}
     if not units["top"]:
         notes.append(Note(file.name, "it names no depth unit", f"taken as {depth_unit}"))
     depth_unit = units["top"] or depth_unit
@@ -167,9 +168,8 @@ def _without_titles(table: Table) -> Table:
     # A row with a bare number where the others have one is data, whatever else it lacks.
     while first and sum(shapes[first - 1]) == sum(shapes[first]) and table.grid.delimiter != " ":
         first -= 1
-    return Table(
-        table.grid, [], table.preamble, table.body[first:], table.notes, table.decimal_option
-    )
+    titles = range(table.body[first])
+    return replace(table, body=table.body[first:], skipped=[*titles, *table.skipped])
 
 
 def _places(table: Table) -> dict[str, int]:

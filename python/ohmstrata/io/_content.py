@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Literal
 
 from ohmstrata import _limits
+from ohmstrata._errors import InputError
 from ohmstrata._units import is_unit
 from ohmstrata.io._bed_table import bed_role
 from ohmstrata.io._depths import names_depth
@@ -27,6 +28,8 @@ def content_of(file: Path, encoding: str | None) -> Content:
     grids = read_grids(file, encoding, [], _limits.WORKBOOK_BYTES)
     rows = [row for grid in grids for row in grid.rows[:_TITLE_ROWS]]
     counts = [sum(map(is_number, row)) for row in rows]
+    if not any(counts):
+        raise InputError(f"{file.name} holds no table of numbers, and is not LAS, DLIS or LIS")
     found = {_headed(row) for row, count in zip(rows, counts, strict=True) if 2 * count < len(row)}
     for content in ("soundings", "log", "beds"):
         if content in found:

@@ -78,6 +78,7 @@ def curve_heading(found: Heading) -> Heading:
 def _frames(table: Table, notes: list[Note]) -> Iterator[Frame]:
     table.require_whole_rows()
     _require_headings(table)
+    notes += table.skipped_notes()
     header = header_from(item for row in table.preamble if (item := _title_item(row)))
     null = parse_number(header_item(header, "NULL", "NULL VALUE", "NODATA").value, table.decimal)
     titled = next((item.value for key, item in header.items() if names_well(key)), "")
@@ -88,6 +89,8 @@ def _frames(table: Table, notes: list[Note]) -> Iterator[Frame]:
             cells = rows.cells(k)
             if not each.text and any(cell != "" for cell in cells):
                 notes.append(Note(f"column {k + 1}", "it has no heading", "left out"))
+            elif names_depth(each.name, vertical=False) and not any(map(is_number, cells)):
+                rows.numbers(k)  # Names the cell, if there is text in any.
             elif each.text and k != column:
                 values = numbers_in(each.name, cells, rows.decimal, rows.place, notes)
                 curves += [] if values is None else [Curve(each.name, values, each.unit)]

@@ -17,8 +17,9 @@ _MISSING = re.compile(
     r"|[-+]?inf(inity)?|-?1\.#\w+",
     re.IGNORECASE,
 )
-_SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_SPACED = re.compile(r"[-+]?\d{1,3}(?:[ \u00a0\u202f\u2009'’]\d{3})+(?!\d)")
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_LOOK_ALIKES = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+") for mark in ",."}
 
 
@@ -32,7 +33,9 @@ def parse_number(cell: Cell, decimal: str = ".") -> float | None:
         return cell if math.isfinite(cell) else None
     text = cell
     if decimal == "," or not _PLAIN.fullmatch(text):
-        text = _SPACED.sub("", text.strip().lstrip("'")).replace("−", "-").replace("–", "-")
+        text = text.strip().lstrip("'").translate(_LOOK_ALIKES)
+        if spaced := _SPACED.match(text):
+            text = re.sub(r"[^-+\d]", "", spaced[0]) + text[spaced.end() :]
         text = re.sub(r"(?<=[\d.])[dD](?=[-+]\d)", "e", text)
         mark = _evident_decimal(text) or decimal
         other = "," if mark == "." else "."

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ohmstrata import _limits
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.io._grid import Grid, read_grids
-from ohmstrata.io._numbers import is_number
+from ohmstrata.io._numbers import is_number, parse_number
 from ohmstrata.io._sounding_columns import Columns, sounding_from
 from ohmstrata.io._sounding_headings import ARRAY_WORDS, is_sounding_unit, role
 from ohmstrata.io._table import Heading, Table, cell_text, find_tables, heading, plain_key
@@ -16,7 +16,8 @@ from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._sounding import Sounding
 
 _GEOMETRY = {"ab2", "ab", "a", "pos_a"}
-_ARRAY_CODES = {1: "schlumberger", 2: "wenner"}  # on a line of their own, in headless text
+# On a line of their own, in headless text.
+_ARRAY_CODES: dict[float | None, str] = {1: "schlumberger", 2: "wenner"}
 
 
 def read_soundings(
@@ -58,7 +59,7 @@ def read_soundings(
                 shared.append(Note(tables.pop().grid.source, "it has no known headings", "skipped"))
     for grid, tables in zip(grids, sheets, strict=True):
         for count, found in enumerate(tables, 1):
-            notes = list(shared)
+            notes = [*shared, *found.skipped_notes()]
             _limits.require_within(f"{grid.source}, rows", len(found.body), 100 * _limits.READINGS)
             kind = array or _named_array(found)
             table = found if found.headings else _headed(found, columns, kind, notes)
@@ -80,7 +81,7 @@ def _named_array(table: Table) -> str | None:
     named = [name for name, pattern in ARRAY_WORDS.items() if re.search(pattern, text)]
     last = table.preamble[-1] if table.preamble else []
     if not named and not table.headings and len(last) == 1 and is_number(last[0]):
-        return _ARRAY_CODES.get(int(float(cell_text(last[0]).replace(",", "."))))
+        return _ARRAY_CODES.get(parse_number(last[0]))
     return named[0] if len(named) == 1 else None
 
 

@@ -13,10 +13,14 @@ from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
 from ohmstrata.io._grid import Grid
 from ohmstrata.io._numbers import Cell, decimal_mark, is_missing, is_number, parse_column
-from ohmstrata.measurements._note import Note
+from ohmstrata.measurements._note import Note, listed
 
 _ROWS_OF_EVIDENCE = 500
 _LONGEST_HEADING = 120
+_SUMMARIES = frozenset(
+    "total totals sum mean average suma promedio media média somme moyenne summe gesamt "
+    "mittelwert soma итого всего среднее".split()
+)
 
 
 def plain_key(text: str) -> str:
@@ -41,7 +45,7 @@ UnitTest = Callable[[str], bool]
 def heading(cell: Cell, is_unit: UnitTest, unit_cell: Cell = "") -> Heading:
     """Splits off a unit that is in brackets, or after a comma, dot, slash or underscore."""
     text = " ".join(cell_text(cell).lstrip("#%").split())
-    if not is_missing(unit := cell_text(unit_cell).strip("()[]# ")):
+    if not is_missing(unit := cell_text(unit_cell).strip("()[]（）# ")):
         return Heading(text, heading(text, is_unit).name, unit)
     if len(text) > _LONGEST_HEADING:
         return Heading(text, text, "")
@@ -66,6 +70,16 @@ class Table:
     body: list[int]  # indices into the grid
     notes: list[Note]
     decimal_option: str | None = None
+    skipped: Sequence[int] = ()  # rows among or below the body that are not part of it
+
+    def skipped_notes(self) -> list[Note]:
+        rows = [k for k in self.skipped if not all(map(is_missing, self.grid.rows[k]))]
+        if not rows:
+            return []
+        numbers = listed(str(self.grid.numbers[index]) for index in rows)
+        example = ", ".join(map(cell_text, self.grid.rows[rows[0]]))
+        where = f"{self.grid.source}, row{'s' * (len(rows) > 1)} {numbers}"
+        return [Note(where, f"not a row of data, as in {example!r:.60}", "left out")]
 
     def place(self, row: int) -> str:
         return f"{self.grid.source}, row {self.grid.numbers[self.body[row]]}"
@@ -138,26 +152,54 @@ def find_tables(
     """The tables of a grid, top to bottom. With no row that passes as a header, one without."""
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal is {decimal!r}; it must be '.' or ','")
-    data = [_count_numbers(row, least_numbers) >= least_numbers for row in grid.rows]
-    for index, row in enumerate(grid.rows):
-        data[index] &= not cell_text(row[0]).startswith(("# ", "//", "%")) or is_missing(row[0])
-    headers = {
-        index: _headings(grid, index, is_unit)
+    comment = [_is_comment(row) for row in grid.rows]
+    summary = [isinstance(row[0], str) and row[0].casefold() in _SUMMARIES for row in grid.rows]
+    data = [
+        not (comment[index] or summary[index])
+        and _count_numbers(row, least_numbers) >= least_numbers
         for index, row in enumerate(grid.rows)
-        if not is_number(row[0])
-        and _count_numbers(row, (len(row) + 1) // 2) <= (len(row) - 1) / 2
-        and is_header([heading(cell, is_unit) for cell in row if not is_number(cell)])
-    }
-    starts, previous = [*headers] or [-1], 0
+    ]
+    starts, previous = _header_rows(grid, is_header, is_unit) or [-1], 0
     for start, end in zip(starts, [*starts[1:], len(grid.rows)], strict=True):
         body = [index for index in range(start + 1, end) if data[index]]
-        if body:
-            # A row that has lost some of its numbers is still a row, and must not vanish.
-            after = range(body[0] if start < 0 else start + 1, end)
-            body = [index for index in after if data[index] or is_number(grid.rows[index][0])]
-            preamble = grid.rows[previous : body[0] if start < 0 else start]
-            yield Table(grid, headers.get(start, []), preamble, body, notes, decimal)
-            previous = body[-1] + 1
+        if not body:
+            continue
+        # A row that has lost some of its numbers is still a row, and must not vanish.
+        after = range(body[0] if start < 0 else start + 1, end)
+        body = [index for index in after if data[index] or is_number(grid.rows[index][0])]
+        units = _unit_row(grid, start, is_unit) if start >= 0 else []
+        pairs = zip_longest(_heading_cells(grid, start), units, fillvalue="") if start >= 0 else ()
+        headings = [heading(cell, is_unit, unit) for cell, unit in pairs]
+        # What follows the last row may be the title of the next table.
+        within = range(after.start + bool(units), end if end == len(grid.rows) else body[-1])
+        skipped = [index for index in sorted(set(within) - set(body)) if not comment[index]]
+        preamble = grid.rows[previous : body[0] if start < 0 else start]
+        yield Table(grid, headings, preamble, body, notes, decimal, skipped)
+        previous = body[-1] + 1
+
+
+def _is_comment(row: list[Cell]) -> bool:
+    first = row[0]
+    return isinstance(first, str) and first.startswith(("# ", "//", "%")) and not is_missing(first)
+
+
+def _header_rows(
+    grid: Grid, is_header: Callable[[Sequence[Heading]], bool], is_unit: UnitTest
+) -> list[int]:
+    found: list[int] = []
+    numbers_allowed = True
+    for index, row in enumerate(grid.rows):
+        too_many = (len(row) + 1) // 2 if numbers_allowed else 1
+        if is_number(row[0]) or (count := _count_numbers(row, too_many)) >= too_many:
+            continue
+        # A word that a row of data above it also holds is a value, not a heading.
+        above = grid.rows[index - 1] if found and any(map(is_number, grid.rows[index - 1])) else []
+        cells = ("" if [cell] == above[k : k + 1] else cell for k, cell in enumerate(row))
+        if is_header([heading(cell, is_unit) for cell in cells]):
+            found.append(index)
+            # Below a header of words alone, a row such as "Chalk, top, 850" is data.
+            numbers_allowed = count > 0
+    return found
 
 
 def _count_numbers(row: list[Cell], enough: int) -> int:
@@ -169,21 +211,23 @@ def _count_numbers(row: list[Cell], enough: int) -> int:
     return count
 
 
-def _headings(grid: Grid, index: int, is_unit: UnitTest) -> list[Heading]:
+def _heading_cells(grid: Grid, index: int) -> list[Cell]:
     row = grid.rows[index]
-    if grid.delimiter == " " and row[0] in ("#", "%"):
+    return row[1:] if grid.delimiter == " " and row[0] in ("#", "%") else row
+
+
+def _unit_row(grid: Grid, header: int, is_unit: UnitTest) -> list[Cell]:
+    width = len(_heading_cells(grid, header))
+    row = grid.rows[header + 1]
+    if len(row) == 1 and len(words := cell_text(row[0]).split()) == width:
+        row = [*words]  # lined up with spaces under headings that have tabs
+    if any(map(is_number, row)) or not any(is_unit(cell_text(cell)) for cell in row):
+        return []
+    if grid.delimiter == " " and (row[0] == "#" or (row[0] == "%" and len(row) > width)):
         row = row[1:]
-    below = grid.rows[index + 1] if index + 1 < len(grid.rows) else []
-    if len(below) == 1 and len(words := cell_text(below[0]).split()) == len(row):
-        below = [*words]  # lined up with spaces under headings that have tabs
-    if any(map(is_number, below)) or not any(is_unit(cell_text(cell)) for cell in below):
-        below = []
-    if grid.delimiter == " " and below and below[0] in ("#", "%") and len(below) > len(row):
-        below = below[1:]
-    if grid.delimiter == " " and 0 < len(below) < len(row):
+    if grid.delimiter == " " and len(row) < width:
         raise InputError(
-            f"{grid.source}, row {grid.numbers[index + 1]} has {len(below)} units for "
-            f"{len(row)} headings; write - for a column that has none"
+            f"{grid.source}, row {grid.numbers[header + 1]} has {len(row)} units for {width} "
+            "headings; write - for a column that has none"
         )
-    pairs = zip_longest(row, below[: len(row)], fillvalue="")
-    return [heading(cell, is_unit, unit) for cell, unit in pairs]
+    return row[:width]

@@ -53,7 +53,10 @@ def decode(
 ) -> str:
     """Text with plain line ends. Unless it is `whole`, it may end within a character."""
     chosen = encoding or _evident_encoding(content)
-    if chosen is None:
+    if chosen is None and _is_mostly_utf8(content):
+        chosen = "utf-8"
+        notes.append(Note(source, "it is UTF-8 with stray bytes", "those were replaced"))
+    elif chosen is None:
         chosen = _likeliest_code_page(content)
         notes.append(Note(source, "it is not Unicode", f"read as {chosen}; --encoding overrides"))
     try:
@@ -62,7 +65,11 @@ def decode(
         raise InputError(f"{source} cannot be read as {chosen}: {error}") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(f"{source} is not text, nor any other format that is read")
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(
+            f"{source} is not text, since line {line} holds a zero byte, nor any other format "
+            "that is read"
+        )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -79,6 +86,12 @@ def _evident_encoding(content: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content[:1_000_000].decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 3 * broken > 0
 
 
 def _likeliest_code_page(content: bytes) -> str:

@@ -17,6 +17,7 @@ from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog
 
 _NULL = -999.25
+_DEPTH_ROUNDING = 0.001
 _KEPT_HEADER = (
     "COMP",
     "WELL",
@@ -70,7 +71,7 @@ def las_bytes(
 
     # LAS knows only feet and metres.
     unit, metres = ("FT", 0.3048) if log.depth_unit.endswith(("ft", "in")) else ("M", 1.0)
-    depth = np.round(log.depth / metres, 6)
+    depth, step = _evened(log.depth / metres)
     las = lasio.LASFile()
     del las.version["DLM"]
     las.well["NULL"] = _NULL
@@ -92,7 +93,7 @@ def las_bytes(
     lines = (f"- {_one_line(str(note))}" for note in notes)
     las.other = "\n".join([f"Written by ohmstrata {__version__}", *lines])
     out = io.StringIO()
-    ends = {"STRT": depth[0], "STOP": depth[-1], "STEP": _step(depth)}
+    ends = {"STRT": depth[0], "STOP": depth[-1], "STEP": step}
     las.write(
         out,
         version=2,
@@ -105,9 +106,19 @@ def las_bytes(
     return _encoded(out.getvalue())
 
 
-def _step(depth: Floats) -> float:
-    steps = np.diff(depth)
-    return round(float(steps.mean()), 6) if steps.size and np.ptp(steps) < 3e-6 else 0.0
+def _evened(depth: Floats) -> tuple[Floats, float]:
+    """Depths that only rounding keeps from an even step are put on it. Otherwise the step is 0.
+
+    The standard wants them whole multiples of the step too, but a log is not moved for that.
+    """
+    mean = float(np.ptp(depth)) / max(depth.size - 1, 1)
+    for digits in (4, 6):
+        if step := round(mean, digits):
+            for first in (round(depth[0] / step) * step, depth[0]):
+                even = first + step * np.arange(depth.size)
+                if np.abs(even - depth).max() <= min(step / 100, _DEPTH_ROUNDING):
+                    return np.round(even, 6), step
+    return np.round(depth, 6), 0.0
 
 
 def _las_unit(unit: str) -> str:
