@@ -19,7 +19,8 @@ NAN = np.nan
     [
         las_text(ROWS),
         las_text(ROWS).replace("\n", "\r"),
-        las_text(ROWS).replace("\n", "\r\n\r\n") + "\x1a",
+        las_text(ROWS).replace("\n", "\r\n\r\n") + "\x1a\r\n",
+        las_text(ROWS + "\nEND"),
         las_text(ROWS).encode("utf-16"),
         las_text(ROWS).replace("~Version", "Exported on a Monday\n# ~A comment\n  ~v"),
         las_text(ROWS).replace("~ASCII", "~Core\nPLUG.M : x\n~Ascii_Log_Data\nDEPT SN GR\n# x"),

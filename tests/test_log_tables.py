@@ -38,7 +38,7 @@ def xlsx(**sheets):
     "text",
     [
         "DEPTH_M,SN_ohmm,RES_M\n100,2.5,7\n100.5,,8\n101,1210.25,9\n",
-        ",MD [m],SN,RES_M\n0,100,2.5,7\n1,100.5,NaN,8\n2,101,1210.25,9\n",
+        ",MD [m RKB],SN,RES_M\n0,100,2.5,7\n1,100.5,NaN,8\n2,101,1210.25,9\n",
         "Pozo: 3\n\nSN;Profundidad (m);RES_M\n2,5;100;7\n-;100,5;8\n\n1.210,25;101;9\n",
         "Profondeur mesurée\tSN\tRES_M\nm\tohm.m\t\n101\t1 210,25\t9\n100,5\t\t8\n100\t2,5\t7\n",
         "# Teufe  SN  RES_M\n# m  Ohmm  -\n100  2.5  7\n100.5  -999.25  8\n101  1210.25  9\n",
@@ -175,6 +175,10 @@ def test_limits_are_checked_before_the_work(tmp_path, read_as_log, monkeypatch):
     book.save(tmp_path / "far.xlsx")
     with pytest.raises(oh.InputError, match=r"cells.*limit"):
         oh.read_log(tmp_path / "far.xlsx")
+
+    (tmp_path / "long.csv").write_text("1,2\n" * 2 * _limits.SURVEY_ROWS)
+    with pytest.raises(oh.InputError, match=r"rows: 400,000 is above the limit"):
+        oh.read_soundings(tmp_path / "long.csv")
 
     monkeypatch.setattr(_limits, "SAMPLES", 2)
     with pytest.raises(oh.InputError, match="samples: 3 is above the limit of 2"):

@@ -12,6 +12,7 @@ VALUES = 250_000_000  # depths times curves
 BEDS = 100_000
 LAYERS = 200
 READINGS = 10_000  # of a sounding
+SURVEY_ROWS = 200_000  # of a table of soundings
 
 
 def require_log_size(source: str, samples: int, curves: int) -> None:

@@ -80,7 +80,8 @@ def unit_key(unit: str) -> str:
 
 
 def depth_unit_name(unit: str) -> str | None:
-    size = METRES.get(unit_key(unit))
+    # As in "m MD" or "ft bgl". A datum such as sea level would make it another depth.
+    size = METRES.get(re.sub(r"(?<=.)(md|r?kb|b?rt|b?df|bg[ls])+$", "", unit_key(unit)))
     return next((name for name, metres in DEPTH_UNITS.items() if metres == size), None)
 
 

@@ -8,7 +8,14 @@ import numpy as np
 from ohmstrata import _limits
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
-from ohmstrata._units import METRES, is_unit, ohm_metres, siemens_per_metre, unit_key
+from ohmstrata._units import (
+    DEPTH_UNITS,
+    depth_unit_name,
+    is_unit,
+    ohm_metres,
+    siemens_per_metre,
+    unit_key,
+)
 from ohmstrata.io._depths import names_depth
 from ohmstrata.io._grid import read_grids
 from ohmstrata.io._nulls import USUAL_NULLS
@@ -75,7 +82,7 @@ def read_bed_table(
     """`depth_unit` serves where the table names none, and `well` where it holds several."""
     file = checked_path(path, _limits.SMALL_FILE_BYTES)
     notes: list[Note] = []
-    grids = read_grids(file, encoding, notes, _limits.SMALL_FILE_BYTES)
+    grids = read_grids(file, encoding, notes, _limits.SMALL_FILE_BYTES, _limits.BEDS)
     tables = [
         each for grid in grids for each in find_tables(grid, _is_header, _is_unit, notes, decimal)
     ]
@@ -125,8 +132,8 @@ def _converted(table: Table, role: str, values: Floats, unit: str, depth_unit: s
     with np.errstate(divide="ignore", over="ignore"):
         if role not in _RESISTIVITIES:
             unit = unit or (depth_unit if role in _DEPTHS else _width_unit(table, role, values))
-            if unit_key(unit) in METRES:
-                return values * METRES[unit_key(unit)]
+            if name := depth_unit_name(unit):
+                return values * DEPTH_UNITS[name]
         elif size := siemens_per_metre(unit):
             table.notes.append(Note(source, f"{role} is in {unit}", "inverted to ohm-m"))
             return 1 / (size * values)

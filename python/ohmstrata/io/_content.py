@@ -25,7 +25,7 @@ def content_of(file: Path, encoding: str | None) -> Content:
         return "result" if kind == "JSON" else "log"
     if file.stat().st_size > _limits.SMALL_FILE_BYTES:
         return "log"
-    grids = read_grids(file, encoding, [], _limits.WORKBOOK_BYTES)
+    grids = read_grids(file, encoding, [], _limits.WORKBOOK_BYTES, _limits.SAMPLES)
     rows = [row for grid in grids for row in grid.rows[:_TITLE_ROWS]]
     counts = [sum(map(is_number, row)) for row in rows]
     if not any(counts):

@@ -10,11 +10,12 @@ from statistics import mode
 from ohmstrata import _limits
 from ohmstrata._errors import InputError
 from ohmstrata.io._numbers import Cell, is_missing, is_number
-from ohmstrata.io._text import decode, read_bytes
+from ohmstrata.io._text import decode, filled_lines, read_bytes
 from ohmstrata.io._workbook import is_workbook, read_sheets
 from ohmstrata.measurements._note import Note
 
 _SAMPLE_LINES, _SAMPLE_WIDTH = 300, 20_000
+_TITLE_ROWS = 1000
 _INVISIBLE = str.maketrans("", "", "\u200b\u200e\u200f\ufeff\u2060")
 
 
@@ -31,22 +32,23 @@ class Grid:
 
 
 def read_grids(
-    path: Path, encoding: str | None, notes: list[Note], most_unpacked: int
+    path: Path, encoding: str | None, notes: list[Note], most_unpacked: int, most_rows: int
 ) -> list[Grid]:
     content = read_bytes(path)
     if not is_workbook(content):
-        return [text_grid(decode(content, path.name, encoding, notes), path.name, path.stem)]
+        text = decode(content, path.name, encoding, notes)
+        if (rows := filled_lines(text)) > most_rows + _TITLE_ROWS:
+            _limits.require_within(f"{path.name}, rows", rows, most_rows)
+        return [text_grid(text, path.name, path.stem)]
     sheets = read_sheets(content, path.name, most_unpacked)
     grids = [
-        _grid(f"{path.name}, sheet {name}", name, enumerate(rows, first))
-        for name, first, rows in sheets
+        _grid(f"{path.name}, sheet {name}", name, enumerate(cells, first))
+        for name, first, cells in sheets
     ]
     return [grid for grid in grids if grid.rows]
 
 
 def text_grid(text: str, source: str, name: str) -> Grid:
-    # Twice, for a table with a blank line after each row.
-    _limits.require_within(f"{source}, lines", text.count("\n"), 2 * _limits.SAMPLES)
     lines = text.translate(_INVISIBLE).split("\n") if not text.isascii() else text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
     if declared:

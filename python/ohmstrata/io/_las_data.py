@@ -16,6 +16,7 @@ from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
 from ohmstrata.io._frames import numbers_in
 from ohmstrata.io._numbers import decimal_mark, is_number
+from ohmstrata.io._text import filled_lines
 from ohmstrata.measurements._note import Note
 
 _DELIMITERS = {"SPACE": None, "TAB": "\t", "COMMA": ",", "SEMICOLON": ";"}
@@ -42,22 +43,21 @@ def data_columns(
     source, width = layout.source, len(layout.names)
     if not width:
         raise InputError(f"{source}: the curve section (~C) names no curves")
-    lines_per_row = width + 1 if layout.wrapped else 2  # at the most
-    _limits.require_within(f"{source}, lines", text.count("\n"), lines_per_row * _limits.SAMPLES)
+    _limits.require_log_size(source, filled_lines(text) // (width if layout.wrapped else 1), width)
     every = text.split("\n")
     numbers = [k for k, line in enumerate(every, first_line) if line.lstrip()[:1] not in ("", "#")]
     lines = [every[k - first_line] for k in numbers]
-    for _ in ("names", "units", "rule"):
-        if lines and not any(map(is_number, re.split(r"[\s,;]+", lines[0][:1000]))):
-            notes.append(Note(f"{source}, line {numbers[0]}", "it holds no numbers", "skipped"))
-            del lines[0], numbers[0]
+    # Names, units and a rule may stand above the rows, and a closing word below them.
+    for k in (0, 0, 0) if layout.wrapped else (0, 0, 0, -1):
+        if lines and not any(map(is_number, re.split(r"[\s,;]+", lines[k][:1000]))):
+            notes.append(Note(f"{source}, line {numbers[k]}", "it holds no numbers", "skipped"))
+            del lines[k], numbers[k]
     if not lines:
         raise InputError(f"{source} has no rows in its data section (~A)")
     delimiter = _delimiter(lines, layout)
     wrapped = layout.wrapped or _looks_wrapped(lines, delimiter, width)
     if wrapped and not layout.wrapped:
         notes.append(Note(source, "its rows are wrapped, though WRAP says no", "read as wrapped"))
-    _limits.require_log_size(source, 0 if wrapped else len(lines), width)
     if not wrapped and layout.decimal != "," and (table := _plain_table(lines, delimiter, width)):
         return [*table]
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -47,24 +48,46 @@ def parse_number(cell: Cell, decimal: str = ".") -> float | None:
     return number if math.isfinite(number) else None
 
 
+@lru_cache(maxsize=1024)
 def is_number(cell: Cell) -> bool:
     return parse_number(cell) is not None
 
 
 def parse_column(cells: Sequence[Cell], decimal: str) -> tuple[Floats, list[int]]:
     """The numbers, NaN for the rest, and the places of text that is no mark for missing."""
-    text = "".join([cell for cell in cells if isinstance(cell, str)])
-    if "_" not in text and ("," if decimal == "." else ".") not in text:
-        ready = [c.replace(",", ".") or "nan" if isinstance(c, str) else c for c in cells]
+    values = _plain_numbers(cells, decimal)
+    others: dict[Cell, float | None] = {}
+    stray = []
+    for row in np.flatnonzero(~np.isfinite(values)).tolist():
+        cell = cells[row]
+        if cell not in others:
+            number = parse_number(cell, decimal)
+            others[cell] = math.nan if number is None and is_missing(cell) else number
+        values[row] = others[cell]
+        if others[cell] is None:
+            stray.append(row)
+    return values, stray
+
+
+def _plain_numbers(cells: Sequence[Cell], decimal: str) -> Floats:
+    """What `float` can be trusted with, which is many times quicker; NaN for the rest."""
+
+    def plain(cell: Cell) -> float:
+        if isinstance(cell, str):
+            if "_" in cell or (decimal == "," and "." in cell):
+                return math.nan
+            cell = cell.replace(decimal, ".")
         try:
-            values = np.array(ready, float)
-            return np.where(np.isfinite(values), values, np.nan), []
+            return float(cell)
         except ValueError:
-            pass
-    parsed = {cell: parse_number(cell, decimal) for cell in set(cells)}
-    stray = {cell for cell, number in parsed.items() if number is None and not is_missing(cell)}
-    values = np.array([parsed[cell] for cell in cells], float)
-    return values, [k for k, cell in enumerate(cells) if cell in stray]
+            return math.nan
+
+    try:
+        if decimal == "." and "_" not in "".join(cells):  # type: ignore[arg-type]
+            return np.array(cells, float)
+    except (TypeError, ValueError):
+        pass
+    return np.fromiter(map(plain, cells), float, len(cells))
 
 
 def _evident_decimal(text: str) -> str | None:

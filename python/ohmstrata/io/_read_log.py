@@ -91,7 +91,7 @@ def _file_frames(
     if kind == "LAS":
         text = decode(read_bytes(file), file.name, encoding, notes)
         return las_frames(text, file.name, decimal, notes)
-    grids = read_grids(file, encoding, notes, _limits.WORKBOOK_BYTES)
+    grids = read_grids(file, encoding, notes, _limits.WORKBOOK_BYTES, _limits.SAMPLES)
     return table_frames(grids, file.name, depth_column, decimal, notes)
 
 

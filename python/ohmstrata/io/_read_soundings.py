@@ -50,7 +50,7 @@ def read_soundings(
         require_choice("mn", mn, ("half", "full"))
     shared: list[Note] = []
     soundings: list[Sounding] = []
-    grids = read_grids(file, encoding, shared, _limits.SMALL_FILE_BYTES)
+    grids = read_grids(file, encoding, shared, _limits.SMALL_FILE_BYTES, _limits.SURVEY_ROWS)
     is_header = _is_header if columns is None else lambda _: False
     sheets = [[*find_tables(each, is_header, is_sounding_unit, [], decimal, 2)] for each in grids]
     if any(table.headings for tables in sheets for table in tables):
@@ -60,7 +60,7 @@ def read_soundings(
     for grid, tables in zip(grids, sheets, strict=True):
         for count, found in enumerate(tables, 1):
             notes = [*shared, *found.skipped_notes()]
-            _limits.require_within(f"{grid.source}, rows", len(found.body), 100 * _limits.READINGS)
+            _limits.require_within(f"{grid.source}, rows", len(found.body), _limits.SURVEY_ROWS)
             kind = array or _named_array(found)
             table = found if found.headings else _headed(found, columns, kind, notes)
             table.require_whole_rows()

@@ -14,6 +14,7 @@ from ohmstrata.measurements._note import Note, significant
 from ohmstrata.measurements._sounding import Sounding
 
 _DISAGREEMENT = 0.05  # between a resistivity and K V / I; rounding stays below it
+_FURTHEST = 1e8  # metres
 _POSITIONS = {"pos_a": "a", "pos_b": "pos_b", "pos_m": "pos_m", "pos_n": "n"}  # and their stand-ins
 
 
@@ -60,6 +61,8 @@ def sounding_from(
 ) -> Sounding:
     table = columns.table
     positions = _electrodes(columns, kind, mn, length_unit, notes)
+    furthest = np.abs(np.where(np.isfinite(positions), positions, 0)).max(1)
+    columns.require(furthest < _FURTHEST, "an electrode is further off than the earth allows")
     placed = ~np.isnan(positions).any(1)
     numbers = np.array(table.grid.numbers)[table.body]
     factor = np.full(placed.size, np.nan)

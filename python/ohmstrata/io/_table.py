@@ -9,6 +9,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from ohmstrata import _limits
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
 from ohmstrata.io._grid import Grid
@@ -44,7 +45,7 @@ UnitTest = Callable[[str], bool]
 
 def heading(cell: Cell, is_unit: UnitTest, unit_cell: Cell = "") -> Heading:
     """Splits off a unit that is in brackets, or after a comma, dot, slash or underscore."""
-    text = " ".join(cell_text(cell).lstrip("#%").split())
+    text = " ".join(cell_text(cell).lstrip("#%").replace("（", "(").replace("）", ")").split())
     if not is_missing(unit := cell_text(unit_cell).strip("()[]（）# ")):
         return Heading(text, heading(text, is_unit).name, unit)
     if len(text) > _LONGEST_HEADING:
@@ -85,8 +86,15 @@ class Table:
         return f"{self.grid.source}, row {self.grid.numbers[self.body[row]]}"
 
     def cells(self, column: int) -> list[Cell]:
-        rows = (self.grid.rows[index] for index in self.body)
-        return [row[column] if column < len(row) else "" for row in rows]
+        columns = self._columns
+        return list(columns[column]) if column < len(columns) else [""] * len(self.body)
+
+    @cached_property
+    def _columns(self) -> list[tuple[Cell, ...]]:
+        rows = [self.grid.rows[index] for index in self.body]
+        size = len(rows) * max(map(len, rows), default=0)
+        _limits.require_within(f"{self.grid.source}, cells", size, _limits.CELLS)
+        return [*zip_longest(*rows, fillvalue="")]
 
     def texts(self, column: int) -> list[str]:
         return [cell_text(cell) for cell in self.cells(column)]

@@ -63,7 +63,7 @@ def decode(
         text = content.decode(chosen, "strict" if encoding and whole else "replace")
     except (LookupError, UnicodeError) as error:
         raise InputError(f"{source} cannot be read as {chosen}: {error}") from None
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a\r\n")
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise InputError(
@@ -71,6 +71,11 @@ def decode(
             "that is read"
         )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def filled_lines(text: str) -> int:
+    """About how many lines are not empty, without the cost of splitting them."""
+    return text.count("\n") - text.count("\n\n") + (not text.endswith("\n"))
 
 
 def _evident_encoding(content: bytes) -> str | None:

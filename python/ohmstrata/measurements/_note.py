@@ -33,6 +33,6 @@ def significant(value: float) -> str:
 
 def listed(names: Iterable[str], most: int = 8) -> str:
     """The first few of what may be thousands."""
-    distinct = [f"{name:.40}" for name in dict.fromkeys(names)]
+    distinct = [" ".join(name[:40].split()) for name in dict.fromkeys(names)]
     rest = f" and {len(distinct) - most} more" if len(distinct) > most else ""
     return ", ".join(distinct[:most]) + rest
