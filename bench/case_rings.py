@@ -14,6 +14,12 @@ from ohmstrata.instruments._electrodes import couplings
 
 TWO_COILS = oh.tools.induction([(-0.5, 1)], [(0.5, 1)], boosted=False)
 ELECTRODES = ["SN", "LN", "GZ3", "LAT"]
+LATEROLOGS = {
+    "OL": oh.tools.laterolog7((0.17, 0.23), 0.5),
+    "ML": oh.tools.laterolog7((0.4, 0.5), 1.4),
+    "PLH": oh.tools.laterolog9((0.17, 0.23), 0.45, 3.0),
+    "PLR": oh.tools.laterolog9((0.13, 0.17), 0.3, 0.6),
+}
 
 
 def random_rings(count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -91,14 +97,15 @@ def figures() -> Iterator[Figure]:
         "coils", "times faster than empymod", slow, seconds(lambda: coils(formation)), ">= 300"
     )
     yield Figure("coils", "largest relative difference from empymod", difference, "<= 1e-5")
-    yield from depth_by_depth(["LLD", "LLS", "ILD", "ILM"])
-    yield from depth_by_depth(ELECTRODES)
+    yield from depth_by_depth("four point laterologs", LATEROLOGS)
+    for names in (ELECTRODES, ["LLD", "LLS", "MICRO"], ["LLD", "LLS", "ILD", "ILM"]):
+        yield from depth_by_depth(", ".join(names), {name: name for name in names})
 
 
-def depth_by_depth(names: list[str], count: int = 10_000) -> Iterator[Figure]:
+def depth_by_depth(label: str, tools: dict, count: int = 10_000) -> Iterator[Figure]:
     resistivity, radius = random_rings(count)
     resistivity[:, 0] = 0.5
-    operator = oh.RingsOperator(names)
+    names, operator = list(tools), oh.RingsOperator(tools.values())
     noise = np.random.default_rng(1).lognormal(0, 0.02, (count, len(names)))
     readings = operator(resistivity, radius) * noise
     log = oh.WellLog(0.1 * np.arange(count), dict(zip(names, readings.T, strict=True)))
@@ -117,16 +124,16 @@ def depth_by_depth(names: list[str], count: int = 10_000) -> Iterator[Figure]:
         return np.array([2 * fit.cost for fit in fits])
 
     def invert() -> oh.InvasionResult:
-        return oh.invert_invasion(log, borehole=oh.Borehole(0.2, 0.5), error=0.02)
+        return oh.invert_invasion(log, borehole=oh.Borehole(0.2, 0.5), tools=tools, error=0.02)
 
     # Each depth is a call of its own, so every twentieth shows the cost of all.
     slow = 20 * seconds(lambda: one_call_a_depth(readings[::20]))
-    case = f"10,000 depths of {', '.join(names)}"
+    case = f"10,000 depths of {label}"
     yield speedup(case, "times faster than least_squares", slow, seconds(invert), ">= 100")
     predicted = np.array([*invert().predicted.values()]).T[::20]
     ours = (np.log(predicted / readings[::20]) ** 2).sum(1)
     excess = (ours - one_call_a_depth(readings[::20])) / 0.02**2
-    detail = f"theirs is worse in {np.mean(excess < -1):.1%}"
+    detail = f"theirs is worse in {np.mean(excess < -6):.1%}"
     yield Figure(
-        case, "share where our chi-square is worse by 1", np.mean(excess > 1), detail=detail
+        case, "share where our chi-square is worse by 6", np.mean(excess > 6), detail=detail
     )

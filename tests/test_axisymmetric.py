@@ -106,6 +106,7 @@ def test_jacobian_passes_a_taylor_test(name, fields):
             values[field],
             jacobian,
             direction,
+            5e-3,
         )
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 import ohmstrata as oh
+from ohmstrata.instruments._catalogue import tool_in_description
 
 
 @pytest.mark.parametrize(
@@ -43,3 +44,69 @@ def test_geometry(text, kind, spacing, electrodes):
 def test_bad_description_is_refused(text, message):
     with pytest.raises(oh.InputError, match=message):
         oh.tool(text)
+
+
+@pytest.mark.parametrize(
+    ("description", "name"),
+    [
+        ("Трехэлектродный боковой каротаж", "BK3"),
+        ("LATERO-LOG, SHALLOW RESIS.", "LLS"),
+        ("Deep induction resistivity", "ILD"),
+        ("Micro-SFL", "MICRO"),
+    ],
+)
+def test_description_names_the_tool(description, name):
+    assert tool_in_description(description).name == name
+
+
+TOML = """
+[MYLL7]
+type = "focused"
+mirrored = true
+electrodes = { A0 = 0, M1 = "14in", M2 = "18 in", A1 = 1.016 }
+conditions = ["I(A0) = 1", "I(M1) = 0", "0 = I(M2)", "2 V(M1) - 2*V(M2) = 0"]
+reading = "0.5 V(M1) + 0.5 V(M2)"
+
+[MYILM]
+type = "induction"
+transmitters = [["13in", 60], ["-25in", -2]]
+receivers = [["-13in", 60], ["25in", -2]]
+
+[MYLL3]
+type = "laterolog3"
+centre = "12in"
+guard = "5ft"
+
+[MYSN]
+notation = "A0.4064M"
+"""
+
+
+def test_tools_from_a_file_read_like_their_catalogue_twins(tmp_path):
+    (tmp_path / "tools.toml").write_text(TOML, encoding="utf-8-sig", newline="\r\n")
+    own = oh.read_tools(tmp_path / "tools.toml")
+    model = [0.3, 5, 40], [0.1, 0.5]
+    expected = oh.RingsOperator([name.removeprefix("MY") for name in own])(*model)
+    assert oh.RingsOperator(own.values())(*model) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("[MYSN]", "[MYSN", "not TOML"),
+        ('"focused"', '"sonic"', r"\[MYLL7\]: type is 'sonic'"),
+        ("centre =", "middle =", "a key is 'middle'"),
+        ('guard = "5ft"', "", "guard is missing"),
+        ("mirrored = true", 'mirrored = "no"', "true or false"),
+        ('"I(M1) = 0", ', "", "one equation for each"),
+        ("0 = I(M2)", "0 = I(M3)", "names M3"),
+        ("0 = I(M2)", "0 = I(M2) V(M1)", "must sum terms"),
+        ("0 = I(M2)", "0 = I(M1)", "point that carries current|no signal"),
+        ("0.5 V(M2)", "I(A0)", "potentials only"),
+        ('"18 in"', '"40in"', "overlap or touch"),
+    ],
+)
+def test_bad_tool_file_is_refused(tmp_path, old, new, message):
+    (tmp_path / "tools.toml").write_text(TOML.replace(old, new))
+    with pytest.raises(oh.InputError, match=message):
+        oh.read_tools(tmp_path / "tools.toml")

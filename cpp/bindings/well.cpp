@@ -12,9 +12,11 @@ namespace {
 // `model` is boundaries, rt, rxo, ri, rm and diameter. With no properties only the readings are
 // returned, and otherwise the parts of a compressed-row Jacobian too.
 py::object evaluate_well(const std::vector<Sonde>& sondes, const std::vector<Array>& depths,
-                         const std::array<Array, 6>& model, double tolerance, bool fine,
+                         const std::array<Array, 6>& model, double tolerance, unsigned mesh,
                          std::size_t properties, double reach) {
   require(depths.size() == sondes.size(), "there must be one array of depths per sonde");
+  require(mesh < 3, "the mesh is not known");
+  const Accuracy accuracy{tolerance, static_cast<Mesh>(mesh)};
   const Well well{view(model[0]), view(model[1]), view(model[2]),
                   view(model[3]), view(model[4]), view(model[5])};
   std::vector<Log> logs;
@@ -28,15 +30,15 @@ py::object evaluate_well(const std::vector<Sonde>& sondes, const std::vector<Arr
   if (!properties) {
     {
       const py::gil_scoped_release release;
-      evaluate(well, logs, {tolerance, fine}, readings_out);
+      evaluate(well, logs, accuracy, readings_out);
     }
     return readings;
   }
   const WellLayout layout = well_layout(well, logs, reach, properties);
-  return compressed_rows(
-      readings, layout.row_start, layout.first_column, [&](std::span<double> derivatives) {
-        evaluate(well, logs, {tolerance, fine}, readings_out, &layout, derivatives);
-      });
+  return compressed_rows(readings, layout.row_start, layout.first_column,
+                         [&](std::span<double> derivatives) {
+                           evaluate(well, logs, accuracy, readings_out, &layout, derivatives);
+                         });
 }
 
 }  // namespace

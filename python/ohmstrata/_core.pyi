@@ -79,7 +79,7 @@ def evaluate_well(
     depths: Sequence[Floats],
     model: Sequence[Floats],
     tolerance: float,
-    fine: bool,
+    mesh: int,
     properties: int,
     reach: float,
     /,

@@ -37,9 +37,12 @@ struct WellLayout {
   std::vector<std::int64_t> first_column;  // one per reading
 };
 
+// 24, 40 and 80 radial modes, whose usual errors are 1e-3, 2e-4 and 2e-5.
+enum class Mesh { draft, standard, fine };
+
 struct Accuracy {
-  double tolerance = 1e-6;  // of the quadrature, without a borehole
-  bool fine = false;        // 80 radial modes for 32, with one
+  double tolerance = 1e-6;     // of the quadrature, without a borehole
+  Mesh mesh = Mesh::standard;  // with one
 };
 
 // The layout that keeps the beds within `reach` of a reading's sonde; infinity keeps all.

@@ -15,12 +15,17 @@ constexpr std::size_t kMostDegree = 7, kGaussPoints = 9;
 constexpr double kLongestPanel = 2.5;  // in ln(r), for Gauss's rule on r^2 times a polynomial
 constexpr double kRadiusStep = 1e-5;   // relative; of the differences that move the mesh
 
-// Degrees sum to 32, or 80. The mud's factors are of the gap between the mandrel, or axis, and
-// wall. The standard mesh gave the least error against one of 128 modes, on random five-bed models.
+// Degrees sum to 24, 40 and 80. The mud's factors are of the gap between the mandrel, or axis, and
+// wall. The coarser meshes gave the least error against one of 128 modes, on random five-bed
+// models.
+const std::vector<RadialElements::Shape> kDraft{
+    {1, 0, 0.5, 0, 0}, {2, 0, 1, 0, 0},    {2, 1, 1, 0.46, 0}, {3, 1, 1, 0.66, 0},
+    {2, 1, 1, 1, 0},   {3, 2, 1.69, 1, 0}, {2, 2, 2, 1, 0.31}, {3, 2, 3, 1, 5.8},
+    {3, 2, 3, 1, 94},  {2, 2, 3, 1, 1800}, {1, 2, 3, 1, 1e6}};
 const std::vector<RadialElements::Shape> kStandard{
-    {2, 0, 0.5, 0, 0}, {3, 0, 1, 0, 0},   {2, 1, 1, 0.37, 0}, {4, 1, 1, 0.77, 0},
-    {2, 1, 1, 1, 0},   {3, 2, 1.6, 1, 0}, {4, 2, 2, 1, 0.41}, {4, 2, 3, 1, 5},
-    {4, 2, 3, 1, 110}, {3, 2, 3, 1, 3e3}, {1, 2, 3, 1, 1e6}};
+    {2, 0, 0.5, 0, 0}, {3, 0, 1, 0, 0},    {4, 1, 1, 0.43, 0},   {5, 1, 1, 0.8, 0},
+    {3, 1, 1, 1, 0},   {3, 2, 1.12, 1, 0}, {4, 2, 1.91, 1, 0.1}, {4, 2, 2.2, 1, 0.9},
+    {4, 2, 3, 1, 10},  {4, 2, 3, 1, 150},  {3, 2, 3, 1, 4e3},    {1, 2, 3, 1, 1e6}};
 const std::vector<RadialElements::Shape> kFine{
     {4, 0, 0.6, 0, 0},   {3, 0, 0.92, 0, 0},  {2, 0, 1, 0, 0},   {2, 1, 1, 0.05, 0},
     {5, 1, 1, 0.3, 0},   {5, 1, 1, 0.55, 0},  {5, 1, 1, 0.8, 0}, {4, 1, 1, 0.97, 0},
@@ -125,8 +130,13 @@ void differentiate(std::array<double, kMostProperties> bed, std::size_t property
 
 RadialBasis::~RadialBasis() = default;
 
-RadialElements::RadialElements(const Well& well, double mandrel, double omega_mu, bool fine)
-    : well_(well), mandrel_(mandrel), omega_mu_(omega_mu), shapes_(fine ? kFine : kStandard) {
+RadialElements::RadialElements(const Well& well, double mandrel, double omega_mu, Mesh mesh)
+    : well_(well),
+      mandrel_(mandrel),
+      omega_mu_(omega_mu),
+      shapes_(mesh == Mesh::draft  ? kDraft
+              : mesh == Mesh::fine ? kFine
+                                   : kStandard) {
   // A coil's field vanishes on the axis, which frees one unknown.
   std::ptrdiff_t next = omega_mu > 0 ? -1 : 0;
   shapes_[0].degree += omega_mu > 0;

@@ -19,7 +19,7 @@ namespace ohmstrata {
 class RadialElements final : public RadialBasis {
  public:
   // `mandrel` is zero for a sonde on the axis, and `omega_mu` for electrodes.
-  RadialElements(const Well& well, double mandrel, double omega_mu, bool fine);
+  RadialElements(const Well& well, double mandrel, double omega_mu, Mesh mesh);
 
   std::size_t size() const { return size_; }
 

@@ -183,7 +183,7 @@ void read_family(const Well& well, std::span<const Task> tasks, const Accuracy& 
     problem.size = rule.nodes.size(), problem.wavenumber = rule.nodes.data(),
     problem.coupling = rule.weights.data();
   } else {
-    problem.basis = &elements.emplace(well, tasks[0].sonde.design.radius, omega_mu, accuracy.fine);
+    problem.basis = &elements.emplace(well, tasks[0].sonde.design.radius, omega_mu, accuracy.mesh);
     problem.size = elements->size();
   }
 

@@ -144,7 +144,11 @@ struct Full {
   template <bool kAdd, std::size_t kRows>
   void strip(const V* rows, const V* matrix, V* out) const {
     std::size_t v = 0;
-    for (; v + 4 <= width; v += 4) tile<kAdd, kRows, 4>(rows, matrix + v, out + v);
+    // With eight lanes there are registers enough for the standard mesh in one tile.
+    for (; kLanes == 8 && v + 5 <= width; v += 5) tile<kAdd, kRows, 5>(rows, matrix + v, out + v);
+    for (; kLanes < 8 && v + 4 <= width; v += 4) tile<kAdd, kRows, 4>(rows, matrix + v, out + v);
+    for (; v + 3 <= width; v += 3) tile<kAdd, kRows, 3>(rows, matrix + v, out + v);
+    for (; kLanes < 8 && v + 2 <= width; v += 2) tile<kAdd, kRows, 2>(rows, matrix + v, out + v);
     for (; v < width; ++v) tile<kAdd, kRows, 1>(rows, matrix + v, out + v);
   }
 

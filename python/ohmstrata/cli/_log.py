@@ -9,6 +9,7 @@ import numpy as np
 
 import ohmstrata as oh
 from ohmstrata.cli import _arguments as arguments
+from ohmstrata.cli import _hole_arguments as hole
 from ohmstrata.cli._report import Report, aligned, result_report
 from ohmstrata.io._bed_table import read_bed_table
 from ohmstrata.workflows._options import Progress
@@ -25,6 +26,29 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="[CURVE=]LENGTH",
         help="add this to a curve's depths; 0 turns the estimate off",
     )
+    parser.add_argument(
+        "--gain-std",
+        type=arguments.fraction,
+        metavar="ERROR",
+        help="estimate a gain for each curve, within this, as 5%%",
+    )
+    group = hole.add_hole_arguments(parser)
+    group.add_argument(
+        "--rm-std",
+        type=arguments.fraction,
+        metavar="ERROR",
+        help="how well the mud is known (default: 0 with --rm, else 70%%)",
+    )
+    group.add_argument(
+        "--diameter-std",
+        type=arguments.fraction,
+        metavar="ERROR",
+        help="the same for the hole (default: 0)",
+    )
+    group.add_argument(
+        "--no-invasion", action="store_true", help="keep the hole, but invade no bed"
+    )
+    group.add_argument("--no-borehole", action="store_true", help="invert for beds alone")
     group = parser.add_argument_group("beds; by default they are found from the curves")
     given = group.add_mutually_exclusive_group()
     given.add_argument("--tops", type=Path, metavar="FILE", help="a table of boundaries")
@@ -32,7 +56,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--start",
         type=Path,
         metavar="FILE",
-        help="a table of beds to start from: top, rt, and optionally top_std, rt_std",
+        help="a table of beds to start from: top, rt, and optionally rxo, ri and the _std of each",
     )
     group.add_argument(
         "--top-std", metavar="LENGTH", help="how well the given tops are known; 0 fixes them"
@@ -52,13 +76,20 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the estimator, with --tops or --start (default: map)",
     )
     arguments.add_measure_arguments(group, "fit thin cells under this, not beds", "discrepancy")
+    hole.add_saturation_arguments(parser)
 
 
 def run(path: Path, options: Namespace, progress: Progress) -> Report:
     log = arguments.read_interval(path, options)
     beds, notes = _given_beds(log, options)
+    shared = {"gains": options.gain_std, "rm": options.rm_std, "diameter": options.diameter_std}
+    beds["prior"] = beds.get("prior", {}) | {k: v for k, v in shared.items() if v is not None}
     result = oh.invert_log(
         log,
+        **hole.hole_options(options),
+        borehole=False if options.no_borehole else None,
+        invasion=not options.no_invasion,
+        archie=hole.archie(options),
         **arguments.curve_options(log, options),
         method=options.method,
         loss=options.loss or "huber",
@@ -94,7 +125,9 @@ def _given_beds(log: oh.WellLog, options: Namespace) -> tuple[dict[str, Any], li
     if not inside.any() and not table.tops[0] <= log.depth[0] <= base:
         raise oh.InputError(f"{table.source} has no top near {log.extent}; check its depth unit")
     notes = list(table.notes)
-    if used := [role for role in ("top_std", "rt_std") if role in table.columns]:
+    if used := [
+        role for role in ("top_std", "rt_std", "rxo_std", "ri_std") if role in table.columns
+    ]:
         action = "taken as priors; --top-std and --rt-std override"
         notes.append(oh.Note(table.source, f"it has {' and '.join(used)}", action))
     rows = np.flatnonzero(inside)
@@ -109,7 +142,11 @@ def _given_beds(log: oh.WellLog, options: Namespace) -> tuple[dict[str, Any], li
         max(np.searchsorted(table.tops, log.depth[0] - _SEEN_BEYOND, "right") - 1, 0), rows
     ]
     prior["rt"] = table.column("rt_std")[beds] if options.rt_std is None else options.rt_std
-    start = oh.Formation(table.tops[rows], table.column("rt")[beds])
+    zones: dict[str, Any] = {
+        name: table.column(name)[beds] for name in ("rxo", "ri") if name in table.columns
+    }
+    prior |= {name: table.column(f"{name}_std")[beds] for name in zones}
+    start = oh.Formation(table.tops[rows], table.column("rt")[beds], **zones)
     return {"start": start, "prior": prior}, notes
 
 
@@ -119,8 +156,9 @@ def describe(result: "oh.LogResult") -> list[str]:
         (name, tool.name, f"{result.median_misfit[name]:.1%}", log.label(result.shifts[name]))
         for name, tool in result.tools.items()
     ]
+    invaded = "" if result.model.ri is None else f", {result.model.invaded.sum()} of them invaded"
     return [
-        f"{result.model.rt.size} beds from {log.extent}; "
+        f"{result.model.rt.size} beds from {log.extent}{invaded}; "
         f"Rt is typically known to {np.median(result.std['rt']):.1%}.",
         "",
         *aligned([("curve", "tool", "median misfit", "depth shift"), *rows]),

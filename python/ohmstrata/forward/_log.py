@@ -41,7 +41,8 @@ class LogOperator:
         tools: A tool or a list of them, as `Tool` objects, names or notation.
         depth: Depths of the measure point, in metres, in any order.
         accuracy: "standard" or "high". In beds alone these are relative errors of 1e-6 and 1e-10,
-            and a number is the tolerance itself. Around a borehole they are about 1e-3 and 1e-4.
+            and a number is the tolerance itself. With beds and a borehole the usual errors are
+            2e-4 and 2e-5, and any number from 1e-4 up gives a quick draft.
         quadrature: For normals and laterals in beds alone. "tuned" is a trapezoid rule in the
             logarithm of the wavenumber, with its step set beforehand. "trapezoid" and "simpson"
             refine until they meet the tolerance.

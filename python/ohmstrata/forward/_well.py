@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 PROPERTIES = "rt", "rxo", "ri", "rm", "diameter"
 _NONE = np.zeros(0)
-_FINE_BELOW = 1e-8  # the tolerance from which a borehole gets the finer mesh
 
 
 class Beds(NamedTuple):
@@ -42,8 +41,9 @@ class WellMedium:
 
     def __init__(self, tools: Sequence[Tool], accuracy: str | float = "standard") -> None:
         self._tolerance = tolerance(accuracy, TOLERANCES)
-        self.fine = self._tolerance < _FINE_BELOW
-        self._sondes = [sonde(each, 3 if self.fine else 1) for each in tools]
+        self._mesh = (self._tolerance < 1e-4) + (self._tolerance < 1e-8)
+        self.fine = self._mesh == 2
+        self._sondes = [sonde(each, (0, 1, 3)[self._mesh]) for each in tools]
         self.mandrel = max(map(mandrel_radius, tools))
 
     def simulate(self, beds: Beds, depths: Sequence[Floats]) -> Floats:
@@ -65,7 +65,7 @@ class WellMedium:
 
     def _evaluate(self, beds: Beds, depths: Sequence[Floats], properties: int, reach: float) -> Any:
         return _core.evaluate_well(
-            self._sondes, depths, beds, self._tolerance, self.fine, properties, reach
+            self._sondes, depths, beds, self._tolerance, self._mesh, properties, reach
         )
 
 

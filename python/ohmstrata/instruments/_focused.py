@@ -158,5 +158,5 @@ def _linear_form(what: str, text: str, names: Sequence[str]) -> Condition:
 def _beam(design: Design) -> float:
     """Twice the distance to where the potential is held: the measuring current stays within it."""
     held = np.any([each.potential for each in design.conditions] + [design.output], axis=0)
-    edges = [min(abs(each.top), abs(each.base)) for each in design.elements if held[each.electrode]]
-    return max(2 * float(np.mean(edges or 0)), 0.05)
+    edges = {min(abs(each.top), abs(each.base)) for each in design.elements if held[each.electrode]}
+    return max(2 * float(np.mean(sorted(edges)[:2] or 0)), 0.05)

@@ -1,5 +1,7 @@
 """Symmetric matrices held in full, one for each problem of a batch."""
 
+from contextlib import suppress
+
 import numpy as np
 from scipy import sparse
 
@@ -64,6 +66,16 @@ class DenseMatrix:
 
     def inverse(self) -> "DenseMatrix":
         """For a positive semi-definite matrix with unit diagonal."""
+        if len(self.values) > 100:  # Elimination is several times faster, where it is safe.
+            with suppress(np.linalg.LinAlgError):
+                inverse = DenseMatrix(np.asarray(np.linalg.inv(self.values), dtype=float))
+                diagonal = inverse.diagonal()
+                doubtful = np.flatnonzero(~((diagonal > 0.5) & (diagonal < 1e9)).all(1))
+                inverse.put(doubtful, self.take(doubtful)._floored_inverse())
+                return inverse
+        return self._floored_inverse()
+
+    def _floored_inverse(self) -> "DenseMatrix":
         usable = np.isfinite(self.values).all((1, 2), keepdims=True)
         eigenvalues, vectors = np.linalg.eigh(np.where(usable, self.values, 0))
         halves = vectors / np.sqrt(np.maximum(eigenvalues, RESOLUTION_FLOOR))[:, None, :]

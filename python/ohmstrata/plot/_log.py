@@ -4,12 +4,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from ohmstrata.plot._style import BLUE, INK, ORANGE, RED, new_figure
+from ohmstrata._arrays import Floats
+from ohmstrata.earth._formation import Formation
+from ohmstrata.plot._style import BLUE, INK, ORANGE, RED, new_figure, plain_log_labels
 from ohmstrata.plot._tracks import (
     decades,
     draw_blocks,
+    draw_saturation,
     legend,
     logarithmic,
     make_tracks,
@@ -23,11 +27,16 @@ if TYPE_CHECKING:
 def plot_log(result: "LogResult", top: float | None, base: float | None) -> Figure:
     shown, model = result.log.between(top, base), result.model
     first, last = model.bed_at(shown.depth[[0, -1]])
-    widths = [1.0] * len(result.tools) + [1.5]
+    widths = (
+        [1.0] * len(result.tools)
+        + [1.5] * (1 + (model.ri is not None))
+        + [1.0] * bool(result.archie)
+    )
     title = f"Well {result.log.name}".strip() + f": {model.rt.size} beds"
     title += "" if result.converged else " (not converged)"
-    figure = new_figure(min(1 + 2.3 * sum(widths), 20), page_height(last - first), title)
+    figure = new_figure(min(1 + 2.3 * sum(widths), 24), page_height(last - first), title)
     tracks = make_tracks(figure, shown, widths)
+    rock = tracks[len(result.tools)]
     limits = decades([*result.measured.values(), model.rt[model.bed_at(shown.depth)]])
     for track, name in zip(tracks, result.tools, strict=False):
         _draw_curve(track, result, name)
@@ -36,14 +45,50 @@ def plot_log(result: "LogResult", top: float | None, base: float | None) -> Figu
         )
 
     edges = np.r_[shown.depth[0] - 1e4, model.boundaries, shown.depth[-1] + 1e4] / shown.depth_scale
-    draw_blocks(tracks[-1], edges, model.rt, result.std["rt"], BLUE, "Rt ± one standard deviation")
+    if model.rxo is not None:
+        rxo = np.where(model.invaded, model.rxo, np.nan)
+        draw_blocks(rock, edges, rxo, result.std["rxo"], ORANGE, "Rxo")
+    draw_blocks(rock, edges, model.rt, result.std["rt"], BLUE, "Rt ± one standard deviation")
     depth, unseen = shown.depth / shown.depth_scale, ~result._seen(shown.depth)
     if unseen.any():
-        tracks[-1].fill_betweenx(depth, *limits, unseen, color="0.9", zorder=3, label="no readings")
-    logarithmic(tracks[-1], limits, "True resistivity (ohm·m)\n")
+        rock.fill_betweenx(depth, *limits, unseen, color="0.9", zorder=3, label="no readings")
+    logarithmic(rock, limits, "True resistivity (ohm·m)\n")
+    if model.ri is not None:
+        _draw_section(tracks[len(result.tools) + 1], model, edges, limits)
+    if result.archie:
+        bed = model.bed_at(result.log.depth)
+        sw = result.archie.saturation(model.rt[bed], result.std["rt"][bed])
+        draw_saturation(tracks[-1], result.log.depth / shown.depth_scale, *sw)
     for track in tracks:
-        legend(track)
+        if track.get_legend_handles_labels()[0]:
+            legend(track)
     return figure
+
+
+def _draw_section(
+    track: Axes, model: Formation, edges: Floats, limits: tuple[float, float]
+) -> None:
+    """Resistivity against depth and distance from the axis, with the hole in grey."""
+    assert model.ri is not None
+    flat = np.ones(model.rt.size)
+    wall = flat * (model.borehole.diameter / 2 if model.borehole else 0)
+    far = 1.25 * np.percentile(np.r_[model.ri[model.invaded], 0.6], 95)
+    radii = np.column_stack([wall, model.ri.clip(wall, far), far * flat]).repeat(2, 0)
+    depths = edges.repeat(2)[1:-1, None] + np.zeros(3)
+    values = np.column_stack([model.rxo, model.rt]).repeat(2, 0)[:-1]  # type: ignore[list-item]
+    mesh = track.pcolormesh(
+        radii, depths, values, norm=LogNorm(*limits), cmap="viridis", rasterized=True
+    )
+    track.grid(visible=False, which="both")
+    track.set(xlim=(0, far), facecolor="0.6")
+    track.set_xlabel("Distance from the axis (m)\n", fontsize=9)
+    inch = track.figure.dpi / track.figure.bbox.height
+    bar = track.figure.colorbar(
+        mesh, track.inset_axes((0.05, 1 + 0.95 * inch, 0.9, 0.12 * inch)), location="top"
+    )
+    plain_log_labels(bar.ax.xaxis)
+    bar.ax.tick_params(labelsize=8)
+    bar.set_label("Resistivity (ohm·m)", fontsize=8)
 
 
 def _draw_curve(track: Axes, result: "LogResult", name: str) -> None:

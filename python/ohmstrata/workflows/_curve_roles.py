@@ -106,3 +106,18 @@ def smoothed(depth: Floats, values: Floats, window: float) -> Floats:
     sums = np.r_[0, np.cumsum(filled - filled[0])]
     first, last = np.searchsorted(depth, [depth - window / 2, depth + window / 2])
     return np.asarray(filled[0] + (sums[last] - sums[first]) / (last - first))
+
+
+def bed_medians(depth: Floats, edges: Floats, values: Floats) -> Floats:
+    """Over the middle half of each bed, where the shoulders matter least."""
+    centre, quarter = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 4
+    inner = np.searchsorted(depth, [centre - quarter, centre + quarter + 1e-9]).T
+    whole = np.searchsorted(depth, [edges[:-1], edges[1:] + 1e-9]).T
+    medians = np.full((centre.size, *values.shape[1:]), np.nan)
+    for bed, (first, last) in enumerate(np.where(np.diff(inner) > 0, inner, whole)):
+        if last > first:
+            ordered = np.sort(values[first:last], axis=0)
+            count = (~np.isnan(ordered)).sum(0, keepdims=True)
+            middle = np.take_along_axis(ordered, np.r_[(count - 1) // 2, count // 2], 0)
+            medians[bed] = middle.mean(0)
+    return medians

@@ -32,6 +32,11 @@ def arps(resistivity: float, measured_at: float, wanted_at: Floats) -> Floats:
     return resistivity * (measured_at + 21.5) / (wanted_at + 21.5)
 
 
+def usual_mud(readings: Floats) -> float:
+    """A first guess. Rock full of filtrate is several times as resistive as the mud."""
+    return float(np.nanpercentile(readings, 10) / 5)
+
+
 def mud_from_text(log: WellLog, text: str, temperature: str | None, notes: list[Note]) -> Floats:
     """`text` names a curve, or reads like 0.4 or 2.3@62F."""
     match = _SAMPLE.fullmatch(text.strip().upper())

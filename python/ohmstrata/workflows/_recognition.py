@@ -10,7 +10,7 @@ from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
 from ohmstrata._units import is_resistivity, ohm_metres, siemens_per_metre
 from ohmstrata.instruments._catalogue import find_tool, tool, tool_in_description
-from ohmstrata.instruments._tool import Tool
+from ohmstrata.instruments._tool import Tool, is_unfocused
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog
 
@@ -28,11 +28,16 @@ def recognise(
     names = list(log.curves if listed is None else map(log.curve_name, listed))
     found: dict[str, Tool] = {}
     for name in names:
+        count = len(notes)
         if name in given:
             if (chosen := given[name]) is not None:
                 found[name] = tool(chosen)
         elif guess := _guess(log, name, notes):
-            found[name] = guess
+            twins = [other for other, its in found.items() if its == guess and curves is None]
+            if twin := next((other for other in twins if _repeats(log, name, other)), None):
+                notes[count:] = [Note(name, f"it repeats {twin}", "left out")]
+            else:
+                found[name] = guess
         elif curves is not None:
             raise InputError(f"curve {name}'s tool is not known; name it in tools (--tool)")
         elif is_resistivity(log.units[name]):
@@ -43,6 +48,16 @@ def recognise(
             "in tools, as with --tool RES=A0.4064M"
         )
     return found
+
+
+def _repeats(log: WellLog, name: str, other: str) -> bool:
+    """Files often hold one measurement twice, as a resistivity and as a conductivity."""
+    with np.errstate(all="ignore"):
+        ratio = np.log(resistivity_curve(log, name, []) / resistivity_curve(log, other, []))
+    shared = np.abs(ratio[np.isfinite(ratio)])
+    return bool(
+        shared.size > 0.8 * np.isfinite(log.curves[name]).sum() and np.median(shared) < 2e-3
+    )
 
 
 def _guess(log: WellLog, name: str, notes: list[Note]) -> Tool | None:
@@ -61,7 +76,8 @@ def _guess(log: WellLog, name: str, notes: list[Note]) -> Tool | None:
         source = "description" if described else "name"
         notes.append(Note(name, f"its {source} suggests the tool", f"taken as {found.name}"))
     elif found.name != found.notation:
-        notes.append(Note(name, "no geometry is given", f"taken as {found.notation}"))
+        generic = "" if is_unfocused(found) else "the generic "
+        notes.append(Note(name, "no geometry is given", f"taken as {generic}{found.notation}"))
     return found
 
 

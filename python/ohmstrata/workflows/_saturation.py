@@ -11,7 +11,7 @@ from ohmstrata.earth._archie import Archie
 from ohmstrata.io._columns import Column, interval_columns
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog
-from ohmstrata.workflows._curve_roles import unit_size
+from ohmstrata.workflows._curve_roles import bed_medians, unit_size
 
 _POROSITY = dict.fromkeys(["%", "pu", "lpu", "spu", "dpu", "percent", "perc", "pct"], 0.01)
 _POROSITY |= dict.fromkeys(["v/v", "dec", "decp", "frac", "m3/m3", "cfcf", "ft3/ft3", "д.ед"], 1.0)
@@ -28,6 +28,13 @@ def on_log(archie: Archie | None, log: WellLog, notes: list[Note]) -> Archie | N
     name = log.curve_name(archie.porosity)
     values = log.curves[name] * unit_size(log, name, _POROSITY, (0.004, 0.7), ("v/v", "%"), notes)
     return replace(archie, porosity=np.where(values <= 1, values, np.nan))
+
+
+def by_bed(archie: Archie, depth: Floats, edges: Floats) -> Archie:
+    """From one porosity for each depth to one for each bed."""
+    if archie.porosity is None:
+        return archie
+    return replace(archie, porosity=bed_medians(depth, edges, np.asarray(archie.porosity)))
 
 
 def saturation_columns(sw: Floats, log_std: Floats) -> list[Column]:

@@ -1,7 +1,6 @@
 """From the fit of the rows that have readings to a result for all of them."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +12,9 @@ from ohmstrata.earth._invasion import Invasion
 from ohmstrata.inverse import Iteration
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
-from ohmstrata.workflows._saturation import saturation_notes
+from ohmstrata.workflows._saturation import by_bed, saturation_notes
 from ohmstrata.workflows.invasion._fit import Fit, Fitter
-from ohmstrata.workflows.invasion._readings import Readings, bed_medians
+from ohmstrata.workflows.invasion._readings import Readings
 from ohmstrata.workflows.invasion._result import Flag, InvasionResult
 from ohmstrata.workflows.invasion._space import NAMES
 
@@ -53,9 +52,10 @@ def assemble(
     poor = excess > _POOR_FIT**2
     # Chance explains a small excess, but not a large one.
     widening = np.where(poor, excess, 1)[:, None] + np.zeros(3)
+    more = fitter.ambiguity * fit.invaded[:, None]
     if mud_std:
-        shift = mud_std * fitter.mud_sensitivity(solution)
-        widening += np.divide(shift, solution.std, out=np.zeros_like(shift), where=shift != 0) ** 2
+        more += (mud_std * fitter.mud_sensitivity(solution)) ** 2
+    widening += np.divide(more, solution.std**2, np.zeros_like(more), where=solution.std > 0)
     appraisal = solution.appraisal.widened(widening)
     model, std = solution.model.copy(), appraisal.std.copy()
     model[~fit.invaded, 2], std[~fit.invaded, 2] = np.nan, np.inf
@@ -66,9 +66,7 @@ def assemble(
 
     sw = None
     if archie is not None:
-        if edges is not None and archie.porosity is not None:
-            pores = bed_medians(log.depth, edges, np.asarray(archie.porosity))
-            archie = replace(archie, porosity=pores)
+        archie = archie if edges is None else by_bed(archie, log.depth, edges)
         sw, deviations["sw"] = archie.saturation(rt, deviations["rt"])
         notes += saturation_notes(sw)
     flags = np.select(

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.inverse import Prior, Solution, solve
+from ohmstrata.workflows.invasion._grid import best_nodes, starts
 from ohmstrata.workflows.invasion._readings import Readings
 from ohmstrata.workflows.invasion._response import Remembered, Response
 from ohmstrata.workflows.invasion._space import Space
@@ -19,7 +21,17 @@ from ohmstrata.workflows.invasion._space import Space
 _WORTH_INVASION = 6.0
 # The prior is dropped where it makes up less than this share of what is known of each parameter.
 _PRIOR_SHARE = 0.3
-_ITERATION: dict[str, Any] = {"history": False, "max_iterations": 40, "tolerance": 1e-2}
+_FAR = 0.7  # in the logarithm of any parameter
+_CLEAR_CONTRAST = 8.0  # standard deviations of ln(Rt / Rxo) that need no further test
+_MORE_STARTS = 3
+_DOUBTFUL = 6.0  # the chi-square beyond its due at which a row gets more starts
+_ITERATION: dict[str, Any] = {
+    "history": False,
+    "max_iterations": 40,
+    "tolerance": 1e-2,
+    "model_tolerance": 3e-3,
+    "damping": 0.05,
+}
 
 
 class Fit(NamedTuple):
@@ -41,6 +53,7 @@ class Fitter:
         self.rows = np.arange(len(self.readings.values))
         self.bounds = self.space.bounds(self.readings.wall)
         self.fixed = ~np.isnan(self.space.fixed_rxo)
+        self.ambiguity = np.zeros((self.rows.size, 3))  # the variance that other minima add
         self.difference_step = 0.0  # above zero, derivatives are quotients over it
 
     def inside(self, model: Floats) -> Floats:
@@ -49,25 +62,80 @@ class Fitter:
     def under_prior(self, start: Floats, **options: Any) -> Solution:
         return self._solve(self.rows, start, np.ones(self.rows.size, dtype=bool), **options)
 
-    def finish(self, first: Solution, *, refine: bool) -> Fit:
-        """From the models under the prior to each row's final answer."""
-        model, converged = first.model.copy(), first.converged | (not refine)
-        plain, plain_misfit = self.without_invasion(first)
-        invaded = plain_misfit > (first.residual**2).sum(1) + _WORTH_INVASION
-        model[~invaded] = plain[~invaded]
-        by_prior = ~invaded | ((first.std / self.space.prior_std) ** 2 > _PRIOR_SHARE).any(1)
-        if refine and (rows := np.flatnonzero(~by_prior)).size:
-            free = self._solve(rows, model[rows], by_prior[rows])
-            # The likelihood may run far along a valley that looked steep under the prior.
-            kept = free.converged & (np.abs(np.log(free.model / model[rows])).max(1) < 0.7)
-            model[rows[kept]], by_prior[rows[~kept]] = free.model[kept], True
-        final = self._solve(self.rows, model, by_prior, max_iterations=0)
-        return Fit(final, converged | ~invaded, invaded, by_prior & invaded, first.history)
+    def take(self, rows: Indices) -> "Fitter":
+        return Fitter(self.readings.take(rows), self.space.take(rows), self.error)
 
-    def without_invasion(self, first: Solution) -> tuple[Floats, Floats]:
+    def refined(self, step: float) -> Fit:
+        """Most rows go straight from the grid to their maximum. The rest are searched with care."""
+        start = self.inside(starts(self.readings, self.space, self.error, step)[0])
+        by_prior = self._needs_prior(self.under_prior(start, max_iterations=0))
+        quick = self._solve(self.rows, start, by_prior, history=True, max_iterations=6)
+        model, converged = quick.model.copy(), quick.converged.copy()
+        excess = (quick.residual**2).sum(1) - (self.readings.counts - 3).clip(0)
+        oddness = ((np.log(model / self.space.prior_mean) / self.space.prior_std) ** 2).sum(1)
+        doubtful = (excess > _DOUBTFUL) | (oddness > 2 * _DOUBTFUL) | ~converged
+        doubtful |= (_distance(model, start) > _FAR) | self.readings.censored.any(1)
+        if not self.readings.micro.any():  # Three readings may have two exact answers.
+            doubtful |= self.readings.counts == 3
+        if (rows := np.flatnonzero(doubtful)).size:
+            some = self.take(rows)
+            model[rows], converged[rows], by_prior[rows] = some._searched(start[rows], step)
+            self.ambiguity[rows] = some.ambiguity
+        return self._finish(model, converged, by_prior, quick.history)
+
+    def at_nodes(self, step: float) -> Fit:
+        self.difference_step = step
+        nodes = self.inside(best_nodes(self.readings, self.space, self.error, step))
+        first = self.under_prior(nodes, history=True, max_iterations=0)
+        return self._finish(
+            nodes, np.ones(len(nodes), bool), self._needs_prior(first), first.history
+        )
+
+    def from_several_starts(self, step: float, *more: Floats) -> tuple[Solution, Bools]:
+        """Each row's best fit under the prior, and whether it converged. Sets `ambiguity`."""
+        nodes = [*more, *starts(self.readings, self.space, self.error, step, _MORE_STARTS)]
+        again = self.take(np.tile(self.rows, len(nodes)))
+        rivals = again.under_prior(again.inside(np.concatenate(nodes)))
+        winner = np.nan_to_num(rivals.objective, nan=np.inf).reshape(len(nodes), -1).argmin(0)
+        winner = winner * self.rows.size + self.rows
+        best = np.tile(winner, len(nodes))
+        chance = special.expit((rivals.objective[best] - rivals.objective) / 2) * rivals.converged
+        away = np.nan_to_num(chance[:, None] * np.log(rivals.model / rivals.model[best]) ** 2)
+        self.ambiguity = away.reshape(len(nodes), -1, 3).max(0)
+        return self.under_prior(rivals.model[winner], max_iterations=0), rivals.converged[winner]
+
+    def _searched(self, start: Floats, step: float) -> tuple[Floats, Bools, Bools]:
+        best, converged = self.from_several_starts(1.2 * step, start)
+        model, by_prior = best.model.copy(), self._needs_prior(best)
+        if (rows := np.flatnonzero(~by_prior)).size:
+            free = self._solve(rows, model[rows], by_prior[rows], max_iterations=12)
+            # The likelihood may run far along a valley that looked steep under the prior.
+            kept = free.converged & (_distance(free.model, model[rows]) < _FAR)
+            model[rows[kept]], by_prior[rows[~kept]] = free.model[kept], True
+        return model, converged, by_prior
+
+    def _needs_prior(self, solution: Solution) -> Bools:
+        return np.asarray(((solution.std / self.space.prior_std) ** 2 > _PRIOR_SHARE).any(1))
+
+    def _finish(self, model: Floats, converged: Bools, by_prior: Bools, history: Any) -> Fit:
+        """Takes invasion away from the rows that do not need it."""
+        final = self._solve(self.rows, model, by_prior, max_iterations=0)
+        spread = (
+            final.covariance[:, 0, 0] + final.covariance[:, 1, 1] - 2 * final.covariance[:, 0, 1]
+        )
+        invaded = np.log(model[:, 0] / model[:, 1]) ** 2 > _CLEAR_CONTRAST**2 * spread
+        if (rows := np.flatnonzero(~invaded)).size:
+            misfit = (final.residual[rows] ** 2).sum(1)
+            plain, plain_misfit = self.take(rows).without_invasion(misfit)
+            invaded[rows] = plain_misfit > misfit + _WORTH_INVASION
+            model[~invaded] = plain[~invaded[rows]]
+            final = self._solve(self.rows, model, by_prior | ~invaded, max_iterations=0)
+        return Fit(final, converged | ~invaded, invaded, by_prior & invaded, history)
+
+    def without_invasion(self, to_beat: Floats) -> tuple[Floats, Floats]:
         """The best single resistivity of each row, and its chi-square.
 
-        Readings are so nearly proportional to it that two Newton steps do.
+        Readings are so nearly proportional to it that few Newton steps are needed.
         """
         readings = self.readings
         model = self.space.prior_mean.copy()
@@ -75,6 +143,8 @@ class Fitter:
         level, misfit = model[:, 0].clip(low, high), np.zeros(len(model))
         rows, response = self.rows, Response(readings)
         for _ in range(3):
+            if not rows.size:
+                break
             model[rows, :2] = level[rows, None]
             table = response.linearize(model[rows], readings.wall[rows], readings.rm[rows])
             with np.errstate(invalid="ignore"):
@@ -86,7 +156,7 @@ class Fitter:
             moved = (level[rows] * np.exp(step)).clip(low[rows], high[rows])
             step, level[rows] = np.log(moved / level[rows]), moved
             misfit[rows] = ((residual - slope * step[:, None]) ** 2).sum(1)
-            contends = misfit[rows] < 4 * ((first.residual[rows] ** 2).sum(1) + _WORTH_INVASION)
+            contends = misfit[rows] < 4 * (to_beat[rows] + _WORTH_INVASION)
             rows = rows[contends & (np.abs(step) > 0.02)]
         model[:, :2] = level[:, None]
         return self.inside(model), misfit
@@ -127,3 +197,7 @@ class Fitter:
         changes = [response(model * f, *hole) - response(model / f, *hole) for f in factor]
         span = model * (factor - 1 / factor).diagonal()
         return np.asarray(np.stack(changes, -1) / span[:, None])
+
+
+def _distance(first: Floats, second: Floats) -> Floats:
+    return np.asarray(np.abs(np.log(first / second)).max(1))

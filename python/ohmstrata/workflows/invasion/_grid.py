@@ -1,5 +1,8 @@
 """Galsa and Drahos's search of a precomputed grid, evenly spaced in logarithms."""
 
+import math
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -11,43 +14,99 @@ from ohmstrata.workflows.invasion._space import Space
 
 PAPER_STEP = 0.07
 _MOST_NODES = 20_000_000  # in all the grids of one search
+_CANDIDATES = 6  # nodes per start
 _BEYOND = 4.0  # how far the resistivities reach past the readings, as a factor
 _ON_THE_PLANE = 1e4  # the weight that leaves only the nodes nearest a fixed Rxo
 
 
-def search_grid(
-    readings: Readings, space: Space, error: Floats, step: float, hole_step: float
-) -> Floats:
-    """The best node for each row. Rows whose hole and mud agree within `hole_step` share a grid.
-
-    The least misfit is a nearest neighbour among the nodes' scaled logarithms.
-    """
+def best_nodes(readings: Readings, space: Space, error: Floats, step: float) -> Floats:
+    """The paper's method. Rows whose hole and mud nearly agree share a grid."""
     holes = np.log([readings.wall, readings.rm]).T
-    offsets = (holes - np.median(holes, 0)) / (np.log1p(hole_step) * np.array([1, 3]))
-    classes = _groups(np.rint(offsets).astype(int) @ [1000, 1])
-    grids = [_axes(readings.take(rows), space, step) for rows in classes]
-    if (nodes := sum(np.prod([axis.size for axis in axes]) for axes in grids)) > _MOST_NODES:
+    offsets = (holes - np.median(holes, 0)) / (np.log1p(step) * np.array([1, 3]))
+    classes = _groups(np.rint(offsets) @ [1000, 1])
+    parts = [(readings.take(rows), space.take(rows)) for rows in classes]
+    grids = [_axes(*part, step) for part in parts]
+    _require_room(grids)
+    response, best = Response(readings), np.empty((len(holes), 3))
+    for rows, (some, own), axes in zip(classes, parts, grids, strict=True):
+        models = _models(axes)
+        computed = response(models, float(np.median(some.wall)), float(np.median(some.rm)))
+        for alike, nearest in _nearest(some, own, error, models, computed, 1):
+            best[rows[alike]] = models[nearest[:, 0]]
+    return best
+
+
+def starts(readings: Readings, space: Space, error: Floats, step: float, count: int = 1) -> Floats:
+    """The `count` best starts for each row, on a leading axis, from one grid for the usual hole.
+
+    A coarse node may lie near the readings and yet in the wrong valley. So the nearest few are
+    judged by where a linear step from each would lead.
+    """
+    axes = _axes(readings, space, step)
+    _require_room([axes])
+    models = _models(axes)
+    hole = (np.full(len(models), np.median(each)) for each in (readings.wall, readings.rm))
+    table = Response(readings).linearize(models, *hole)
+    computed, logs = table[..., 0].clip(1e-30), np.log(models)
+    slopes = table[..., 1:4] * models[:, None] / (computed * error)[..., None]
+    stiffness, trust = space.prior_std**-2, np.log1p(step)
+    best = np.empty((count, len(readings.values), 3))
+    for rows, nodes in _nearest(readings, space, error, models, computed, _CANDIDATES * count):
+        used = ~np.isnan(readings.values[rows[0]])
+        slope = slopes[:, used]
+        inverse = np.linalg.inv(slope.swapaxes(1, 2) @ slope + np.diag(stiffness + trust**-2))
+        wanted = np.log(readings.values[rows][:, None, used])
+        residual = (wanted - np.log(computed[:, used])[nodes]) / error[used]
+        away = logs[nodes] - np.log(space.prior_mean[rows, None])
+        slope = slope[nodes]
+        pull = np.einsum("rkc,rkcp->rkp", residual, slope) - stiffness * away
+        move = np.einsum("rkpq,rkq->rkp", inverse[nodes], pull).clip(-1.5 * trust, 1.5 * trust)
+        residual -= np.einsum("rkcp,rkp->rkc", slope, move)
+        cost = np.einsum("rkc,rkc->rk", residual, residual) + (away + move) ** 2 @ stiffness
+        cost += move**2 @ np.full(3, trust**-2)
+        moved, each = logs[nodes] + move, np.arange(rows.size)
+        for rank in range(count):
+            chosen = moved[each, cost.argmin(1)]
+            best[rank, rows] = np.exp(chosen)
+            # False minima differ in their depth of invasion.
+            cost += 1e9 * (np.abs(moved[..., 2] - chosen[:, 2:]) < 0.3)
+    return best
+
+
+def _nearest(
+    readings: Readings, space: Space, error: Floats, models: Floats, computed: Floats, count: int
+) -> Iterator[tuple[Indices, Indices]]:
+    """Rows that have the same curves, and the `count` nodes of least misfit for each."""
+    target = np.c_[readings.values, space.fixed_rxo]
+    table = np.log(np.c_[computed.clip(1e-30), models[:, 1]])
+    weights = np.r_[1 / error, _ON_THE_PLANE / error.min()]
+    present = ~np.isnan(target)
+    for rows in _groups(present @ 2.0 ** np.arange(weights.size)):
+        used = present[rows[0]]
+        nodes, wanted = (
+            table[:, used] * weights[used],
+            np.log(target[rows][:, used]) * weights[used],
+        )
+        if used.sum() < 3:  # The readings leave a choice, which the prior makes.
+            nodes = np.c_[nodes, np.log(models) / space.prior_std]
+            wanted = np.c_[wanted, np.log(space.prior_mean[rows]) / space.prior_std]
+        # Along their principal axes the nodes fill the tree's boxes far better.
+        turn = np.linalg.eigh(np.cov(nodes.T, bias=True))[1]
+        tree = KDTree(nodes @ turn, balanced_tree=False)
+        ranks = list(range(1, min(count, len(nodes)) + 1))
+        yield rows, np.asarray(tree.query(wanted @ turn, ranks)[1])
+
+
+def _models(axes: Sequence[Floats]) -> Floats:
+    return np.stack(np.meshgrid(*axes, indexing="ij"), -1).reshape(-1, 3)
+
+
+def _require_room(grids: Sequence[Sequence[Floats]]) -> None:
+    if (nodes := sum(math.prod(axis.size for axis in axes) for axes in grids)) > _MOST_NODES:
         raise InputError(
             f"the grids would hold {nodes:,} nodes, above the limit of {_MOST_NODES:,}; narrow "
             "the bounds or the interval, or widen grid_step"
         )
-    response, best = Response(readings), np.empty((len(holes), 3))
-    for rows, axes in zip(classes, grids, strict=True):
-        models = np.stack(np.meshgrid(*axes, indexing="ij"), -1).reshape(-1, 3)
-        computed = response(models, *np.exp(np.median(holes[rows], 0)))
-        target = np.c_[readings.values[rows], space.fixed_rxo[rows]]
-        table = np.log(np.c_[computed.clip(1e-30), models[:, 1]])
-        weights = np.r_[1 / error, _ON_THE_PLANE / error.min()]
-        present = ~np.isnan(target)
-        for alike in _groups(present @ 2.0 ** np.arange(weights.size)):
-            used = present[alike[0]]
-            # Where the readings leave a choice, the prior makes it.
-            coordinates = np.c_[table[:, used] * weights[used], np.log(models) / space.prior_std]
-            centre = np.log(space.prior_mean[rows[alike]]) / space.prior_std
-            wanted = np.c_[np.log(target[alike][:, used]) * weights[used], centre]
-            tree = KDTree(coordinates, balanced_tree=False, compact_nodes=False)
-            best[rows[alike]] = models[tree.query(wanted)[1]]
-    return best
 
 
 def _groups(keys: Floats) -> list[Indices]:

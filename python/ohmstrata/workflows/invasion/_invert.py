@@ -15,7 +15,9 @@ from ohmstrata.instruments._tool import mandrel_radius
 from ohmstrata.measurements._note import Note, significant
 from ohmstrata.measurements._well_log import WellLog, require_log
 from ohmstrata.workflows import _saturation
+from ohmstrata.workflows._curve_roles import bed_medians
 from ohmstrata.workflows._hole import HoleOptions, corrected_curves, find_hole
+from ohmstrata.workflows._mud import usual_mud
 from ohmstrata.workflows._options import PerCurve, Progress, per_curve, relative_error, reporter
 from ohmstrata.workflows._recognition import ToolChoice, recognise
 from ohmstrata.workflows.invasion._assembly import Survey, assemble
@@ -25,9 +27,9 @@ from ohmstrata.workflows.invasion._calibration import (
     estimate_error,
     estimate_mud,
 )
-from ohmstrata.workflows.invasion._fit import Fit, Fitter
-from ohmstrata.workflows.invasion._grid import PAPER_STEP, search_grid
-from ohmstrata.workflows.invasion._readings import Readings, bed_medians, usable_curves
+from ohmstrata.workflows.invasion._fit import Fitter
+from ohmstrata.workflows.invasion._grid import PAPER_STEP
+from ohmstrata.workflows.invasion._readings import Readings, usable_curves
 from ohmstrata.workflows.invasion._result import InvasionResult
 from ohmstrata.workflows.invasion._space import Space, make_space
 
@@ -124,10 +126,13 @@ def invert_invasion(
         action = (
             f"estimated as {significant(level)} ohm-m, within a factor of {np.exp(mud_std):.2g}"
         )
-        notes.append(Note("mud", "its resistivity is not known", f"{action}; --rm gives it"))
+        action += "; --rm gives it"
+        if level > 3 * usual_mud(readings.values):
+            action += ". So high a value may mean that the curves are --corrected already"
+        notes.append(Note("mud", "its resistivity is not known", action))
     fitter = Fitter(readings, space, _errors(readings, space, stated, notes))
     report("fitting", 0.3)
-    fit = _fit(fitter, method, step)
+    fit = fitter.refined(step) if method == "refine" else fitter.at_nodes(step)
     settings: dict[str, Any] = {
         "parameters": parameters,
         "method": method,
@@ -176,13 +181,3 @@ def _errors(readings: Readings, space: Space, stated: Floats, notes: list[Note])
     else:
         notes.append(Note("data error", "it is not given", f"estimated as {error:.1%}"))
     return np.nan_to_num(stated, nan=error or USUAL_ERROR)
-
-
-def _fit(fitter: Fitter, method: str, step: float) -> Fit:
-    refine = method == "refine"
-    hole_step = np.inf if refine else step
-    nodes = fitter.inside(search_grid(fitter.readings, fitter.space, fitter.error, step, hole_step))
-    if not refine:
-        fitter.difference_step = step
-    first = fitter.under_prior(nodes, history=True, max_iterations=60 * refine)
-    return fitter.finish(first, refine=refine)

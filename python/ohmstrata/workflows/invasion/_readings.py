@@ -1,6 +1,6 @@
 """The curves as a table: one row per depth or bed, and one column per curve."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -45,9 +45,16 @@ def usable_curves(
     notes: list[Note],
 ) -> dict[str, tuple[Floats, Floats]]:
     """Each curve's values, and the side on which they are clipped."""
-    curves = {}
+    curves, measured = {}, {name: resistivity_curve(log, name, notes) for name in tools}
     for name in tools:
-        readings = condition(log, name, resistivity_curve(log, name, notes), limits[name], notes)
+        readings = condition(log, name, measured[name], limits[name], [])
+        # Where all the curves are flat together, the bed is thick; none is clipped.
+        floor, ceiling = (
+            limit
+            or (unreached if _all_flat(measured.values(), readings.censored == side) else None)
+            for limit, side, unreached in zip(limits[name], (-1, 1), (1e-30, 1e30), strict=True)
+        )
+        readings = condition(log, name, measured[name], (floor, ceiling), notes)
         if np.isnan(readings.values).all():
             notes.append(Note(name, "it has no readings in this interval", "left out"))
         else:
@@ -57,16 +64,8 @@ def usable_curves(
     return curves
 
 
-def bed_medians(depth: Floats, edges: Floats, values: Floats) -> Floats:
-    """Over the middle half of each bed, where the shoulders matter least."""
-    centre, quarter = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 4
-    inner = np.searchsorted(depth, [centre - quarter, centre + quarter + 1e-9]).T
-    whole = np.searchsorted(depth, [edges[:-1], edges[1:] + 1e-9]).T
-    medians = np.full((centre.size, *values.shape[1:]), np.nan)
-    for bed, (first, last) in enumerate(np.where(np.diff(inner) > 0, inner, whole)):
-        if last > first:
-            ordered = np.sort(values[first:last], axis=0)
-            count = (~np.isnan(ordered)).sum(0, keepdims=True)
-            middle = np.take_along_axis(ordered, np.r_[(count - 1) // 2, count // 2], 0)
-            medians[bed] = middle.mean(0)
-    return medians
+def _all_flat(curves: Iterable[Floats], where: Bools) -> bool:
+    pairs = where[1:] & where[:-1]
+    return not any(
+        np.mean(np.abs(np.diff(each)[pairs]) > 0) > 0.5 for each in curves if pairs.any()
+    )

@@ -1,9 +1,12 @@
 """What the tools read for a row of Rt, Rxo and ri."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata.forward._rings import RingsOperator
+from ohmstrata.instruments._tool import Tool
 from ohmstrata.workflows.invasion._readings import Readings
 
 
@@ -14,7 +17,7 @@ class Response:
         self._size = len(readings.tools)
         groups = {filled: np.flatnonzero(readings.corrected == filled) for filled in (False, True)}
         self._groups = [
-            (filled, columns, RingsOperator([readings.tools[k] for k in columns]))
+            (filled, columns, _operator(*(readings.tools[k] for k in columns)))
             for filled, columns in groups.items()
             if columns.size
         ]
@@ -38,6 +41,11 @@ class Response:
         return table
 
 
+@lru_cache(maxsize=8)
+def _operator(*tools: Tool) -> RingsOperator:
+    return RingsOperator(tools)
+
+
 def _rings(model: Floats, wall: Floats | float, rm: Floats | float) -> tuple[Floats, Floats]:
     resistivity, radius = np.empty((len(model), 3)), np.empty((len(model), 2))
     resistivity[:, 0], resistivity[:, 1:] = rm, model[:, 1::-1]
@@ -59,7 +67,7 @@ class Remembered:
             at, wall, rm = rows[stale], self._readings.wall, self._readings.rm
             self._table[at] = self._response.linearize(model[stale], wall[at], rm[at])
             self._model[at] = model[stale]
-        return self._table[rows]
+        return self._table.take(rows, 0)
 
     def forward(self, model: Floats, rows: Indices) -> Floats:
         return self.table(model, rows)[..., 0]

@@ -1,19 +1,19 @@
 """Where each row's Rt, Rxo and ri may lie, and what is expected of them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ohmstrata._arrays import Floats, increasing, positive, vector
+from ohmstrata._arrays import Floats, Indices, increasing, positive, vector
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.workflows.invasion._readings import Readings
 
 NAMES = "rt", "rxo", "ri"
 USUAL_RI = 3.5  # in radii of the hole
 _RESISTIVITY = 1e-3, 1e6
-_SHALLOWEST, _DEEPEST = 1.1, 2.5  # in radii of the hole; in metres
+SHALLOWEST, DEEPEST = 1.1, 2.5  # in radii of the hole; in metres
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,12 @@ class Space:
     prior_mean: Floats
     prior_std: Floats
 
+    def take(self, rows: Indices) -> "Space":
+        return replace(self, fixed_rxo=self.fixed_rxo[rows], prior_mean=self.prior_mean[rows])
+
     def ri_range(self, wall: Any) -> tuple[Any, Any]:
-        low, high = self.given.get("ri", (0, _DEEPEST))
-        return np.maximum(low, _SHALLOWEST * wall), np.maximum(high, 1.01 * _SHALLOWEST * wall)
+        low, high = self.given.get("ri", (0, DEEPEST))
+        return np.maximum(low, SHALLOWEST * wall), np.maximum(high, 1.01 * SHALLOWEST * wall)
 
     def bounds(self, wall: Floats) -> tuple[Floats, Floats]:
         ends = np.empty((2, wall.size, 3))

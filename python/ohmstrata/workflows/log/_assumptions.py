@@ -1,10 +1,11 @@
 """What a user should be told about a finished fit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ohmstrata.measurements._note import Note, counted
+from ohmstrata._arrays import Floats
+from ohmstrata.measurements._note import Note, counted, significant
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._result import tradeoff_notes
 from ohmstrata.workflows.log._fitting import LARGEST_SHIFT, Fit
@@ -12,7 +13,9 @@ from ohmstrata.workflows.log._noise import LEAST_ERROR
 from ohmstrata.workflows.log._stages import Stages
 
 
-def assumptions(log: WellLog, stages: Stages, fit: Fit) -> Iterable[Note]:
+def assumptions(
+    log: WellLog, stages: Stages, fit: Fit, std: Mapping[str, Floats]
+) -> Iterable[Note]:
     fitter, curves = stages.final, stages.curves
     held = ", ".join(np.array(curves.names)[fitter.shift_std == 0])
     for k, name in enumerate(curves.names):
@@ -48,4 +51,15 @@ def assumptions(log: WellLog, stages: Stages, fit: Fit) -> Iterable[Note]:
         length = log.label(stages.noise.persistence * curves.step)
         widened = f"intervals were widened {np.sqrt(stages.noise.persistence):.1f} times"
         yield Note("misfit", f"it persists over about {length}, unlike noise", widened)
-    yield Note("model", "no borehole is given", "the hole and any invasion are ignored")
+    if hole := fitter.hole:
+        for name, given, unit in (
+            ("rm", hole.rm, "ohm-m"),
+            ("diameter", 1e3 * hole.diameter, "mm"),
+        ):
+            if std[name]:
+                before, factor = float(np.median(given)), getattr(fit.estimate, name)
+                after = f"{significant(before * factor)} {unit}"
+                action = (
+                    f"fitted as {after}, within a factor of {np.exp(std[name].clip(max=50)):.3g}"
+                )
+                yield Note(name, f"it started at about {significant(before)} {unit}", action)

@@ -8,7 +8,8 @@ from ohmstrata._arrays import Floats
 from ohmstrata.earth._formation import Formation
 from ohmstrata.inverse import L1
 from ohmstrata.workflows.log._curves import Curves
-from ohmstrata.workflows.log._fitting import LARGEST_SHIFT, Estimate, Fit, Fitter
+from ohmstrata.workflows.log._estimate import Estimate
+from ohmstrata.workflows.log._fitting import LARGEST_SHIFT, Fitter
 
 _BLOCKY = 1.5, L1(0.03)
 _CELL_REACH = 2.0  # metres
@@ -28,8 +29,8 @@ def cell_start(curves: Curves, shifts: Floats) -> Estimate:
     return Estimate(Formation(boundaries, curves.apparent_resistivity(shifts, centres)), shifts)
 
 
-def fit_cells(fitter: Fitter, start: Estimate, iterations: int) -> Fit:
-    return fitter.fit_resistivities(start, iterations, _BLOCKY, _CELL_REACH)
+def fit_cells(fitter: Fitter, start: Estimate, iterations: int) -> Estimate:
+    return fitter.fit_resistivities(start, iterations, _BLOCKY, _CELL_REACH)[0]
 
 
 def scan_shifts(fitter: Fitter, estimate: Estimate) -> Floats:
@@ -37,12 +38,12 @@ def scan_shifts(fitter: Fitter, estimate: Estimate) -> Floats:
 
     Changes, because a curve may be off in level for reasons that the model lacks.
     """
-    curves, formation = fitter.curves, estimate.formation
+    curves = fitter.curves
     shifts = estimate.shifts.copy()
     step = min(curves.step / 2, 0.05)
     trials = np.arange(-LARGEST_SHIFT, LARGEST_SHIFT, step)[1:]
     grid = np.arange(curves.depth.min() - LARGEST_SHIFT, curves.depth.max() + LARGEST_SHIFT, step)
-    simulated = fitter.medium.simulate(formation.rt, formation.boundaries, [grid] * len(shifts))
+    simulated = fitter.predict(estimate, [grid] * len(shifts))
     for k in np.flatnonzero(fitter.shift_std > 0):
         part, levels = curves.parts[k], np.log(simulated.reshape(len(shifts), -1)[k])
         depth, measured = curves.depth[part][curves.trusted[part]], np.log(curves.values[part])
@@ -57,13 +58,13 @@ def scan_shifts(fitter: Fitter, estimate: Estimate) -> Floats:
     return shifts
 
 
-def first_picture(fitter: Fitter, shifts: Floats) -> Fit:
+def first_picture(fitter: Fitter, shifts: Floats) -> Estimate:
     """Inverts the reference curve alone, aligns the others to it, then inverts all."""
     curves = fitter.curves
     estimate = cell_start(curves, shifts)
     if fitter.shift_std.any():
         chosen = [curves.reference]
         alone = replace(fitter, curves=curves.only(chosen), error=fitter.error[chosen])
-        formation = fit_cells(alone, replace(estimate, shifts=shifts[chosen]), 4).estimate.formation
+        formation = fit_cells(alone, replace(estimate, shifts=shifts[chosen]), 4).formation
         estimate = Estimate(formation, scan_shifts(fitter, Estimate(formation, shifts)))
     return fit_cells(fitter, estimate, 4)

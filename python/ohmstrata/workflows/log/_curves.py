@@ -8,7 +8,7 @@ import numpy as np
 
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata._errors import InputError
-from ohmstrata.instruments._tool import Tool
+from ohmstrata.instruments._tool import Tool, is_unfocused
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._conditioning import condition, find_spikes, runs
@@ -48,7 +48,10 @@ class Curves:
     @property
     def resolution(self) -> float:
         """The thinnest bed that these curves can tell from a thinner one of more contrast."""
-        return max(2 * self.step, min(0.4, *(each.spacing for each in self.tools)))
+        return max(
+            2 * self.step,
+            min(0.4, *(each.spacing if is_unfocused(each) else 1 for each in self.tools)),
+        )
 
     @property
     def data(self) -> Floats:
@@ -61,7 +64,9 @@ class Curves:
     @property
     def reference(self) -> int:
         """The curve that sets the depth scale: the sharpest symmetric one, if there is any."""
-        ranks = [(each.kind == "lateral", each.spacing) for each in self.tools]
+        ranks = [
+            (each.kind == "micro", each.kind == "lateral", each.spacing) for each in self.tools
+        ]
         return ranks.index(min(ranks))
 
     def depths(self, shifts: Floats) -> list[Floats]:

@@ -1,59 +1,42 @@
 """Fitting a given set of beds to the curves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ohmstrata._arrays import Floats
+from ohmstrata._arrays import Floats, Indices
 from ohmstrata.earth._formation import Formation
-from ohmstrata.forward._beds import BedsMedium
+from ohmstrata.instruments._tool import mandrel_radius
 from ohmstrata.inverse import Norm, Penalty, Prior, Solution, solve
 from ohmstrata.inverse._operators import on_columns
 from ohmstrata.inverse._rows import Bordered
+from ohmstrata.workflows.invasion._space import DEEPEST, SHALLOWEST, USUAL_RI
 from ohmstrata.workflows.log._curves import Curves
+from ohmstrata.workflows.log._estimate import Belief, Estimate, Layout
+from ohmstrata.workflows.log._simulator import Simulator, WellHole
 
 LARGEST_SHIFT = 3.0  # metres
 _RT_BOUNDS = 1e-4, 1e7
 # With no prior from the user, these keep what the data cannot see finite, and do little else.
-_CONTRAST_STD = 1.5  # of the logarithm, between neighbouring beds
+_CONTRAST_STD = 1.5  # of the logarithm, between neighbouring beds and between Rt and Rxo
+_RI_STD = 0.7
 _BOUNDARY_STD = 3.0  # metres
 _FEW_BEDS = 40  # up to here the Jacobian is kept whole
-
-
-@dataclass(frozen=True)
-class Estimate:
-    formation: Formation
-    shifts: Floats  # per curve: the depth at which it was measured less that on the log
-
-
-@dataclass(frozen=True)
-class Belief:
-    """The user's start model with its standard deviations. Zero holds a value fixed."""
-
-    formation: Formation
-    rt_std: Floats
-    boundary_std: Floats
 
 
 @dataclass(frozen=True)
 class Fit:
     estimate: Estimate
     solution: Solution
+    layout: Layout
 
 
-def interleave(rt: Any, boundaries: Any, beds: int) -> Floats:
-    """Values in the order of the parameters: rt[0], boundaries[0], rt[1], ..."""
-    values = np.empty(2 * beds - 1)
-    values[::2], values[1::2] = rt, boundaries
-    return values
-
-
-def differences(size: int, columns: int, stride: int = 1) -> sparse.csr_array:
-    """Differences between `size` parameters that lie `stride` apart."""
-    picked = sparse.eye_array(columns, format="csr")[: size * stride : stride]
-    return sparse.csr_array(picked[1:] - picked[:-1])
+def differences(first: Indices, second: Indices, size: int) -> sparse.csr_array:
+    """A row for each pair of parameters."""
+    identity = sparse.eye_array(size, format="csr")
+    return sparse.csr_array(identity[second] - identity[first])
 
 
 @dataclass(frozen=True)
@@ -63,25 +46,29 @@ class Fitter:
     loss: Norm
     min_thickness: float
     shift_std: Floats  # per curve; zero holds the shift
+    gain_std: Floats
+    hole: WellHole | None = None
     belief: Belief | None = None
     method: str = "map"
     persistence: float = 1.0  # the priors weigh this much more, for data that are not independent
     anchor_std: float = np.inf  # of ln(Rt) about what the sharpest curve reads in the bed
+    caution: float = 1.0  # narrows the default priors, where the misfit is not noise
     accuracy: float = 1e-6
     reach: float = 15.0  # of the Jacobian beyond the sonde, in metres
-
-    @property
-    def medium(self) -> BedsMedium:
-        return BedsMedium(self.curves.tools, self.accuracy)
+    # One fit often begins where the last has ended.
+    _latest: dict[str, tuple[Floats, Any]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def length(self) -> float:
         """The span of the longest sonde."""
         return max(each.length for each in self.curves.tools)
 
-    def predict(self, estimate: Estimate) -> Floats:
-        formation, depths = estimate.formation, self.curves.depths(estimate.shifts)
-        return self.medium.simulate(formation.rt, formation.boundaries, depths)
+    def simulator(self, formation: Formation) -> Simulator:
+        return Simulator(self.curves.tools, self.accuracy, self.hole, formation.boundaries)
+
+    def predict(self, estimate: Estimate, depths: list[Floats] | None = None) -> Floats:
+        at = self.curves.depths(estimate.shifts) if depths is None else depths
+        return self.simulator(estimate.formation).simulate(estimate, at)
 
     def cost(self, predicted: Floats) -> Floats:
         """Each reading's share of the misfit, as for independent readings."""
@@ -90,86 +77,51 @@ class Fitter:
         silent = curves.spike | (residual * curves.censored < 0)
         return np.where(silent, 0, self.loss.value(residual)) / self.persistence
 
-    def fit(self, start: Estimate, iterations: int, tolerance: float = 1e-4) -> Fit:
-        """Moves resistivities, boundaries and shifts together."""
-        beds = start.formation.rt.size
-        size = 2 * beds - 1 + len(start.shifts)
-        contrast = Penalty(differences(beds, size, 2), self.persistence / _CONTRAST_STD**2)
-        unbelieved = self.belief is None or np.isinf(self.belief.rt_std).all()
-        penalties = [contrast] if unbelieved and beds > 1 else []
-        return self._solve(
-            start,
-            *self._prior(start),
-            penalties=penalties,
-            max_iterations=iterations,
-            tolerance=tolerance,
-        )
+    def fit(
+        self, start: Estimate, iterations: int, tolerance: float = 1e-4, held: tuple[str, ...] = ()
+    ) -> Fit:
+        """Moves everything together, but for the fields that are `held`."""
+        layout = self._layout(start)
+        mean, std = self._prior(start, layout)
+        for name in held:
+            std[getattr(layout, name)] = 0
+        pairs = [(layout.rt[:-1], layout.rt[1:]), (layout.rxo - 1, layout.rxo)]
+        penalties = [
+            Penalty(
+                differences(*pair, layout.size),
+                self.persistence * (self.caution / _CONTRAST_STD) ** 2,
+            )
+            for name, pair in zip(("rt", "rxo"), pairs, strict=True)
+            if pair[0].size and (self.belief is None or np.isinf(self.belief.std[name]).all())
+        ]
+        options = {"penalties": penalties, "max_iterations": iterations, "tolerance": tolerance}
+        return self._solve(start, layout, mean, std, **options)
 
     def fit_cells(self, start: Estimate, penalty: Penalty) -> Fit:
-        """Moves the resistivities alone, under a penalty on their logarithms."""
-        beds, held = start.formation.rt.size, np.zeros(len(start.shifts))
-        typical = np.exp(np.log(self.curves.values).mean())
-        mean = np.r_[interleave(typical, start.formation.boundaries, beds), start.shifts]
-        placed = replace(on_columns(penalty, 2 * np.arange(beds), mean.size), reference=mean)
-        std = np.r_[interleave(np.inf, 0, beds), held]
-        return self._solve(
-            start, mean, std, penalties=[placed], damping=0.0, max_iterations=60, tolerance=1e-3
-        )
-
-    def _solve(self, start: Estimate, mean: Floats, std: Floats, **options: Any) -> Fit:
-        medium, curves, beds = self.medium, self.curves, start.formation.rt.size
-        size = 2 * beds - 1
-        reach = np.inf if beds <= _FEW_BEDS else self.reach
-
-        def forward(p: Floats) -> Floats:
-            return medium.simulate(p[:size:2], p[1:size:2], curves.depths(p[size:]))
-
-        def jacobian(p: Floats) -> Bordered:
-            depths = curves.depths(p[size:])
-            local = medium.linearize_sparse(p[:size:2], p[1:size:2], depths, reach)[1]
-            # Moving a sonde down is moving every boundary up.
-            by_shift = np.zeros((curves.curve.size, len(depths)))
-            by_shift[np.arange(len(by_shift)), curves.curve] = local @ interleave(0, -1, beds)
-            return Bordered(local, by_shift)
-
-        first = np.r_[
-            interleave(start.formation.rt, start.formation.boundaries, beds), start.shifts
-        ]
-        room = np.where(self.shift_std > 0, LARGEST_SHIFT, np.inf)
-        lower = np.r_[interleave(_RT_BOUNDS[0], -np.inf, beds), -room]
-        upper = np.r_[interleave(_RT_BOUNDS[1], np.inf, beds), room]
-        solution = solve(
-            forward,
-            start=first,
-            jacobian=jacobian,
-            # Least squares is maximum likelihood with equal errors, which keeps the misfit's scale.
-            method=self.method.replace("least_squares", "maximum_likelihood"),
-            prior=Prior(mean, np.where(std > 0, std, np.inf) / np.sqrt(self.persistence)),
-            transform=["log", "linear"] * beds + ["linear"] * (len(start.shifts) - 1),
-            fixed=std == 0,
-            bounds=(np.minimum(lower, first), np.maximum(upper, first)),
-            increasing=np.arange(1, size, 2),
-            min_gap=self.min_thickness,
-            max_step=np.r_[interleave(1, 0.5, beds), np.full(len(start.shifts), 0.3)],
-            **self._data_options() | options,
-        )
-        model = solution.model
-        return Fit(Estimate(Formation(model[1:size:2], model[:size:2]), model[size:]), solution)
+        """Moves Rt alone, under a penalty on its logarithms."""
+        layout = self._layout(start)
+        mean = layout.pack(start)
+        mean[layout.rt] = np.exp(np.log(self.curves.values).mean())
+        placed = replace(on_columns(penalty, layout.rt, mean.size), reference=mean)
+        options = {"penalties": [placed], "damping": 0.0, "max_iterations": 60, "tolerance": 1e-3}
+        return self._solve(start, layout, mean, layout.vector(rt=np.inf), **options)
 
     def fit_resistivities(
         self, start: Estimate, iterations: int, roughness: tuple[float, Norm], reach: float
-    ) -> Fit:
-        """Leaves boundaries and shifts alone. `roughness` weighs the steps from bed to bed."""
-        medium, boundaries = self.medium, start.formation.boundaries
-        depths, beds = self.curves.depths(start.shifts), start.formation.rt.size
-        weight, norm = roughness
+    ) -> tuple[Estimate, Solution]:
+        """For beds alone, and only their Rt. `roughness` weighs the steps from bed to bed."""
+        simulator, depths = self.simulator(start.formation), self.curves.depths(start.shifts)
+        beds, (weight, norm) = np.arange(start.formation.rt.size), roughness
+
+        def having(rt: Floats) -> Estimate:
+            return replace(start, formation=Formation(start.formation.boundaries, rt))
+
+        steps = differences(beds[:-1], beds[1:], beds.size)
         solution = solve(
-            lambda rt: medium.simulate(rt, boundaries, depths),
+            lambda rt: simulator.simulate(having(rt), depths),
             start=start.formation.rt.clip(*_RT_BOUNDS),
-            jacobian=lambda rt: medium.linearize_sparse(
-                rt, boundaries, depths, reach, by_boundaries=False
-            )[1],
-            penalties=[Penalty(differences(beds, beds), weight * self.persistence, norm)],
+            jacobian=lambda rt: simulator.by_resistivities(having(rt), depths, reach),
+            penalties=[Penalty(steps, weight * self.persistence, norm)],
             transform="log",
             bounds=_RT_BOUNDS,
             max_iterations=iterations,
@@ -177,26 +129,87 @@ class Fitter:
             history=False,
             **self._data_options(),
         )
-        return Fit(replace(start, formation=Formation(boundaries, solution.model)), solution)
+        return having(solution.model), solution
+
+    def _layout(self, estimate: Estimate) -> Layout:
+        return Layout(estimate, gains=bool(self.gain_std.any()), hole=self.hole is not None)
+
+    def _solve(
+        self, start: Estimate, layout: Layout, mean: Floats, std: Floats, **options: Any
+    ) -> Fit:
+        simulator, first = self.simulator(start.formation), layout.pack(start)
+        reach = np.inf if layout.rt.size <= _FEW_BEDS / (4 if self.hole else 1) else self.reach
+
+        def remembered(name: str, function: Any, *more: Any) -> Any:
+            def call(p: Floats) -> Floats | Bordered:
+                known, result = self._latest.get(name, (p[:0], None))
+                if known.size != p.size or not np.allclose(known, p, 1e-13, 0):
+                    estimate = layout.unpack(p)
+                    result = function(estimate, self.curves.depths(estimate.shifts), *more)
+                    self._latest[name] = p, result
+                return result  # type: ignore[no-any-return]
+
+            return call
+
+        if (
+            self.hole
+            and np.ptp(self.hole.diameter) + np.ptp(self.hole.rm)
+            and options["max_iterations"]
+        ):
+            self._latest.pop("forward", None)  # Beds that have moved lie in another hole.
+        lower, upper = self._bounds(layout, simulator.diameter * start.diameter)
+        linear = layout.vector(boundaries=1, shifts=1) > 0
+        solution = solve(
+            remembered("forward", simulator.simulate),
+            start=first,
+            jacobian=remembered("jacobian", simulator.jacobian, reach, layout),
+            # Least squares is maximum likelihood with equal errors, which keeps the misfit's scale.
+            method=self.method.replace("least_squares", "maximum_likelihood"),
+            prior=Prior(mean, np.where(std > 0, std, np.inf) / np.sqrt(self.persistence)),
+            transform=np.where(linear, "linear", "log").tolist(),
+            fixed=std == 0,
+            bounds=(np.minimum(lower, first), np.maximum(upper, first)),
+            increasing=layout.boundaries,
+            min_gap=self.min_thickness,
+            max_step=layout.vector(1, boundaries=0.5, shifts=0.3, ri=0.4, diameter=0.1, rm=0.7),
+            **self._data_options() | options,
+        )
+        return Fit(layout.unpack(solution.model), solution, layout)
+
+    def _bounds(self, layout: Layout, diameter: Floats) -> tuple[Floats, Floats]:
+        room = np.where(self.shift_std > 0, LARGEST_SHIFT, np.inf)
+        narrowest = self.hole.diameter.min() if self.hole else 1.0
+        least = max(0.5, 2.1 * max(map(mandrel_radius, self.curves.tools)) / narrowest)
+        lower = {"boundaries": -np.inf, "shifts": -room, "ri": SHALLOWEST * diameter / 2}
+        upper = {"boundaries": np.inf, "shifts": room, "ri": DEEPEST}
+        return (
+            layout.vector(_RT_BOUNDS[0], **lower, diameter=least),
+            layout.vector(_RT_BOUNDS[1], **upper, diameter=2),
+        )
 
     def _data_options(self) -> dict[str, Any]:
+        equal = self.method == "least_squares"
         return {
             "data": self.curves.data,
-            "error": self.error.mean()
-            if self.method == "least_squares"
-            else self.error[self.curves.curve],
+            "error": self.error.mean() if equal else self.error[self.curves.curve],
             "censored": self.curves.censored if self.curves.censored.any() else None,
             "data_transform": "log",
             "loss": self.loss,
         }
 
-    def _prior(self, start: Estimate) -> tuple[Floats, Floats]:
-        beds = start.formation.rt.size
-        readings = self.curves.bed_readings(start.shifts, start.formation.boundaries)
-        mean = interleave(readings, start.formation.boundaries, beds)
-        std = interleave(self.anchor_std, _BOUNDARY_STD, beds)
+    def _prior(self, start: Estimate, layout: Layout) -> tuple[Floats, Floats]:
+        boundaries = start.formation.boundaries
+        readings = self.curves.bed_readings(start.shifts, boundaries)
+        mean = layout.vector(1, rt=readings, boundaries=boundaries, shifts=0)
+        std = layout.vector(np.inf, rt=self.anchor_std, boundaries=_BOUNDARY_STD)
+        std[layout.shifts], std[layout.gains] = self.shift_std, self.gain_std[: layout.gains.size]
+        if self.hole:
+            mean[layout.ri] = USUAL_RI * self.hole.by_bed(boundaries)[0][layout.invaded] / 2
+            std[layout.ri] = _RI_STD / self.caution
+            std[layout.rm], std[layout.diameter] = self.hole.rm_std, self.hole.diameter_std
         if belief := self.belief:
-            given = interleave(belief.rt_std, belief.boundary_std, beds)
-            centre = interleave(belief.formation.rt, belief.formation.boundaries, beds)
+            given = layout.vector(np.inf, **belief.std)
+            fields = {name: getattr(belief.formation, name) for name in belief.std}
+            centre = layout.vector(**{k: v for k, v in fields.items() if v is not None})
             mean, std = np.where(given < np.inf, [centre, given], [mean, std])
-        return np.r_[mean, np.zeros(len(start.shifts))], np.r_[std, self.shift_std]
+        return mean, std

@@ -2,39 +2,34 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ohmstrata._arrays import Floats, increasing, number, positive_number, vector
+from ohmstrata._arrays import Floats, number
 from ohmstrata._errors import InputError, require_choice
+from ohmstrata.earth._archie import Archie
+from ohmstrata.earth._borehole import Borehole
 from ohmstrata.earth._formation import Formation
 from ohmstrata.inverse import Norm
 from ohmstrata.inverse._norms import as_norm
 from ohmstrata.inverse._operators import constraint_name
 from ohmstrata.inverse._solve import METHODS
-from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog, require_log
+from ohmstrata.workflows import _saturation
 from ohmstrata.workflows._blas import one_blas_thread
-from ohmstrata.workflows._options import (
-    PerCurve,
-    Progress,
-    field_deviations,
-    per_curve,
-    relative_error,
-    reporter,
-)
+from ohmstrata.workflows._hole import HoleOptions
+from ohmstrata.workflows._options import PerCurve, Progress, per_curve, relative_error, reporter
 from ohmstrata.workflows._recognition import ToolChoice, recognise
-from ohmstrata.workflows.log._assumptions import assumptions
-from ohmstrata.workflows.log._curves import Curves, gather_curves
-from ohmstrata.workflows.log._fitting import Belief, Fit, Fitter
+from ohmstrata.workflows.log import _knowledge
+from ohmstrata.workflows.log._assembly import assemble
+from ohmstrata.workflows.log._curves import gather_curves
+from ohmstrata.workflows.log._first_beds import without_hole
+from ohmstrata.workflows.log._fitting import Fitter
+from ohmstrata.workflows.log._joint import JointStages
 from ohmstrata.workflows.log._result import LogResult
 from ohmstrata.workflows.log._stages import Stages
-
-_SHIFT_STD = 1.0  # metres
-_TOPS_STD = 0.5
-_THINNEST_GIVEN_BED = 0.01
 
 
 def invert_log(
@@ -42,6 +37,12 @@ def invert_log(
     *,
     tools: ToolChoice = None,
     curves: Iterable[str] | None = None,
+    borehole: Borehole | Literal[False] | None = None,
+    diameter: ArrayLike | None = None,
+    rm: ArrayLike | None = None,
+    temperature: str | None = None,
+    corrected: bool | Iterable[str] = False,
+    invasion: bool = True,
     start: Formation | None = None,
     tops: ArrayLike | None = None,
     prior: Mapping[str, ArrayLike] | None = None,
@@ -54,22 +55,36 @@ def invert_log(
     floor: PerCurve = None,
     ceiling: PerCurve = None,
     min_thickness: float | None = None,
+    archie: Archie | None = None,
     progress: Progress = None,
 ) -> LogResult:
     """Finds the beds of a well and their true resistivities, from all its curves together.
 
-    Options for curves take one number for all, or a mapping from the names of some.
+    Where hole and mud are known it finds each bed's invasion too. Options for curves
+    take one number for all, or a mapping from the names of some.
 
     Args:
         log: The well. `log.between(top, base)` picks an interval.
         tools: The tool of each curve whose name or description does not give it. None in place
             of a tool leaves the curve out.
         curves: The curves to use. By default, all whose tool is known.
-        start: A first model. Its number of beds is kept.
+        borehole: The hole and mud, with one value, one per depth, or one per given bed. False
+            inverts for beds alone. By default that of `start`, or else the next three say.
+        diameter: In metres, or text such as "8.5in", or a curve's name. By default the caliper,
+            or else the bit size.
+        rm: The mud in the hole in ohm-m, or a sample such as "2.3@62F", a curve's name, or
+            "estimate". By default a mud curve or the header, with its level estimated.
+        temperature: For a mud sample: that of the interval, as "65C", or a point of the gradient,
+            as "150F@9000ft". By default the header's bottom-hole temperature.
+        corrected: True, or the names of the curves, if the hole's effect is already taken out.
+        invasion: False keeps the hole but gives no bed an invaded zone.
+        start: A first model. Its number of beds is kept, and its invaded beds if it has `ri`.
         tops: Instead of `start`, only its boundaries, in metres.
         prior: Standard deviations about `start` or `tops`, in the form of a result's `std`: "rt" in
             natural logarithms, "boundaries" in metres, each one number or an array. Zero fixes a
-            value. By default `tops` are good to 0.5 m and `start` is only a start.
+            value. By default `tops` are good to 0.5 m and `start` is only a start. "rxo" and "ri"
+            are like "rt". These need no start: "rm", "diameter" and "gains" free one factor on the
+            mud, on the hole and on each curve, and "shifts" is 1 m by default.
         method: The estimator, as in `ohmstrata.inverse.solve`.
         error: The relative standard deviation of a reading. It is estimated where not given, and
             widened where the residuals contradict it.
@@ -84,6 +99,7 @@ def invert_log(
         ceiling: The same at the top of the scale.
         min_thickness: The thinnest bed, in metres. By default the shortest spacing or 0.4 m,
             whichever is less, and at least two samples; with `start` or `tops`, 0.01 m.
+        archie: Adds water saturation to the result.
         progress: Called with the name of each stage and the fraction of the work that is done.
     """
     notes = list(require_log(log).notes)
@@ -105,12 +121,39 @@ def invert_log(
     offsets = np.where(np.isnan(given), np.nanmedian(given), given)
     data = replace(data, depth=data.depth + offsets[data.curve])
     first_shifts = np.zeros(given.size)
-    belief = _belief(data, first_shifts, start, tops, prior, method)
+    law = _saturation.on_log(archie, log, notes)
 
-    thinnest = _min_thickness(min_thickness, data, belief)
-    shift_std = np.where(np.isnan(given), _SHIFT_STD, 0)
-    fitter = Fitter(data, stated, as_norm("loss", loss), thinnest, shift_std, belief, method)
-    stages = Stages(fitter, stated, reporter(progress))
+    of_beds, std = _knowledge.split_prior(prior, given.size)
+    boundaries, hole = _knowledge.given_boundaries(start, tops), None
+    options = HoleOptions(borehole or None, diameter, rm, temperature)
+    if borehole is not False:
+        if start is not None and all(each is None for each in options):
+            options = options._replace(borehole=start.borehole)
+        hole = _knowledge.well_hole(log, data, options, corrected, boundaries, std, notes)
+    elif any(each is not None for each in options):
+        raise InputError(
+            "the borehole is turned off, yet its diameter, mud or temperature is given"
+        )
+    shift_std = np.where(np.isnan(given), std["shifts"], 0)
+    fitter = Fitter(data, stated, as_norm("loss", loss), 0, shift_std, std["gains"], hole)
+
+    def readings(edges: Floats) -> Floats:
+        if hole is None:
+            return data.bed_readings(first_shifts, edges)
+        return without_hole(fitter, edges, first_shifts)
+
+    belief = None
+    if boundaries is not None:
+        radial = bool(hole and invasion)
+        belief = _knowledge.belief(start, boundaries, of_beds, readings, invasion=radial)
+    elif of_beds or method != "map":
+        raise InputError(f"{'prior' if of_beds else f'method {method!r}'} needs start or tops")
+    thinnest = _knowledge.min_thickness(min_thickness, data, belief)
+    fitter = replace(fitter, min_thickness=thinnest, belief=belief, method=method)
+    report = reporter(progress)
+    stages = (
+        JointStages(fitter, stated, report, invasion) if hole else Stages(fitter, stated, report)
+    )
     with one_blas_thread():
         if belief is None:
             estimate = stages.find_beds(first_shifts)
@@ -121,7 +164,13 @@ def invert_log(
             fit = stages.constrain(fit.estimate, constraint, tradeoff)
         settings = {
             "beds": "found" if belief is None else "tops" if start is None else "start",
-            "prior": belief and {"rt": belief.rt_std, "boundaries": belief.boundary_std},
+            "prior": (belief.std if belief else {})
+            | {"shifts": shift_std, "gains": std["gains"]}
+            | ({"rm": hole.rm_std, "diameter": hole.diameter_std} if hole else {}),
+            "medium": "axisymmetric" if hole else "beds",
+            "corrected": np.array(data.names)[hole.corrected].tolist() if hole else [],
+            "invasion": bool(hole and invasion),
+            "archie": _saturation.archie_settings(archie),
             "method": method,
             "constraint": constraint,
             "tradeoff": constraint and tradeoff,
@@ -132,103 +181,6 @@ def invert_log(
             "ceiling": ceilings,
             "min_thickness": thinnest,
         }
-        result = _result(log, stages, fit, offsets, notes, settings)
+        result = assemble(log, stages, fit, offsets, law, notes, settings)
     stages.report("done", 1.0)
     return result
-
-
-def _belief(
-    curves: Curves,
-    shifts: Floats,
-    start: Formation | None,
-    tops: ArrayLike | None,
-    prior: Mapping[str, ArrayLike] | None,
-    method: str,
-) -> Belief | None:
-    if start is not None and tops is not None:
-        raise InputError("start and tops are both given; a start model has its own tops")
-    if tops is not None:
-        boundaries = increasing("tops", vector("tops", tops))
-        start = Formation(boundaries, curves.bed_readings(shifts, boundaries))
-    elif start is None:
-        if prior is not None or method != "map":
-            option = "prior" if prior is not None else f"method {method!r}"
-            raise InputError(f"{option} needs start or tops")
-        return None
-    elif not isinstance(start, Formation):
-        raise InputError(f"start is {start!r:.60}; it must be a Formation")
-    defaults = {
-        "rt": np.full(start.rt.size, np.inf),
-        "boundaries": np.full(start.boundaries.size, np.inf if tops is None else _TOPS_STD),
-    }
-    if isinstance(prior, Mapping):
-        prior = {key: value for key, value in prior.items() if key != "shifts"}
-    std = field_deviations("prior", prior, defaults)
-    return Belief(start, std["rt"], std["boundaries"])
-
-
-def _min_thickness(given: float | None, curves: Curves, belief: Belief | None) -> float:
-    if given is not None:
-        least = positive_number("min_thickness", given)
-        held = belief.formation.boundaries[belief.boundary_std == 0] if belief else np.zeros(0)
-        if (np.diff(held) < least).any():
-            raise InputError(f"min_thickness is {least:g} m; some fixed tops are closer than that")
-        return least
-    if belief is None:
-        return curves.resolution
-    return float(np.diff(belief.formation.boundaries).min(initial=2 * _THINNEST_GIVEN_BED) / 2)
-
-
-def _result(
-    log: WellLog,
-    stages: Stages,
-    fit: Fit,
-    offsets: Floats,
-    notes: list[Note],
-    settings: dict[str, Any],
-) -> LogResult:
-    fitter, curves, solution = stages.final, stages.curves, fit.solution
-    formation, size = fit.estimate.formation, 2 * fit.estimate.formation.rt.size - 1
-    appraisal = stages.appraise(fit)
-    shifts = offsets + fit.estimate.shifts
-    whole = [log.depth + shift for shift in shifts]
-    predicted = fitter.medium.simulate(formation.rt, formation.boundaries, whole)
-
-    def on_log(values: Any, missing: Any) -> dict[str, Any]:
-        table = np.full((len(curves.names), log.depth.size), missing)
-        table[curves.curve, curves.sample] = values
-        return by_name(table)
-
-    def by_name(values: Iterable[Any]) -> dict[str, Any]:
-        return dict(zip(curves.names, values, strict=True))
-
-    misfit = np.abs(np.log(curves.measured / solution.predicted))
-    error = np.where(np.isnan(stages.stated), fitter.error, stages.stated)[curves.curve]
-    names = [
-        f"{field}[{bed}]" for bed in range(formation.rt.size) for field in ("rt", "boundaries")
-    ]
-    return LogResult(
-        model=formation,
-        std={
-            "rt": appraisal.std[:size:2],
-            "boundaries": appraisal.std[1:size:2],
-            "shifts": appraisal.std[size:],
-        },
-        chi2=float(np.mean((misfit / error)[curves.trusted] ** 2)),
-        converged=solution.converged,
-        reason=solution.reason,
-        history=solution.history,
-        appraisal=appraisal,
-        parameters=(*names[:-1], *(f"shifts[{name}]" for name in curves.names)),
-        notes=(*notes, *assumptions(log, stages, fit)),
-        settings=settings,
-        tradeoff=solution.tradeoff,
-        log=log,
-        tools=by_name(curves.tools),
-        measured=on_log(curves.measured, np.nan),
-        predicted=by_name(predicted.reshape(len(whole), -1)),
-        distrusted=on_log(~curves.trusted, False),
-        shifts=by_name(shifts.tolist()),
-        error=by_name(fitter.error.tolist()),
-        median_misfit=by_name(float(np.median(misfit[part])) for part in curves.parts),
-    )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ohmstrata._arrays import Bools, Floats
+from ohmstrata.earth._archie import Archie
 from ohmstrata.earth._formation import Formation
 from ohmstrata.instruments._tool import Tool
 from ohmstrata.inverse import TradeOff
@@ -14,6 +15,7 @@ from ohmstrata.io._columns import Column, interval_columns
 from ohmstrata.io._writers import csv_bytes, las_bytes
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._result import Result
+from ohmstrata.workflows._saturation import saturation_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,9 +32,12 @@ class LogResult(Result):
         predicted: The simulated curves, as the log would show them: off depth by their shifts.
         distrusted: The readings taken for spikes or as clipped.
         shifts: What to add to each curve's depths, in metres. `std["shifts"]` follows its order.
+        gains: What each curve reads over what it should: 1 unless `prior` frees it.
         error: The relative error of each curve that the fit used.
         median_misfit: The median of |ln(measured / predicted)|.
         tradeoff: How the weight of a `constraint` was chosen.
+        archie: The law of saturation, if one was given, with a porosity per depth.
+        sw: Each bed's water saturation, from its median porosity. Its deviation is `std["sw"]`.
     """
 
     kind = "log"
@@ -43,9 +48,12 @@ class LogResult(Result):
     predicted: Mapping[str, Floats]
     distrusted: Mapping[str, Bools]
     shifts: Mapping[str, float]
+    gains: Mapping[str, float]
     error: Mapping[str, float]
     median_misfit: Mapping[str, float]
     tradeoff: TradeOff | None
+    archie: Archie | None
+    sw: Floats | None
 
     def plot(self, *, top: float | None = None, base: float | None = None) -> "Figure":
         """The tracks, from `top` to `base` in metres."""
@@ -76,7 +84,12 @@ class LogResult(Result):
             Column("base", edges[1:], log.depth_unit),
             Column("top_std", edge_std[:-1], log.depth_unit),
             *self._bed_columns(),
-            Column("rt_std", self.std["rt"], "ln"),
+            *(
+                Column(f"{name}_std", self.std[name], "ln")
+                for name in ("rt", "rxo", "ri")
+                if name in self.std
+            ),
+            *([] if self.sw is None else saturation_columns(self.sw, self.std["sw"])),
         ]
 
     def _curves(self) -> list[Column]:
@@ -84,6 +97,9 @@ class LogResult(Result):
         bed = self.model.bed_at(self.log.depth)
         seen = np.where(self._seen(self.log.depth), 1, np.nan)
         columns = [each._replace(values=each.values[bed] * seen) for each in self._bed_columns()]
+        if self.archie:
+            sw = self.archie.saturation(self.model.rt[bed] * seen, self.std["rt"][bed])
+            columns += saturation_columns(*sw)
         for name, values in self.predicted.items():
             label = f"{name} simulated as {self.tools[name].name}"
             columns.append(Column(name, self.measured[name], "ohm.m", f"{name} as measured"))
@@ -100,7 +116,16 @@ class LogResult(Result):
         return seen
 
     def _bed_columns(self) -> list[Column]:
-        return interval_columns("rt", self.model.rt, self.std["rt"], "ohm.m", "True resistivity")
+        model, std = self.model, self.std
+        columns = interval_columns("rt", model.rt, std["rt"], "ohm.m", "True resistivity")
+        if model.rxo is not None and model.ri is not None:
+            ri = np.where(model.invaded, model.ri, np.nan)
+            columns += interval_columns("rxo", model.rxo, std["rxo"], "ohm.m", "Invaded zone")
+            columns += interval_columns("ri", ri, std["ri"], "m", "Radius of invasion")
+        if hole := model.borehole:
+            columns.append(Column("diameter", np.full(model.rt.size, hole.diameter), "m", "Hole"))
+            columns.append(Column("rm", np.full(model.rt.size, hole.rm), "ohm.m", "Mud"))
+        return columns
 
     def _headline(self) -> str:
         return f"{self.model.rt.size} beds from {', '.join(self.tools)}"
@@ -115,5 +140,7 @@ class LogResult(Result):
             "median_misfit": self.median_misfit,
             "error": self.error,
             "shifts": self.shifts,
+            "gains": self.gains,
+            "sw": self.sw,
             "tradeoff": self.tradeoff and self.tradeoff.to_dict(),
         }

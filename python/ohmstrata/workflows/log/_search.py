@@ -6,12 +6,14 @@ in one fit of the whole well, and each is kept or dropped by the misfit around i
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.earth._formation import Formation
+from ohmstrata.instruments._tool import extent
 from ohmstrata.inverse import Appraisal
 from ohmstrata.workflows.log._beds import (
     SIGNIFICANT,
@@ -20,7 +22,8 @@ from ohmstrata.workflows.log._beds import (
     merged,
     thicknesses,
 )
-from ohmstrata.workflows.log._fitting import Estimate, Fit, Fitter
+from ohmstrata.workflows.log._estimate import bed_table, from_table, rebedded
+from ohmstrata.workflows.log._fitting import Fit, Fitter
 
 _TRIAL_ITERATIONS = 4
 _WORTH_A_MOVE = 1.0  # in chi-square
@@ -31,6 +34,7 @@ _SLIDES = 0.15, 0.35, 0.7, 1.2, 2.0  # in samples
 class Search:
     fitter: Fitter
     best: Fit
+    price: ClassVar[float] = SIGNIFICANT  # of a bed, in chi-square
 
     @property
     def span(self) -> tuple[float, float]:
@@ -49,27 +53,31 @@ class Search:
     def _apart(self) -> float:
         return 1.2 * self.fitter.length + 4 * self.fitter.curves.resolution
 
+    @property
+    def _columns(self) -> Indices:
+        """The parameters in which two beds may differ."""
+        return self.best.layout.rt
+
     def remove_beds(self, rounds: int) -> bool:
         """Tries the well without each boundary whose contrast is in doubt."""
 
         def doubt() -> tuple[Floats, Floats]:
-            columns = 2 * np.arange(self.formation.rt.size)
-            scores = contrast_scores(self.best.solution, columns, self.fitter.persistence)
+            scores = contrast_scores(self.best.solution, self._columns, self.fitter.persistence)
             pinned = at_least_thickness(self.formation, self.fitter.min_thickness)
-            return self.formation.boundaries, np.maximum(2 * SIGNIFICANT - scores, pinned)
+            return self.formation.boundaries, np.maximum(2 * self.price - scores, pinned)
 
         def without(picks: Indices) -> Formation:
             old = self.formation
-            rt, boundaries = old.rt.copy(), old.boundaries.copy()
+            table, boundaries = bed_table(old), old.boundaries.copy()
             gaps = np.diff(np.r_[-np.inf, boundaries, np.inf])
             # A thin step between two beds stands for one boundary at its middle.
             for k in picks:
                 bed, other = (k, k - 1) if gaps[k] < gaps[k + 1] else (k + 1, k + 1)
                 if gaps[bed] < 1.01 * self.fitter.min_thickness:
                     boundaries[other] = (boundaries[other] + boundaries[k]) / 2
-                    rt[bed] = rt[2 * k + 1 - bed]
+                    table[bed] = table[2 * k + 1 - bed]
             removed = np.isin(np.arange(boundaries.size), picks)
-            return merged(Formation(boundaries, rt), removed, self.span)
+            return merged(from_table(boundaries, table), removed, self.span)
 
         return self._repeat(doubt, without, rounds)
 
@@ -89,9 +97,8 @@ class Search:
         def split(picks: Indices) -> Formation:
             at = grid[picks]
             bed, old = self.formation.bed_at(at), self.formation
-            return Formation(
-                np.insert(old.boundaries, bed, at), np.insert(old.rt, bed, old.rt[bed])
-            )
+            copied = np.insert(np.arange(old.rt.size), bed, bed)
+            return rebedded(old, np.insert(old.boundaries, bed, at), copied)
 
         return self._repeat(excess, split, rounds)
 
@@ -100,7 +107,7 @@ class Search:
 
         def excess() -> tuple[Floats, Floats]:
             boundaries, belief = self.formation.boundaries, self.fitter.belief
-            movable = belief is None or belief.boundary_std > 0
+            movable = belief is None or belief.std["boundaries"] > 0
             return boundaries, np.where(movable, self._excess_misfit(boundaries), 0)
 
         return self._repeat(excess, lambda picks: self._moved(picks, distance), rounds)
@@ -113,7 +120,7 @@ class Search:
         deviations is made to lie within as many of the deviation returned.
         """
         boundaries = self.formation.boundaries
-        columns = slice(1, 2 * boundaries.size, 2)
+        columns = self.best.layout.boundaries
         spread, alone = appraisal.std[columns].copy(), appraisal.conditional_std[columns]
         waiting = (spread > 0) & (spread < self.fitter.curves.step)
         # The other parameters would absorb the rest of a rise in misfit.
@@ -125,7 +132,7 @@ class Search:
             base = self._zone_costs(self.best.solution.predicted, cuts)
             for distance in np.outer([1, -1], _SLIDES).ravel() * self.fitter.curves.step:
                 moved = self._moved(picks, distance)
-                predicted = self.fitter.predict(Estimate(moved, self.best.estimate.shifts))
+                predicted = self.fitter.predict(replace(self.best.estimate, formation=moved))
                 rise = (self._zone_costs(predicted, cuts) - base) * felt[picks]
                 reach = np.abs(moved.boundaries - boundaries)[picks] / np.sqrt(rise.clip(1))
                 spread[picks] = np.maximum(spread[picks], np.where(rise < 9, reach, 0))
@@ -135,7 +142,7 @@ class Search:
         boundaries = self.formation.boundaries.copy()
         room = (np.diff(np.r_[-np.inf, boundaries, np.inf]) - self.fitter.min_thickness).clip(0)
         boundaries[picks] += np.clip(distance, -room[picks], room[picks + 1])
-        return Formation(boundaries, self.formation.rt)
+        return rebedded(self.formation, boundaries, slice(None))
 
     def _repeat(
         self,
@@ -158,17 +165,21 @@ class Search:
         return improved
 
     def _try(self, formation: Formation, sites: Floats) -> bool:
-        fitter, shifts = self.fitter, self.best.estimate.shifts
-        trial = fitter.fit(Estimate(formation, shifts), _TRIAL_ITERATIONS, 1e-3)
+        fitter, estimate = self.fitter, self.best.estimate
+        trial = fitter.fit(replace(estimate, formation=formation), _TRIAL_ITERATIONS, 1e-3)
         cuts = (sites[1:] + sites[:-1]) / 2
         gain = self._zone_costs(self.best.solution.predicted, cuts)
         gain -= self._zone_costs(trial.solution.predicted, cuts)
         added = np.sign(formation.rt.size - self.formation.rt.size)
-        kept = gain > (added * SIGNIFICANT if added else _WORTH_A_MOVE)
+        kept = gain > (added * self.price if added else _WORTH_A_MOVE)
         if not kept.any():
             return False
         spliced = _splice(self.formation, trial.estimate.formation, formation, sites, kept)
-        fit = fitter.fit(Estimate(spliced, shifts), _TRIAL_ITERATIONS, 1e-3)
+        fit = (
+            trial
+            if kept.all() and fitter.hole
+            else fitter.fit(replace(estimate, formation=spliced), _TRIAL_ITERATIONS, 1e-3)
+        )
         if self._total(fit) >= self.total:
             return False
         self.best = fit
@@ -176,7 +187,7 @@ class Search:
 
     def _total(self, fit: Fit) -> float:
         objective = fit.solution.objective / self.fitter.persistence
-        return float(objective + SIGNIFICANT * fit.estimate.formation.rt.size)
+        return float(objective + self.price * fit.estimate.formation.rt.size)
 
     def _zone_costs(self, predicted: Floats, cuts: Floats) -> Floats:
         zone = np.searchsorted(cuts, self._sensed_depth())
@@ -185,7 +196,7 @@ class Search:
     def _sensed_depth(self) -> Floats:
         """The middle of the sonde at each reading."""
         curves = self.fitter.curves
-        middles = [(each.electrodes[0][1] + each.electrodes[-1][1]) / 2 for each in curves.tools]
+        middles = [sum(extent(each)) / 2 for each in curves.tools]
         return np.asarray(curves.depth + (self.best.estimate.shifts + middles)[curves.curve])
 
     def _excess_misfit(self, depth: Floats) -> Floats:
@@ -205,15 +216,14 @@ class Search:
         edges = np.union1d(old.boundaries, grid)
         bed = old.bed_at(np.r_[-np.inf, edges])
         depths = fitter.curves.depths(self.best.estimate.shifts)
-        jacobian = fitter.medium.linearize_sparse(
-            old.rt[bed], edges, depths, 2.0, by_boundaries=False
-        )[1]
+        cells = replace(self.best.estimate, formation=rebedded(old, edges, bed))
+        jacobian = fitter.simulator(cells.formation).by_resistivities(cells, depths, 2.0)
         scale = solution.weights / (solution.predicted * fitter.error[fitter.curves.curve])
         pull = (scale * solution.residual) @ jacobian * old.rt[bed]
         # The stiffness of a thick slab, per metre.
         stiffness = (scale * solution.predicted) @ (1 / fitter.error[fitter.curves.curve])
         stiffness /= self.span[1] - self.span[0]
-        size = thicknesses(Formation(edges, old.rt[bed]), self.span)
+        size = thicknesses(cells.formation, self.span)
 
         def above(values: Floats) -> tuple[Floats, Floats]:
             sums, totals = np.cumsum(values), np.bincount(bed, values).astype(float)
@@ -252,6 +262,6 @@ def _splice(
     new, stay = chosen(edited.boundaries), ~chosen(old.boundaries)
     order = np.argsort(np.r_[edited.boundaries[new], old.boundaries[stay]], kind="stable")
     boundaries = np.r_[fitted.boundaries[new], old.boundaries[stay]][order]
-    below = np.r_[fitted.rt[1:][new], old.rt[1:][stay]][order]
+    below = np.r_[bed_table(fitted)[1:][new], bed_table(old)[1:][stay]][order]
     boundaries = np.maximum.accumulate(boundaries) + 1e-9 * np.arange(boundaries.size)
-    return Formation(boundaries, np.r_[(fitted if kept[0] else old).rt[0], below])
+    return from_table(boundaries, np.r_[bed_table(fitted if kept[0] else old)[:1], below])

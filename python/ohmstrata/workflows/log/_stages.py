@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from ohmstrata._arrays import Floats
-from ohmstrata.earth._formation import Formation
 from ohmstrata.inverse import Appraisal, roughness
 from ohmstrata.workflows.log._beds import at_least_thickness, block, prune
 from ohmstrata.workflows.log._cells import cell_start, first_picture, fit_cells, scan_shifts
 from ohmstrata.workflows.log._curves import Curves
-from ohmstrata.workflows.log._fitting import Belief, Estimate, Fit, Fitter
+from ohmstrata.workflows.log._estimate import Belief, Estimate, rebedded, zoned
+from ohmstrata.workflows.log._fitting import Fit, Fitter
 from ohmstrata.workflows.log._noise import Noise, estimate_noise, sample_noise
 from ohmstrata.workflows.log._search import Search
 
@@ -40,11 +41,11 @@ class Stages:
 
     def find_beds(self, shifts: Floats) -> Estimate:
         self.report("aligning the curves", 0.0)
-        estimate = first_picture(self.draft, shifts).estimate
+        estimate = first_picture(self.draft, shifts)
         self.report("resolving thin cells", 0.2)
         self.renew_noise(estimate)
         estimate = replace(estimate, shifts=scan_shifts(self.draft, estimate))
-        estimate = fit_cells(self.draft, estimate, 3).estimate
+        estimate = fit_cells(self.draft, estimate, 3)
 
         self.report("choosing beds", 0.3)
         blocked = replace(estimate, formation=block(estimate.formation, self.draft))
@@ -71,13 +72,11 @@ class Stages:
         start = belief.formation
         if self.draft.shift_std.any():
             self.report("aligning the curves", 0.0)
-            shifts = first_picture(self.draft, shifts).estimate.shifts
+            shifts = first_picture(self.draft, shifts).shifts
         # Resistivities far from the truth can drag good boundaries away, and the other way round.
         first = Estimate(start, shifts)
-        held = replace(
-            self.draft, belief=replace(belief, boundary_std=np.zeros(start.boundaries.size))
-        )
-        fits = [self.draft.fit(each, 20) for each in (first, held.fit(first, 20).estimate)]
+        levelled = self.draft.fit(first, 20, held=("boundaries",)).estimate
+        fits = [self.draft.fit(each, 20) for each in (first, levelled)]
         estimate = min(fits, key=lambda fit: fit.solution.objective).estimate
         for sweep in range(_MOST_SWEEPS):
             self.report("moving boundaries", 0.2 + 0.6 * sweep / _MOST_SWEEPS)
@@ -94,7 +93,7 @@ class Stages:
 
     def finish(self, estimate: Estimate) -> Fit:
         self.report("final fit", 0.8)
-        predicted = self.renew_noise(estimate)
+        predicted = self.renew_noise(estimate, exactly=True)
         # A suspected spike that the model explains without its help was real.
         residual = np.log(self.curves.values / predicted) / self.noise.error[self.curves.curve]
         spike = self.curves.spike & (np.abs(residual) > 3.5)
@@ -106,10 +105,13 @@ class Stages:
             curves=curves,
             error=self.noise.error,
             persistence=self._persistence,
-            anchor_std=self._anchor_std,
+            **self._restraint,
         )
+        return self._final_fit(estimate)
+
+    def _final_fit(self, estimate: Estimate) -> Fit:
         # A fall of chi-square by a hundredth for each bed changes nothing that the data can see.
-        tolerance = 0.01 * estimate.formation.rt.size / curves.curve.size
+        tolerance = 0.01 * estimate.formation.rt.size / self.curves.curve.size
         return self.final.fit(estimate, 200, min(tolerance, 1e-4 if self._large else 1e-9))
 
     def constrain(self, beds: Estimate, constraint: str, tradeoff: float | str) -> Fit:
@@ -121,7 +123,7 @@ class Stages:
         edges = np.r_[self.curves.span[0], cells.boundaries, self.curves.span[1]]
         edges[[0, -1]] = min(edges[0], edges[1] - 0.1), max(edges[-1], edges[-2] + 0.1)
         centres = (edges[1:] + edges[:-1]) / 2
-        start = Formation(cells.boundaries, beds.formation.rt[beds.formation.bed_at(centres)])
+        start = rebedded(beds.formation, cells.boundaries, beds.formation.bed_at(centres))
         epsilon = 0.15 if "support" in constraint else 0.01
         penalty = roughness(constraint, centres, weight=tradeoff, epsilon=epsilon)
         self.final = replace(self.final, reach=_DRAFT_REACH, min_thickness=1e-6)
@@ -130,23 +132,24 @@ class Stages:
     def appraise(self, fit: Fit) -> Appraisal:
         widening = self.noise.persistence * float(np.fmax(fit.solution.reduced_chi2, 1))
         appraisal = fit.solution.appraisal.widened(widening)
-        if not self._misfit_is_noise:
+        # In mud no electrode meets a boundary, so the misfit has no kinks.
+        if self.final.hole or not self._misfit_is_noise:
             return appraisal
         spread = Search(self.final, fit).boundary_spread(appraisal, widening)
-        columns, factor = slice(1, 2 * spread.size, 2), np.ones(appraisal.std.size)
+        columns, factor = fit.layout.boundaries, np.ones(appraisal.std.size)
         linear = appraisal.std[columns]
         # A bed held at the least thickness would rather be thinner, or gone.
         pinned = at_least_thickness(fit.estimate.formation, self.final.min_thickness) & (linear > 0)
         spread[pinned] = np.maximum(spread[pinned], self.final.min_thickness / 3)
-        np.divide(spread, linear, out=factor[columns], where=spread > linear)
+        factor[columns] = np.divide(spread, linear, np.ones(linear.size), where=spread > linear)
         return appraisal.widened(factor**2)
 
-    def renew_noise(self, estimate: Estimate) -> Floats:
+    def renew_noise(self, estimate: Estimate, *, exactly: bool = False) -> Floats:
         """Reads the errors off the residuals, and returns the prediction."""
-        predicted = self.final.predict(estimate)
-        self.noise = estimate_noise(
-            self.curves, predicted, self.stated, 2 * estimate.formation.rt.size
-        )
+        accuracy = self.draft.accuracy if self.final.hole and not exactly else self.final.accuracy
+        predicted = replace(self.final, accuracy=accuracy).predict(estimate)
+        parameters = 2 * (estimate.formation.rt.size + zoned(estimate.formation).sum())
+        self.noise = estimate_noise(self.curves, predicted, self.stated, parameters)
         # Readings that repeat each other's errors need not all be simulated.
         stride = max(1, int(min(self.noise.persistence, self.curves.resolution / self.curves.step)))
         self.draft = replace(
@@ -154,7 +157,7 @@ class Stages:
             curves=self.curves.thinned(stride),
             error=self.noise.error,
             persistence=self._persistence / stride,
-            anchor_std=self._anchor_std,
+            **self._restraint,
         )
         return predicted
 
@@ -177,9 +180,9 @@ class Stages:
         return self.noise.persistence < 1.5 or bool(np.median(self.noise.error / within_reach) < 1)
 
     @property
-    def _anchor_std(self) -> float:
+    def _restraint(self) -> dict[str, Any]:
         """Thin beds of wild resistivity can mimic what the model lacks, such as invasion."""
-        return np.inf if self._misfit_is_noise or self.final.belief else _ANCHOR_STD
+        return {"anchor_std": np.inf if self._misfit_is_noise or self.final.belief else _ANCHOR_STD}
 
     def _move_boundaries(self, search: Search, steps: list[float]) -> bool:
         distances = [sign * step * self.curves.step for step in steps for sign in (1, -1)]
