@@ -56,7 +56,7 @@ class Fitter:
     accuracy: float = 1e-6
     reach: float = 15.0  # of the Jacobian beyond the sonde, in metres
     # One fit often begins where the last has ended.
-    _latest: dict[str, tuple[Floats, Any]] = field(default_factory=dict, init=False, repr=False)
+    _latest: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def length(self) -> float:
@@ -140,29 +140,32 @@ class Fitter:
         simulator, first = self.simulator(start.formation), layout.pack(start)
         reach = np.inf if layout.rt.size <= _FEW_BEDS / (4 if self.hole else 1) else self.reach
 
-        def remembered(name: str, function: Any, *more: Any) -> Any:
-            def call(p: Floats) -> Floats | Bordered:
-                known, result = self._latest.get(name, (p[:0], None))
-                if known.size != p.size or not np.allclose(known, p, 1e-13, 0):
-                    estimate = layout.unpack(p)
-                    result = function(estimate, self.curves.depths(estimate.shifts), *more)
-                    self._latest[name] = p, result
-                return result  # type: ignore[no-any-return]
+        def linearized(p: Floats) -> tuple[Floats, Bordered]:
+            # Beds that have moved lie in another hole, which only an appraisal may overlook.
+            key = np.r_[p, simulator.diameter, simulator.rm]
+            size = key.size if options["max_iterations"] else p.size
+            known = self._latest.get("key", key[:0])
+            if known.size != key.size or not np.allclose(known[:size], key[:size], 1e-13, 0):
+                estimate = layout.unpack(p)
+                depths = self.curves.depths(estimate.shifts)
+                self._latest.update(
+                    key=key, value=simulator.linearize(estimate, depths, reach, layout)
+                )
+            value: tuple[Floats, Bordered] = self._latest["value"]
+            return value
 
-            return call
+        def forward(p: Floats) -> Floats:
+            if self.hole:  # Most steps are accepted, and the modes then serve the Jacobian too.
+                return linearized(p)[0]
+            estimate = layout.unpack(p)
+            return simulator.simulate(estimate, self.curves.depths(estimate.shifts))
 
-        if (
-            self.hole
-            and np.ptp(self.hole.diameter) + np.ptp(self.hole.rm)
-            and options["max_iterations"]
-        ):
-            self._latest.pop("forward", None)  # Beds that have moved lie in another hole.
         lower, upper = self._bounds(layout, simulator.diameter * start.diameter)
         linear = layout.vector(boundaries=1, shifts=1) > 0
         solution = solve(
-            remembered("forward", simulator.simulate),
+            forward,
             start=first,
-            jacobian=remembered("jacobian", simulator.jacobian, reach, layout),
+            jacobian=lambda p: linearized(p)[1],
             # Least squares is maximum likelihood with equal errors, which keeps the misfit's scale.
             method=self.method.replace("least_squares", "maximum_likelihood"),
             prior=Prior(mean, np.where(std > 0, std, np.inf) / np.sqrt(self.persistence)),

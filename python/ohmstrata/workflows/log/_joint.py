@@ -19,6 +19,7 @@ from ohmstrata.workflows.log._beds import (
     contrast_scores,
     difference_scores,
     merged,
+    thicknesses,
     weakest,
 )
 from ohmstrata.workflows.log._estimate import Belief, Estimate, bed_table, from_table, rebedded
@@ -29,6 +30,8 @@ from ohmstrata.workflows.log._stages import Stages
 _BED_PRICE = SIGNIFICANT + 6  # for two parameters more
 _WORTH_INVASION = 9.0
 _USUAL_CONTRAST = 1.0  # of ln(Rxo / Rt) in an invaded bed
+_SEEN_BEYOND = 1.0  # metres
+_BEYOND_THE_DRAFT = 0.012  # with less noise, the errors of the coarse mesh would pass for beds
 _MOST_SWEEPS = 4
 
 
@@ -135,8 +138,8 @@ class JointStages(Stages):
 
     def _pruned(self, estimate: Estimate) -> Fit:
         """Removes the boundaries that the data do not ask for, even where they are held."""
-        for _ in range(12):
-            fit = self.draft.fit(estimate, 2, 1e-3)
+        for turn in range(12):
+            fit = self.draft.fit(estimate, 1 if turn else 2, 1e-3)
             held = JointSearch(self.draft, self.draft.fit(fit.estimate, 0, held=("boundaries",)))
             scores = contrast_scores(held.best.solution, held._columns, self.draft.persistence)
             removed = weakest(scores, _BED_PRICE)
@@ -168,7 +171,7 @@ class JointStages(Stages):
         promise = np.where(roomy, gain.max(0) / fitter.persistence, 0)
         order = np.lexsort((-promise, bed))
         picks = order[np.unique(bed[order], return_index=True)[1]]
-        picks = picks[promise[picks] > 0.6 * _BED_PRICE]
+        picks = picks[promise[picks] > 0.8 * _BED_PRICE]
         if not picks.size:
             return None
         copied = np.insert(np.arange(old.rt.size), bed[picks], bed[picks])
@@ -179,14 +182,14 @@ class JointStages(Stages):
         """Neighbours can stand in for each other, so no two lose their zones at once."""
         self.report("testing for invasion", 0.7)
         self.renew_noise(estimate)
-        # Invasion shows in levels, which slow errors do affect.
-        persistence = self.draft.persistence * self.noise.persistence / self._persistence
+        persistence = self.draft.persistence / self._persistence * self._bed_persistence(estimate)
         for _ in range(6 if self.invasion else 0):
             estimate = self.draft.fit(estimate, 1, 1e-3).estimate
             held = self.draft.fit(estimate, 0, held=("ri",))
             layout, scores = held.layout, np.full(estimate.formation.rt.size, np.inf)
             pairs = layout.rxo[:, None] - 1, layout.rxo[:, None]
-            scores[layout.invaded] = difference_scores(held.solution, *pairs) / persistence
+            scores[layout.invaded] = difference_scores(held.solution, *pairs)
+            scores /= persistence
             dropped = weakest(scores, _WORTH_INVASION) | (scores < _WORTH_INVASION / 6)
             if not dropped.any():
                 break
@@ -199,17 +202,30 @@ class JointStages(Stages):
             estimate = replace(estimate, formation=from_table(estimate.formation.boundaries, table))
         return estimate
 
+    def renew_noise(self, estimate: Estimate, *, exactly: bool = False) -> Floats:
+        predicted = super().renew_noise(estimate, exactly=exactly)
+        if self.noise.error.min() < _BEYOND_THE_DRAFT:
+            self.draft = replace(self.draft, accuracy=self.final.accuracy)
+        return predicted
+
     def constrain(self, beds: Estimate, constraint: str, tradeoff: float | str) -> Fit:
         self._doubt.clear()
         return super().constrain(beds, constraint, tradeoff)
 
     def appraise(self, fit: Fit) -> Appraisal:
         appraisal = super().appraise(fit)
+        share = self._bed_persistence(fit.estimate) / self.noise.persistence
+        appraisal = appraisal.widened(fit.layout.vector(1, rt=share, rxo=share, ri=share))
         columns, factor = fit.layout.rt[list(self._doubt)], np.ones(fit.layout.size)
         factor[columns] += (
             np.array([*self._doubt.values()]) / appraisal.std[columns].clip(1e-9) ** 2
         )
         return appraisal.widened(factor)
+
+    def _bed_persistence(self, estimate: Estimate) -> Floats:
+        """How many readings count as one for a bed's level. At worst, all that see the bed do."""
+        seen = thicknesses(estimate.formation, self.curves.span) + _SEEN_BEYOND
+        return np.minimum(seen / self.curves.step, self.noise.persistence).clip(self._persistence)
 
     def _final_fit(self, estimate: Estimate) -> Fit:
         # Most of the way is gone on the coarse mesh. A tenth of chi-square for each bed is too

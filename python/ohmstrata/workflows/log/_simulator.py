@@ -88,11 +88,13 @@ class Simulator:
             arguments = beds.rt, beds.boundaries, depths, reach
             return self._fast.linearize_sparse(*arguments, by_boundaries=False)[1]
         layout = Layout(estimate, gains=False, hole=False)
-        return sparse.csr_array(self.jacobian(estimate, depths, reach, layout).local[:, layout.rt])
+        return sparse.csr_array(
+            self.linearize(estimate, depths, reach, layout)[1].local[:, layout.rt]
+        )
 
-    def jacobian(
+    def linearize(
         self, estimate: Estimate, depths: Sequence[Floats], reach: float, layout: Layout
-    ) -> Bordered:
+    ) -> tuple[Floats, Bordered]:
         formation, counts = estimate.formation, [each.size for each in depths]
         curve, rows = np.repeat(np.arange(len(counts)), counts), np.arange(sum(counts))
         shared = np.zeros((rows.size, layout.size - layout.local))
@@ -118,7 +120,8 @@ class Simulator:
             local.data *= gains.repeat(np.diff(local.indptr))
             shared *= gains[:, None]
             shared[rows, len(counts) + curve] = readings
-        return Bordered(local, shared)
+            readings = readings * gains
+        return readings, Bordered(local, shared)
 
     def _linearize(
         self,
