@@ -183,6 +183,7 @@ FEET_ENDS = ["STRT.FT 328.08 :", "STOP.FT 331.36 :"]
             las_text("\n".join(f"{k}\n50\n90\n20" for k in range(9)), version=WRAPPED),
             "jump back and forth",
         ),
+        (las_text("1.0-2.5\n3 4", version=WRAPPED), "line 11: the wrapped row"),
         (las_text(ROWS, depth="DEPT."), "names no unit.*--depth-unit"),
         (las_text(ROWS, depth="TIME.S"), "--depth-column"),
         (las_text(ROWS, depth="DEPT.FT", well=FEET_ENDS), "still labelled ft.*--depth-unit"),

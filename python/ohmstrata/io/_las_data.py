@@ -49,7 +49,7 @@ def data_columns(
     lines = [every[k - first_line] for k in numbers]
     # Names, units and a rule may stand above the rows, and a closing word below them.
     for k in (0, 0, 0) if layout.wrapped else (0, 0, 0, -1):
-        if lines and not any(map(is_number, re.split(r"[\s,;]+", lines[k][:1000]))):
+        if lines and not any(map(is_number, _parted(re.split(r"[\s,;]+", lines[k][:1000])))):
             notes.append(Note(f"{source}, line {numbers[k]}", "it holds no numbers", "skipped"))
             del lines[k], numbers[k]
     if not lines:
@@ -144,12 +144,13 @@ def _unwrapped(
     """A row begins on a new line, and every row begins alike."""
     cells: list[str] = []
     starts: list[int] = []
-    depth_alone = len(_split(lines[0].rstrip(delimiter), delimiter)) == 1
+    depth_alone = False
     filled = 0
     for k, line in enumerate(lines):
         row = _split(line.strip(" ").removesuffix(delimiter or ""), delimiter)
         if delimiter is None and _RUN_ON.search(line):
             row = _parted(row)
+        depth_alone |= k == 0 and len(row) == 1
         if not filled and not (depth_alone and len(row) > 1):
             starts.append(k)
         if filled + len(row) > width or (not filled and starts[-1] != k):
