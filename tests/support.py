@@ -66,3 +66,12 @@ def las_text(rows, curves=("SN.OHMM", "GR.GAPI"), *, version=(), well=(), depth=
     lines += ["~Well", *(well or ["NULL. -999.25 :"])]
     lines += ["~Curve", *(each if ":" in each else f"{each} :" for each in (depth, *curves))]
     return "\n".join([*lines, "~ASCII", rows, ""])
+
+
+def invaded_well(rng, beds):
+    """Shales, and between them invaded sands, all 1.2 to 4 m thick."""
+    sand = np.arange(beds) % 2 == 1
+    rt = np.where(sand, log_uniform(rng, 8, 100, beds), log_uniform(rng, 1.5, 5, beds))
+    zones = {"rxo": np.where(sand, log_uniform(rng, 3, 40, beds), np.nan)}
+    zones |= {"ri": rng.uniform(0.2, 0.7, beds), "borehole": oh.Borehole(0.2, rng.uniform(0.3, 1))}
+    return oh.Formation(np.cumsum(rng.uniform(1.2, 4, beds - 1)), rt, **zones)

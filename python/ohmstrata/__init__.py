@@ -36,6 +36,8 @@ _LAZY = {
     "invert_invasion": "workflows.invasion._invert",
     "tornado_chart": "plot._tornado",
     "read_tools": "io._tool_file",
+    "BedResult": "workflows.bed._result",
+    "invert_bed": "workflows.bed._invert",
     "LogResult": "workflows.log._result",
     "invert_log": "workflows.log._invert",
     "read_log": "io._read_log",
@@ -49,6 +51,8 @@ if _TYPE_CHECKING:
     from ohmstrata.io._read_soundings import read_soundings
     from ohmstrata.io._tool_file import read_tools
     from ohmstrata.plot._tornado import tornado_chart
+    from ohmstrata.workflows.bed._invert import invert_bed
+    from ohmstrata.workflows.bed._result import BedResult
     from ohmstrata.workflows.density._fit import fit_gardner
     from ohmstrata.workflows.density._repair import repair_density
     from ohmstrata.workflows.density._result import GardnerResult
@@ -74,6 +78,7 @@ else:
 
 __all__ = [
     "Archie",
+    "BedResult",
     "Borehole",
     "Formation",
     "Gardner",
@@ -97,6 +102,7 @@ __all__ = [
     "fit_gardner",
     "get_threads",
     "inverse",
+    "invert_bed",
     "invert_invasion",
     "invert_log",
     "invert_profile",

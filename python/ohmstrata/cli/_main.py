@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ohmstrata import InputError, __version__, set_threads
-from ohmstrata.cli import _demo, _density, _info, _invasion, _log, _sounding, _tornado
+from ohmstrata.cli import _demo, _density, _info, _invasion, _log, _simulate, _sounding, _tornado
 from ohmstrata.cli._arguments import add_output_arguments
 from ohmstrata.cli._report import run_and_report
 
@@ -17,6 +17,7 @@ _COMMANDS = {
     "invasion": _invasion,
     "sounding": _sounding,
     "density": _density,
+    "simulate": _simulate,
     "tornado": _tornado,
     "info": _info,
     "demo": _demo,

@@ -61,6 +61,7 @@ class BedTable:
     columns: Mapping[str, Floats]
     names: tuple[str, ...]
     notes: tuple[Note, ...]
+    depth_unit: str  # in which the table gave its depths
 
     @property
     def tops(self) -> Floats:
@@ -113,7 +114,8 @@ def read_bed_table(
     order = _depth_order(table, columns["top"])
     names = table.texts(places["name"]) if "name" in places else [""] * len(table.body)
     ordered = {role: values[order] for role, values in columns.items()}
-    return BedTable(file.name, ordered, tuple(names[k] for k in order), tuple(notes))
+    unit = depth_unit_name(depth_unit) or "m"
+    return BedTable(file.name, ordered, tuple(names[k] for k in order), tuple(notes), unit)
 
 
 def _converted(table: Table, role: str, values: Floats, unit: str, depth_unit: str) -> Floats:

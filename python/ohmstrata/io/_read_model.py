@@ -18,6 +18,8 @@ Model: TypeAlias = Formation | Invasion | Gardner | Layers | tuple[Layers, ...]
 # The class, the fields that it needs, and those that it may have.
 _MODELS: dict[str, tuple[Callable[..., Any], str, str]] = {
     "log": (Formation, "boundaries rt", "rxo ri borehole"),
+    "bed": (Formation, "boundaries rt rxo ri borehole", ""),
+    "simulation": (Formation, "boundaries rt", "rxo ri borehole"),
     "invasion": (Invasion, "rt rxo ri borehole", ""),
     "density": (Gardner, "a q", ""),
     "sounding": (Layers, "resistivity thickness", ""),

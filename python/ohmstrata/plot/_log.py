@@ -1,5 +1,6 @@
 """The figure of a well's inversion."""
 
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +10,19 @@ from matplotlib.figure import Figure
 
 from ohmstrata._arrays import Floats
 from ohmstrata.earth._formation import Formation
-from ohmstrata.plot._style import BLUE, INK, ORANGE, RED, new_figure, plain_log_labels
+from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.plot._style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    literal,
+    new_figure,
+    plain_log_labels,
+)
 from ohmstrata.plot._tracks import (
     decades,
     draw_blocks,
@@ -62,6 +75,26 @@ def plot_log(result: "LogResult", top: float | None, base: float | None) -> Figu
     for track in tracks:
         if track.get_legend_handles_labels()[0]:
             legend(track)
+    return figure
+
+
+def plot_simulation(model: Formation, log: WellLog) -> Figure:
+    widths = [1.5] + [1.0] * (model.ri is not None)
+    figure = new_figure(
+        2 + 3 * sum(widths), page_height(model.rt.size), f"Simulated logs: {log.name}"
+    )
+    tracks, depth = make_tracks(figure, log, widths), log.depth / log.depth_scale
+    edges = np.r_[log.depth[0] - 1e4, model.boundaries, log.depth[-1] + 1e4] / log.depth_scale
+    limits = decades([*log.curves.values(), model.rt, model.rt if model.rxo is None else model.rxo])
+    draw_blocks(tracks[0], edges, model.rt, np.zeros(model.rt.size), INK, "Rt")
+    for (name, values), color in zip(
+        log.curves.items(), cycle([BLUE, RED, GREEN, ORANGE, PURPLE, GREY])
+    ):
+        tracks[0].plot(values, depth, color=color, linewidth=0.9, label=literal(name))
+    logarithmic(tracks[0], limits, "Resistivity (ohm·m)\n")
+    legend(tracks[0])
+    if model.ri is not None:
+        _draw_section(tracks[1], model, edges, limits)
     return figure
 
 

@@ -13,6 +13,7 @@ from ohmstrata.measurements._well_log import WellLog
 
 CALIPERS = "CALI CAL CAL1 CALS HCAL DCAL CALX CALD CAL2 C1 CALIPER DS DS1 KAV ДС".split()
 BIT_SIZES = "BS BIT BITS BITSIZE BSZ BS1 BIT1 DN".split()
+MUD_CURVES = "RM RS RMUD MRES MUDRES FRES RFL RESFL FLRES RESFLUID РЕЗ".split()
 _HOLE = 0.05, 1.0  # the range of diameters, in metres
 
 

@@ -11,10 +11,9 @@ from ohmstrata._errors import InputError
 from ohmstrata._units import METRES, parse_length, siemens_per_metre, unit_key
 from ohmstrata.measurements._note import Note, significant
 from ohmstrata.measurements._well_log import HeaderItem, WellLog
-from ohmstrata.workflows._curve_roles import find_curve, smoothed
+from ohmstrata.workflows._curve_roles import MUD_CURVES, find_curve, smoothed
 from ohmstrata.workflows._recognition import resistivity_curve
 
-MUD_CURVES = "RM RS RMUD MRES MUDRES FRES RFL RESFL FLRES RESFLUID РЕЗ".split()
 PLAUSIBLE = 0.005, 1000.0  # ohm-m, from hot brine to fresh water
 _SURFACE = 20.0  # degrees Celsius, where the header does not say
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)"

@@ -13,6 +13,7 @@ from ohmstrata.instruments._catalogue import find_tool, tool, tool_in_descriptio
 from ohmstrata.instruments._tool import Tool, is_unfocused
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.workflows._curve_roles import MUD_CURVES
 
 ToolChoice: TypeAlias = Mapping[str, Tool | str | None] | None
 
@@ -40,7 +41,7 @@ def recognise(
                 found[name] = guess
         elif curves is not None:
             raise InputError(f"curve {name}'s tool is not known; name it in tools (--tool)")
-        elif is_resistivity(log.units[name]):
+        elif is_resistivity(log.units[name]) and name.upper() not in MUD_CURVES:
             notes.append(Note(name, "its tool is not known", "left out; --tool can name one"))
     if not found:
         raise InputError(

@@ -22,6 +22,7 @@ from ohmstrata.workflows.log._beds import (
     thicknesses,
     weakest,
 )
+from ohmstrata.workflows.log._curves import Curves
 from ohmstrata.workflows.log._estimate import Belief, Estimate, bed_table, from_table, rebedded
 from ohmstrata.workflows.log._fitting import Fit
 from ohmstrata.workflows.log._search import Search
@@ -31,7 +32,6 @@ _BED_PRICE = SIGNIFICANT + 6  # for two parameters more
 _WORTH_INVASION = 9.0
 _USUAL_CONTRAST = 1.0  # of ln(Rxo / Rt) in an invaded bed
 _SEEN_BEYOND = 1.0  # metres
-_BEYOND_THE_DRAFT = 0.012  # with less noise, the errors of the coarse mesh would pass for beds
 _MOST_SWEEPS = 4
 
 
@@ -202,11 +202,12 @@ class JointStages(Stages):
             estimate = replace(estimate, formation=from_table(estimate.formation.boundaries, table))
         return estimate
 
-    def renew_noise(self, estimate: Estimate, *, exactly: bool = False) -> Floats:
-        predicted = super().renew_noise(estimate, exactly=exactly)
-        if self.noise.error.min() < _BEYOND_THE_DRAFT:
-            self.draft = replace(self.draft, accuracy=self.final.accuracy)
-        return predicted
+    def _for_draft(self, estimate: Estimate, predicted: Floats) -> Curves:
+        """The readings plus the coarse mesh's present errors, which would pass for beds."""
+        coarse = replace(self.final, accuracy=self.draft.accuracy).predict(estimate)
+        return replace(
+            self.curves, values=self.curves.values * (coarse / predicted).clip(0.8, 1.25)
+        )
 
     def constrain(self, beds: Estimate, constraint: str, tradeoff: float | str) -> Fit:
         self._doubt.clear()

@@ -70,11 +70,15 @@ class Search:
             old = self.formation
             table, boundaries = bed_table(old), old.boundaries.copy()
             gaps = np.diff(np.r_[-np.inf, boundaries, np.inf])
-            # A thin step between two beds stands for one boundary at its middle.
+            # A thin step between two beds stands for one boundary, nearer the bed that it is less like.
             for k in picks:
                 bed, other = (k, k - 1) if gaps[k] < gaps[k + 1] else (k + 1, k + 1)
                 if gaps[bed] < 1.01 * self.fitter.min_thickness:
-                    boundaries[other] = (boundaries[other] + boundaries[k]) / 2
+                    kept, own, far = np.log(table[[2 * k + 1 - bed, bed, 2 * other + 1 - bed], :2])
+                    alike = (own - kept) @ (far - kept) / max((far - kept) @ (far - kept), 1e-9)
+                    boundaries[other] += np.clip(alike, 0, 0.99) * (
+                        boundaries[k] - boundaries[other]
+                    )
                     table[bed] = table[2 * k + 1 - bed]
             removed = np.isin(np.arange(boundaries.size), picks)
             return merged(from_table(boundaries, table), removed, self.span)
@@ -102,13 +106,13 @@ class Search:
 
         return self._repeat(excess, split, rounds)
 
-    def move_boundaries(self, distance: float, rounds: int) -> bool:
-        """Tries each boundary with a poor fit around it at `distance` from where it is."""
+    def move_boundaries(self, distance: float, rounds: int, *, every: bool = False) -> bool:
+        """Tries each boundary with a poor fit around it, or `every` one, `distance` away."""
 
         def excess() -> tuple[Floats, Floats]:
             boundaries, belief = self.formation.boundaries, self.fitter.belief
             movable = belief is None or belief.std["boundaries"] > 0
-            return boundaries, np.where(movable, self._excess_misfit(boundaries), 0)
+            return boundaries, np.where(movable, self._excess_misfit(boundaries) + 100 * every, 0)
 
         return self._repeat(excess, lambda picks: self._moved(picks, distance), rounds)
 

@@ -65,6 +65,9 @@ class Stages:
                 search.remove_beds(rounds=4)
             if search.total > (0.99 if thorough else 0.97) * before:
                 break
+        # A boundary on the wrong side of one sample may fit too well to stand out.
+        for side in (0.6, -0.6) if self._misfit_is_noise else ():
+            search.move_boundaries(side * self.curves.step, rounds=4, every=True)
         return search.best.estimate
 
     def adjust_beds(self, belief: Belief, shifts: Floats) -> Estimate:
@@ -93,7 +96,7 @@ class Stages:
 
     def finish(self, estimate: Estimate) -> Fit:
         self.report("final fit", 0.8)
-        predicted = self.renew_noise(estimate, exactly=True)
+        predicted = self.renew_noise(estimate)
         # A suspected spike that the model explains without its help was real.
         residual = np.log(self.curves.values / predicted) / self.noise.error[self.curves.curve]
         spike = self.curves.spike & (np.abs(residual) > 3.5)
@@ -144,22 +147,24 @@ class Stages:
         factor[columns] = np.divide(spread, linear, np.ones(linear.size), where=spread > linear)
         return appraisal.widened(factor**2)
 
-    def renew_noise(self, estimate: Estimate, *, exactly: bool = False) -> Floats:
+    def renew_noise(self, estimate: Estimate) -> Floats:
         """Reads the errors off the residuals, and returns the prediction."""
-        accuracy = self.draft.accuracy if self.final.hole and not exactly else self.final.accuracy
-        predicted = replace(self.final, accuracy=accuracy).predict(estimate)
+        predicted = self.final.predict(estimate)
         parameters = 2 * (estimate.formation.rt.size + zoned(estimate.formation).sum())
         self.noise = estimate_noise(self.curves, predicted, self.stated, parameters)
         # Readings that repeat each other's errors need not all be simulated.
         stride = max(1, int(min(self.noise.persistence, self.curves.resolution / self.curves.step)))
         self.draft = replace(
             self.draft,
-            curves=self.curves.thinned(stride),
+            curves=self._for_draft(estimate, predicted).thinned(stride),
             error=self.noise.error,
             persistence=self._persistence / stride,
             **self._restraint,
         )
         return predicted
+
+    def _for_draft(self, estimate: Estimate, predicted: Floats) -> Curves:
+        return self.curves
 
     @property
     def _large(self) -> bool:

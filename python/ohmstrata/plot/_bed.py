@@ -1,0 +1,35 @@
+"""The figure of one bed's inversion."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ohmstrata.io._columns import interval
+from ohmstrata.plot._style import BLUE, INK, RED, grid, literal, new_figure, plain_log_labels
+
+if TYPE_CHECKING:
+    from ohmstrata.workflows.bed._result import BedResult
+
+
+def plot_bed(result: "BedResult") -> Figure:
+    figure = new_figure(9, 4, result._headline())
+    profile, fit = figure.subplots(1, 2, sharey=True)
+    (rt, rxo, ri), std = result.values, result.std
+    radius = np.array([np.max(result._bed.borehole.diameter) / 2, ri, ri, 2.5 * ri])
+    values = np.repeat([rxo, rt], 2)
+    band = interval(values, np.repeat([std["rxo"][1], std["rt"][1]], 2).clip(max=3))
+    profile.fill_between(radius, *band, color=BLUE, alpha=0.25, linewidth=0)
+    profile.plot(radius, values, color=BLUE, label="± one standard deviation")
+    profile.plot(interval(ri, std["ri"][1].clip(max=3)), [np.sqrt(rt * rxo)] * 2, "|-", color=BLUE)
+    profile.axvspan(0, radius[0], color="0.7", label="hole")
+    profile.set(xlim=(0, radius[-1]), yscale="log", xlabel="Distance from the axis (m)")
+    profile.set_ylabel("Resistivity (ohm·m)")
+    names = [literal(name) for name in result.measured]
+    fit.plot(names, [*result.measured.values()], "o", color=INK, label="measured")
+    fit.plot(names, [*result.predicted.values()], "x", color=RED, markersize=9, label="simulated")
+    plain_log_labels(profile.yaxis)
+    for axes in (profile, fit):
+        grid(axes)
+        axes.legend(fontsize=8)
+    return figure

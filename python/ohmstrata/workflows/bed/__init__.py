@@ -1,0 +1,1 @@
+"""Liu and Zhang's joint inversion of one bed between its shoulders."""
