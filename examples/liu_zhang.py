@@ -55,7 +55,8 @@ for form, panels, matrix in zip(FORMS, ("abc", "def"), "gh", strict=True):
     thin, thick = errors[form][:, :3, 0].max(), errors[form][:, 3:, 0].max()
     print(
         f"{form}: Rt within {thick:.2g} % in beds over 1 m and {thin:.2g} % in thinner ones. "
-        f"At 2 m, spread {damped[3].data_spread:.3g}, condition number {damped[3].condition_number:.0f}"
+        f"At 2 m, spread {damped[3].data_spread:.3g} and "
+        f"condition number {damped[3].condition_number:.0f}."
     )
 grid["a"].legend(lines, [f"ri {ri} m" for ri in RADII], fontsize=8)
 grid["i"].legend(*grid["g"].get_legend_handles_labels(), loc="center left")

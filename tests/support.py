@@ -75,3 +75,14 @@ def invaded_well(rng, beds):
     zones = {"rxo": np.where(sand, log_uniform(rng, 3, 40, beds), np.nan)}
     zones |= {"ri": rng.uniform(0.2, 0.7, beds), "borehole": oh.Borehole(0.2, rng.uniform(0.3, 1))}
     return oh.Formation(np.cumsum(rng.uniform(1.2, 4, beds - 1)), rt, **zones)
+
+
+def axisymmetric_errors(accuracy):
+    errors = []
+    for case in REFERENCE["axisymmetric"]:
+        zones = {"rxo": case["rxo"], "ri": case["ri"]}
+        hole = oh.Borehole(case["diameter"], case["rm"])
+        formation = oh.Formation(case["boundaries"], case["rt"], **zones, borehole=hole)
+        readings = oh.simulate_log(formation, case["readings"], case["depth"], accuracy=accuracy)
+        errors.append(np.abs(readings / [*case["readings"].values()] - 1))
+    return np.array(errors)

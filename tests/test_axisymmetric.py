@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import ohmstrata as oh
 from ohmstrata import _core
-from support import REFERENCE, assert_taylor, log_uniform, random_formation
+from support import assert_taylor, axisymmetric_errors, log_uniform, random_formation
 
 TOOLS = ["SN", "LAT", "A2.0O", "LL3", "LL7", "LLD", "LLS", "6FF40", "ILD", "ILM"]
 FIELDS = ["rt", "boundaries", "rxo", "ri", "rm", "diameter"]
@@ -24,13 +24,7 @@ def invaded_formation(rng, beds=6):
 
 @pytest.mark.parametrize(("accuracy", "worst"), [("standard", 0.02), ("high", 0.005)])
 def test_reference(accuracy, worst):
-    errors = []
-    for case in REFERENCE["axisymmetric"]:
-        zones = {"rxo": case["rxo"], "ri": case["ri"]}
-        hole = oh.Borehole(case["diameter"], case["rm"])
-        formation = oh.Formation(case["boundaries"], case["rt"], **zones, borehole=hole)
-        readings = oh.simulate_log(formation, case["readings"], case["depth"], accuracy=accuracy)
-        errors.append(np.abs(readings / [*case["readings"].values()] - 1))
+    errors = axisymmetric_errors(accuracy)
     assert np.median(errors) <= 0.002
     assert np.max(errors) <= worst
 

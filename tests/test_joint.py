@@ -137,20 +137,22 @@ def test_one_bed_in_both_forms(thickness, ri):
 
 
 def test_one_bed_deviations_match_the_scatter(tmp_path):
-    exact, rng = liu_readings(2, 0.5), np.random.default_rng(7)
+    exact = liu_readings(2, 0.5)
     options = {
         "thickness": 2,
         "shoulders": 2,
         "borehole": HOLE,
         "start": [5, 20, 0.5],
-        "error": 0.01,
+        "error": 0.005,
     }
+    # Eight points with the mean and the covariance of the noise.
+    noises = np.exp(0.005 * 2 * np.r_[np.eye(4), -np.eye(4)])
     fits = [
-        oh.invert_bed({k: v * rng.lognormal(0, 0.01) for k, v in exact.items()}, **options)
-        for _ in range(80)
+        oh.invert_bed(dict(zip(exact, noise * [*exact.values()], strict=True)), **options)
+        for noise in noises
     ]
     scatter = np.log([fit.values for fit in fits]).std(0)
-    assert_allclose([fits[0].std[name][1] for name in ("rt", "rxo", "ri")], scatter, rtol=0.25)
+    assert_allclose([fits[0].std[name][1] for name in ("rt", "rxo", "ri")], scatter, rtol=0.1)
     assert len(fits[0].save(tmp_path, "bed")) == 3
 
 
@@ -245,8 +247,10 @@ def test_siberian_well(field_data):
     assert np.median(np.abs(np.log(left_out / log.curves["GZ3"]))) < 0.12
 
 
-@pytest.mark.parametrize(("name", "top"), [("texas_laterolog", 4000), ("kansas_induction", 3000)])
-def test_field_wells_run(command, field_data, name, top):
+@pytest.mark.parametrize(
+    ("name", "top", "deep"), [("texas_laterolog", 4000, "LLD"), ("kansas_induction", 3000, "RILD")]
+)
+def test_field_wells_run(command, field_data, name, top, deep):
     interval = ["--top", top, "--base", top + 60]
     status, output, _ = command("log", field_data / "logs" / f"{name}.las", *interval, "--json")
     summary = json.loads(output)
@@ -255,7 +259,7 @@ def test_field_wells_run(command, field_data, name, top):
         True,
         "axisymmetric",
     )
-    assert np.median([*summary["median_misfit"].values()]) < 0.1
+    assert summary["median_misfit"][deep] < 0.1
 
 
 @pytest.mark.parametrize(

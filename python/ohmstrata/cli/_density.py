@@ -11,7 +11,6 @@ from ohmstrata._arrays import Floats
 from ohmstrata._units import parse_length
 from ohmstrata.cli import _arguments as arguments
 from ohmstrata.cli._report import Report, aligned, result_report
-from ohmstrata.io._bed_table import read_bed_table
 from ohmstrata.measurements._note import counted
 from ohmstrata.workflows._options import Progress
 
@@ -55,7 +54,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(path: Path, options: Namespace, progress: Progress) -> Report:
     log = arguments.read_interval(path, options)
-    table = options.tops and read_bed_table(options.tops, log.depth_unit, decimal=options.decimal)
+    table = options.tops and arguments.bed_table(options.tops, log, options)
     if table and not ((table.tops > log.depth[0]) & (table.tops <= log.depth[-1])).any():
         raise oh.InputError(f"{table.source} has no top from {log.extent}; check its depth unit")
     passed = (

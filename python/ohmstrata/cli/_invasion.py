@@ -11,7 +11,6 @@ from ohmstrata._units import parse_length
 from ohmstrata.cli import _arguments as arguments
 from ohmstrata.cli import _hole_arguments as hole
 from ohmstrata.cli._report import Report, aligned, result_report
-from ohmstrata.io._bed_table import read_bed_table
 from ohmstrata.workflows._options import Progress
 
 
@@ -48,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(path: Path, options: Namespace, progress: Progress) -> Report:
     log = arguments.read_interval(path, options)
-    table = options.tops and read_bed_table(options.tops, log.depth_unit, decimal=options.decimal)
+    table = options.tops and arguments.bed_table(options.tops, log, options)
     if table and not ((table.tops > log.depth[0]) & (table.tops < log.depth[-1])).any():
         raise oh.InputError(f"{table.source} has no top from {log.extent}; check its depth unit")
     result = oh.invert_invasion(

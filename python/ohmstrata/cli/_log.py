@@ -11,7 +11,6 @@ import ohmstrata as oh
 from ohmstrata.cli import _arguments as arguments
 from ohmstrata.cli import _hole_arguments as hole
 from ohmstrata.cli._report import Report, aligned, result_report
-from ohmstrata.io._bed_table import read_bed_table
 from ohmstrata.workflows._options import Progress
 
 _SEEN_BEYOND = 10.0  # metres past the interval within which a given bed still affects the readings
@@ -37,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--rm-std",
         type=arguments.fraction,
         metavar="ERROR",
-        help="how well the mud is known (default: 0 with --rm, else 70%%)",
+        help="how well the mud is known (default: 70%% for normals and laterals without --rm)",
     )
     group.add_argument(
         "--diameter-std",
@@ -115,7 +114,7 @@ def _given_beds(log: oh.WellLog, options: Namespace) -> tuple[dict[str, Any], li
         if top_std is not None or options.rt_std is not None:
             raise oh.InputError("--top-std and --rt-std need --tops or --start")
         return {}, []
-    table = read_bed_table(options.tops or options.start, log.depth_unit, decimal=options.decimal)
+    table = arguments.bed_table(options.tops or options.start, log, options)
     # The first row of a bed table only says where its first bed begins.
     inside = (table.tops > log.depth[0] - _SEEN_BEYOND) & (
         table.tops < log.depth[-1] + _SEEN_BEYOND

@@ -58,7 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             set_threads(options.threads)
         return run_and_report(options)
     except InputError as error:
-        print(f"ohmstrata: {error}", file=sys.stderr)
+        print("ohmstrata:", "".join(filter(str.isprintable, str(error))), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("ohmstrata: interrupted", file=sys.stderr)

@@ -161,7 +161,7 @@ def _items(log: WellLog, pattern: str) -> Iterator[tuple[str, HeaderItem]]:
     """In the order of the pattern's choices. A mnemonic may end in the number of its run."""
     for choice in pattern.split("|"):
         for key, item in log.header.items():
-            blank = re.fullmatch(r"[\s/-]*|N/?A|-999.*|0(\.0*)?", item.value.strip().upper())
+            blank = re.fullmatch(r"[\s/-]*|N/?A|-9.*|0(\.0*)?", item.value.strip().upper())
             if not blank and re.fullmatch(rf"{choice}\d*", re.sub(r"[\W_]", "", key).upper()):
                 yield key, item
 

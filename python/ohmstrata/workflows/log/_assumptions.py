@@ -58,8 +58,5 @@ def assumptions(
         ):
             if std[name]:
                 before, factor = float(np.median(given)), getattr(fit.estimate, name)
-                after = f"{significant(before * factor)} {unit}"
-                action = (
-                    f"fitted as {after}, within a factor of {np.exp(std[name].clip(max=50)):.3g}"
-                )
+                action = f"fitted as {significant(before * factor)} {unit}; --{name}-std 0 holds it"
                 yield Note(name, f"it started at about {significant(before)} {unit}", action)

@@ -15,6 +15,7 @@ from ohmstrata.inverse._rows import Bordered
 from ohmstrata.workflows.invasion._space import DEEPEST, SHALLOWEST, USUAL_RI
 from ohmstrata.workflows.log._curves import Curves
 from ohmstrata.workflows.log._estimate import Belief, Estimate, Layout
+from ohmstrata.workflows.log._pads import sampler
 from ohmstrata.workflows.log._simulator import Simulator, WellHole
 
 LARGEST_SHIFT = 3.0  # metres
@@ -63,11 +64,15 @@ class Fitter:
         """The span of the longest sonde."""
         return max(each.length for each in self.curves.tools)
 
+    @property
+    def _has_pad(self) -> bool:
+        return any(each.kind == "micro" for each in self.curves.tools)
+
     def simulator(self, formation: Formation) -> Simulator:
         return Simulator(self.curves.tools, self.accuracy, self.hole, formation.boundaries)
 
     def predict(self, estimate: Estimate, depths: list[Floats] | None = None) -> Floats:
-        at = self.curves.depths(estimate.shifts) if depths is None else depths
+        at = sampler(self.curves, estimate)(estimate) if depths is None else depths
         return self.simulator(estimate.formation).simulate(estimate, at)
 
     def cost(self, predicted: Floats) -> Floats:
@@ -140,14 +145,18 @@ class Fitter:
         simulator, first = self.simulator(start.formation), layout.pack(start)
         reach = np.inf if layout.rt.size <= _FEW_BEDS / (4 if self.hole else 1) else self.reach
 
+        sample = sampler(self.curves, start)
+
+        pads = start.formation.boundaries if self._has_pad else np.zeros(0)
+
         def linearized(p: Floats) -> tuple[Floats, Bordered]:
-            # Beds that have moved lie in another hole, which only an appraisal may overlook.
-            key = np.r_[p, simulator.diameter, simulator.rm]
+            # Moved beds meet another hole or pad reading, which only an appraisal may overlook.
+            key = np.r_[p, simulator.diameter, simulator.rm, pads]
             size = key.size if options["max_iterations"] else p.size
             known = self._latest.get("key", key[:0])
             if known.size != key.size or not np.allclose(known[:size], key[:size], 1e-13, 0):
                 estimate = layout.unpack(p)
-                depths = self.curves.depths(estimate.shifts)
+                depths = sample(estimate)
                 self._latest.update(
                     key=key, value=simulator.linearize(estimate, depths, reach, layout)
                 )
@@ -158,7 +167,7 @@ class Fitter:
             if self.hole:  # Most steps are accepted, and the modes then serve the Jacobian too.
                 return linearized(p)[0]
             estimate = layout.unpack(p)
-            return simulator.simulate(estimate, self.curves.depths(estimate.shifts))
+            return simulator.simulate(estimate, sample(estimate))
 
         lower, upper = self._bounds(layout, simulator.diameter * start.diameter)
         linear = layout.vector(boundaries=1, shifts=1) > 0
@@ -206,6 +215,7 @@ class Fitter:
         mean = layout.vector(1, rt=readings, boundaries=boundaries, shifts=0)
         std = layout.vector(np.inf, rt=self.anchor_std, boundaries=_BOUNDARY_STD)
         std[layout.shifts], std[layout.gains] = self.shift_std, self.gain_std[: layout.gains.size]
+        std[layout.shifts[[each.kind == "micro" for each in self.curves.tools]]] = 0  # no slope
         if self.hole:
             mean[layout.ri] = USUAL_RI * self.hole.by_bed(boundaries)[0][layout.invaded] / 2
             std[layout.ri] = _RI_STD / self.caution

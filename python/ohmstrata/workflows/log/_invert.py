@@ -73,7 +73,8 @@ def invert_log(
         diameter: In metres, or text such as "8.5in", or a curve's name. By default the caliper,
             or else the bit size.
         rm: The mud in the hole in ohm-m, or a sample such as "2.3@62F", a curve's name, or
-            "estimate". By default a mud curve or the header, with its level estimated.
+            "estimate". By default a mud curve or the header, whose level is estimated if
+            there is a normal or lateral.
         temperature: For a mud sample: that of the interval, as "65C", or a point of the gradient,
             as "150F@9000ft". By default the header's bottom-hole temperature.
         corrected: True, or the names of the curves, if the hole's effect is already taken out.

@@ -72,7 +72,9 @@ def well_hole(
         return None
     notes += found
     told = options.borehole is not None or options.rm is not None
-    usual = _GUESSED_MUD_STD if rm is None else 0.0 if told else _FILE_MUD_STD
+    # Focused tools feel the mud so little that it would only soak up the model's other errors.
+    checkable = not told and any(map(is_unfocused, curves.tools))
+    usual = _GUESSED_MUD_STD if rm is None else _FILE_MUD_STD * checkable
     if rm is None:
         rm = np.full(log.depth.size, usual_mud(curves.values))
         notes.append(Note("mud", "its resistivity is not known", "estimated; --rm gives it"))

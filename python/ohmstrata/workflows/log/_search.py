@@ -70,7 +70,7 @@ class Search:
             old = self.formation
             table, boundaries = bed_table(old), old.boundaries.copy()
             gaps = np.diff(np.r_[-np.inf, boundaries, np.inf])
-            # A thin step between two beds stands for one boundary, nearer the bed that it is less like.
+            # A thin step stands for one boundary, nearer the bed that it is less like.
             for k in picks:
                 bed, other = (k, k - 1) if gaps[k] < gaps[k + 1] else (k + 1, k + 1)
                 if gaps[bed] < 1.01 * self.fitter.min_thickness:
