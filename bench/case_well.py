@@ -30,6 +30,7 @@ def simpeg_normal(formation: oh.Formation, depth: np.ndarray) -> Callable[[], np
     from discretize import CylindricalMesh
     from simpeg import maps
     from simpeg.electromagnetics.static import resistivity as dc
+    from simpeg.utils import get_default_solver
 
     padding, core = CELL * 1.2 ** np.arange(1, 64), round((formation.boundaries[-1] + 2) / CELL)
     radial = np.r_[np.full(8, 0.0125), np.full(12, CELL), padding]
@@ -45,7 +46,11 @@ def simpeg_normal(formation: oh.Formation, depth: np.ndarray) -> Callable[[], np
         for at in depth
     ]
     simulation = dc.Simulation3DCellCentered(
-        mesh, survey=dc.Survey(sources), rhoMap=maps.IdentityMap(mesh), bc_type="Dirichlet"
+        mesh,
+        survey=dc.Survey(sources),
+        rhoMap=maps.IdentityMap(mesh),
+        bc_type="Dirichlet",
+        solver=get_default_solver(),
     )
     return lambda: 4 * np.pi * 0.4064 * simulation.dpred(rho)
 

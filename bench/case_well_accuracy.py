@@ -1,12 +1,17 @@
 """The figures of docs/validation.md for wells with a borehole."""
 
+import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
 import ohmstrata as oh
-from case_accuracy import support
 from harness import Figure, field_file
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+
+import support
 
 SUITES = [["LLD", "LLS", "ILD", "ILM"], ["GZ1", "GZ2", "GZ3", "GZ4", "PZ"], ["SN", "LN", "LAT"]]
 
@@ -57,11 +62,9 @@ def synthetic(tools: list[str]) -> Iterator[Figure]:
         stds.append(std[::2])
         right += result.model.rt.size == truth.rt.size
     case, errors = f"56 invaded beds, {' '.join(tools)}", np.array(errors)
-    detail = (
-        f"{np.mean(errors < stds):.0%} within a deviation; all beds right in {right} of 8 wells"
-    )
+    detail = f"{np.mean(errors < stds):.0%} within a deviation; bed count right in {right} of 8"
     yield Figure(case, "median error of Rt in %", 100 * np.median(errors), "<= 3", detail)
-    detail = f"{np.sum(errors > 0.15)} above 15 %; its deviation is {np.ravel(stds)[errors.argmax()]:.0%}"
+    detail = f"{np.sum(errors > 0.15)} above 15 %; stated {np.ravel(stds)[errors.argmax()]:.0%}"
     yield Figure(case, "worst error of Rt in %", 100 * errors.max(), "<= 15", detail)
 
 

@@ -72,6 +72,9 @@ class Constraints:
             return x
         return np.minimum(np.maximum(x, self.lower.take(rows, 0)), self.upper.take(rows, 0))
 
+    def in_order(self, x: Floats) -> Bools:
+        return np.asarray((np.diff(x[:, self._ordered]) >= self._gap).all(1))
+
     def room(self, x: Floats, rows: Indices) -> tuple[Floats, Floats]:
         """How far each parameter alone can move down, and up, and stay bounded and in order."""
         down, up = x - per_problem(self.lower, rows), per_problem(self.upper, rows) - x

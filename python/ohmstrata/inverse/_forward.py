@@ -1,7 +1,7 @@
 """The user's callables, made to look like a batch with a Jacobian."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,18 @@ class ForwardModel:
         predicted = floats("the result of forward", self._call(self.forward, model, rows))
         # A forward model may hand back the same buffer each time.
         return self._shaped("forward", predicted, (len(rows), self.size)).copy()
+
+    def for_rows(self, vectorized: bool) -> "ForwardModel":
+        """One that predicts for many models of a single problem."""
+        if self.batched:
+            return self
+
+        def each(models: Floats) -> Any:
+            if vectorized:
+                return self.forward(models, *self.args)
+            return [np.array(self.forward(model, *self.args)) for model in models]
+
+        return replace(self, forward=each, args=(), batched=True)
 
     def derivatives(self, model: Floats, rows: Indices) -> Floats | Bordered:
         """By the parameters in their own units."""

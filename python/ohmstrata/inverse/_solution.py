@@ -1,17 +1,21 @@
 """What `solve` returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ohmstrata._arrays import Floats
+from ohmstrata._arrays import Floats, positive_number, whole_number
+from ohmstrata._errors import InputError
 from ohmstrata._frozen import freeze_fields
 from ohmstrata._plain import plain
 from ohmstrata.inverse._appraisal import Appraisal
 from ohmstrata.inverse._history import Iteration
+from ohmstrata.inverse._problem import Problem
+from ohmstrata.inverse._samples import Samples
+from ohmstrata.inverse._sampling import Effort, draw
 from ohmstrata.inverse._tradeoff import TradeOff
 
 if TYPE_CHECKING:
@@ -74,9 +78,14 @@ class Solution(Appraised):
     _count: Any = field(repr=False)
     _stated_error: Any = field(repr=False)
     _errors_known: bool = field(repr=False)
+    _problem: Problem | None = field(repr=False)
 
     def __post_init__(self) -> None:
         freeze_fields(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The forward model stays behind, since many cannot be pickled."""
+        return vars(self) | {"_problem": None}
 
     @cached_property
     def _unscaled(self) -> Appraisal:
@@ -105,6 +114,45 @@ class Solution(Appraised):
     def std(self) -> Floats:
         """Standard deviations of the parameters, or of their logarithms under 'log'."""
         return self.appraisal.std
+
+    def sample(
+        self,
+        draws: int = 4000,
+        *,
+        problem: int = 0,
+        vectorized: bool = False,
+        variance_factor: float | None = None,
+        walkers: int | None = None,
+        max_steps: int = 20_000,
+        seed: int = 0,
+    ) -> Samples:
+        """Draws from exp(-objective / 2) with emcee, under the name "model".
+
+        Where no prior speaks, the transformed parameters are uniform within their bounds.
+
+        Args:
+            draws: At least this many are kept, and 20 from each walker.
+            problem: Which one of a batch.
+            vectorized: Whether the forward model of a single problem takes rows of models.
+            variance_factor: Multiplies the data's variances. By default 1 if errors were stated,
+                and else `reduced_chi2`.
+            walkers: By default 12 for each free parameter, and at least 32.
+            max_steps: The run doubles until it has converged, or is this long.
+            seed: The same one gives the same draws.
+        """
+        if self._problem is None:
+            raise InputError("a solution that has been pickled has no forward model to sample")
+        models, forward = np.atleast_2d(self.model), self._problem.forward
+        if whole_number("problem", problem, 0) >= len(models):
+            raise InputError(f"problem is {problem}; there are {len(models)}")
+        usual = 1.0 if self._errors_known else np.ravel(self.reduced_chi2)[problem]
+        noise = positive_number(
+            "variance_factor", usual if variance_factor is None else variance_factor
+        )
+        covariance = self._unscaled.covariance.reshape(*models.shape, -1)[problem] * noise
+        target = replace(self._problem, forward=forward.for_rows(vectorized))
+        effort = Effort(draws, walkers, max_steps, seed)
+        return Samples({"model": draw(target, problem, models[problem], covariance, noise, effort)})
 
     def to_dict(self) -> dict[str, Any]:
         """The main figures as plain values that JSON can hold."""

@@ -258,4 +258,5 @@ def _solution(
         _count=each(count),
         _stated_error=each(misfit.typical_deviation + np.zeros(len(start))),
         _errors_known=misfit.errors_known,
+        _problem=problem,
     )

@@ -5,23 +5,43 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.figure import Figure
 
+from ohmstrata.inverse import Samples
 from ohmstrata.io._columns import interval
-from ohmstrata.plot._style import BLUE, INK, RED, grid, literal, new_figure, plain_log_labels
+from ohmstrata.plot._style import (
+    BLUE,
+    INK,
+    RED,
+    credible_bands,
+    grid,
+    literal,
+    new_figure,
+    plain_log_labels,
+)
 
 if TYPE_CHECKING:
     from ohmstrata.workflows.bed._result import BedResult
 
 
-def plot_bed(result: "BedResult") -> Figure:
+def plot_bed(result: "BedResult", samples: Samples | None) -> Figure:
     figure = new_figure(9, 4, result._headline())
     profile, fit = figure.subplots(1, 2, sharey=True)
     (rt, rxo, ri), std = result.values, result.std
     radius = np.array([np.max(result._bed.borehole.diameter) / 2, ri, ri, 2.5 * ri])
     values = np.repeat([rxo, rt], 2)
-    band = interval(values, np.repeat([std["rxo"][1], std["rt"][1]], 2).clip(max=3))
-    profile.fill_between(radius, *band, color=BLUE, alpha=0.25, linewidth=0)
-    profile.plot(radius, values, color=BLUE, label="± one standard deviation")
-    profile.plot(interval(ri, std["ri"][1].clip(max=3)), [np.sqrt(rt * rxo)] * 2, "|-", color=BLUE)
+    profile.plot(radius, values, color=INK, label="best model")
+    if samples:
+        places = np.linspace(radius[0], radius[-1], 200)
+        inside = places < samples.flat("ri")
+        credible_bands(
+            profile.fill_between, places, np.where(inside, samples.flat("rxo"), samples.flat("rt"))
+        )
+    else:
+        band = interval(values, np.repeat([std["rxo"][1], std["rt"][1]], 2).clip(max=3))
+        label = "± one standard deviation"
+        profile.fill_between(radius, *band, color=BLUE, alpha=0.25, linewidth=0, label=label)
+        profile.plot(
+            interval(ri, std["ri"][1].clip(max=3)), [np.sqrt(rt * rxo)] * 2, "|-", color=BLUE
+        )
     profile.axvspan(0, radius[0], color="0.7", label="hole")
     profile.set(xlim=(0, radius[-1]), yscale="log", xlabel="Distance from the axis (m)")
     profile.set_ylabel("Resistivity (ohm·m)")

@@ -4,9 +4,11 @@ from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ohmstrata._arrays import Floats
+from ohmstrata._arrays import Bools
+from ohmstrata.inverse import Samples
 from ohmstrata.plot._style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, literal, new_figure
 from ohmstrata.plot._tracks import (
     decades,
@@ -22,7 +24,9 @@ if TYPE_CHECKING:
     from ohmstrata.workflows.invasion._result import InvasionResult
 
 
-def plot_invasion(result: "InvasionResult", top: float | None, base: float | None) -> Figure:
+def plot_invasion(
+    result: "InvasionResult", top: float | None, base: float | None, samples: Samples | None
+) -> Figure:
     shown, model, std = result.log.between(top, base), result.model, result.std
     if result.edges is None:
         rows = np.flatnonzero(np.isin(result.depth, shown.depth))
@@ -31,7 +35,8 @@ def plot_invasion(result: "InvasionResult", top: float | None, base: float | Non
         rows = np.arange(result.depth.size).repeat(2)
         depth = result.edges.repeat(2)[1:-1] / shown.depth_scale
     widths = [1.5, 1.5, 1.1, 0.7] + [1.0] * (result.sw is not None)
-    title = f"Well {result.log.name}".strip() + ": invasion, with one standard deviation shaded"
+    title = f"Well {result.log.name}".strip() + ": invasion, with "
+    title += "90 % credible intervals shaded" if samples else "one standard deviation shaded"
     figure = new_figure(1 + 2.1 * sum(widths), page_height(shown.depth.size / 14), title)
     curves, rock, invasion, misfit, *saturation = tracks = make_tracks(figure, shown, widths)
 
@@ -40,12 +45,24 @@ def plot_invasion(result: "InvasionResult", top: float | None, base: float | Non
     for (name, values), color in zip(result.measured.items(), colors, strict=False):
         curves.plot(values[rows], depth, color=color, linewidth=0.7, label=literal(name))
     logarithmic(curves, limits, "Measured (ohm·m)")
-    draw_band(rock, depth, model.rxo[rows], std["rxo"][rows], ORANGE, "Rxo", 0.6)
-    draw_band(rock, depth, model.rt[rows], std["rt"][rows], BLUE, "Rt", 0.9)
-    logarithmic(rock, limits, "Rock (ohm·m)")
 
-    def only_resolved(values: Floats) -> Floats:
-        return np.where(result.resolved, values, np.nan)[rows]
+    def draw(track: Axes, name: str, color: str, kept: Bools | bool = True) -> None:
+        values, label = (
+            np.where(kept, getattr(model, name), np.nan)[rows],
+            name.replace("r", "R", name != "ri"),
+        )
+        draw_band(
+            track, depth, values, std[name][rows] * (samples is None or np.nan), color, label, 0.8
+        )
+        if samples:
+            low, high = (end[rows] for end in samples.interval(name))
+            track.fill_betweenx(depth, low, high, color=color, alpha=0.25, linewidth=0)
+            alone = np.isnan(np.r_[np.nan, low[:-1]]) & np.isnan(np.r_[low[1:], np.nan])
+            track.hlines(depth[alone], low[alone], high[alone], color=color, alpha=0.5)
+
+    draw(rock, "rxo", ORANGE)
+    draw(rock, "rt", BLUE)
+    logarithmic(rock, limits, "Rock (ohm·m)")
 
     wall = np.broadcast_to(model.borehole.diameter / 2, model.rt.shape)[rows]
     unresolved = (~result.resolved & ~np.isnan(model.rt))[rows]
@@ -61,7 +78,7 @@ def plot_invasion(result: "InvasionResult", top: float | None, base: float | Non
         zorder=0,
     )
     invasion.fill_betweenx(depth, 0.01, wall, color=GREY, linewidth=0, label="hole")
-    draw_band(invasion, depth, only_resolved(model.ri), only_resolved(std["ri"]), GREEN, "ri", 0.8)
+    draw(invasion, "ri", GREEN, result.resolved)
     logarithmic(invasion, (0.7 * wall.min(), 2.6), "Radius (m)")
 
     residuals = np.log([result.measured[k] / result.predicted[k].clip(1e-9) for k in result.tools])

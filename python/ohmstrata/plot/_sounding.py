@@ -12,6 +12,7 @@ from matplotlib.ticker import LogLocator
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata.earth._layers import Layers
 from ohmstrata.instruments._surface import Array
+from ohmstrata.inverse import Samples
 from ohmstrata.plot._style import (
     BLUE,
     GREEN,
@@ -19,6 +20,7 @@ from ohmstrata.plot._style import (
     INK,
     ORANGE,
     RED,
+    credible_bands,
     grid,
     literal,
     new_figure,
@@ -31,12 +33,14 @@ if TYPE_CHECKING:
     from ohmstrata.workflows.sounding._result import SoundingResult
 
 
-def plot_sounding(result: "SoundingResult", beside: "SoundingResult | None") -> Figure:
+def plot_sounding(
+    result: "SoundingResult", beside: "SoundingResult | None", samples: Samples | None
+) -> Figure:
     title = f"{result.sounding.name or 'Sounding'}: {result._headline()}"
     figure = new_figure(10.5, 5.6, title + ("" if result.converged else " (not converged)"))
     left, right = figure.subplots(1, 2, width_ratios=[1.35, 1])
     _draw_readings(left, result)
-    _draw_models(right, result, beside)
+    _draw_models(right, result, beside, samples)
     for axes in (left, right):
         grid(axes)
         plain_log_labels(axes.xaxis)
@@ -113,11 +117,19 @@ def _steps(model: Layers, top: float, base: float) -> tuple[Floats, Floats]:
     return model.resistivity.repeat(2), np.r_[top, model.depth.repeat(2), base]
 
 
-def _draw_models(axes: Axes, result: "SoundingResult", beside: "SoundingResult | None") -> None:
+def _draw_models(
+    axes: Axes, result: "SoundingResult", beside: "SoundingResult | None", samples: Samples | None
+) -> None:
     model, limit = result.model, result.depth_of_investigation
     seen = result.sounding.array.median_depth
     top, base = np.r_[seen, model.depth].min() / 2, 1.5 * np.r_[limit, seen, model.depth].max()
-    for k, other in enumerate(result.equivalence.models if result.equivalence else ()):
+    if samples:
+        depth, values = np.geomspace(top, base, 300), samples.flat("resistivity")
+        bases = samples.flat("depth") if "depth" in samples.draws else values[:, :0]
+        profiles = np.take_along_axis(values, (bases[:, None] < depth[:, None]).sum(-1), 1)
+        credible_bands(axes.fill_betweenx, depth, profiles)
+    equivalence = None if samples else result.equivalence
+    for k, other in enumerate(equivalence.models if equivalence else ()):
         label = None if k else "equivalent models"
         axes.plot(
             *_steps(other, top / 1e3, base * 1e3), color=BLUE, alpha=0.3, linewidth=0.7, label=label

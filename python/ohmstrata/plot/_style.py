@@ -2,11 +2,15 @@
 
 import io
 import warnings
+from collections.abc import Callable
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from ohmstrata._arrays import Floats
 
 # Told apart by colour-blind readers too.
 INK, BLUE, RED, GREEN, ORANGE, PURPLE, GREY = (
@@ -41,6 +45,13 @@ def plain_log_labels(axis: Axis) -> None:
     axis.set_major_locator(marks if high / low > 4 else MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def credible_bands(fill: Callable[..., object], places: Floats, profiles: Floats) -> None:
+    """`profiles` has a row for each draw from a posterior, and `fill` is a method of some axes."""
+    for share, alpha in ((90, 0.2), (50, 0.4)):
+        ends = np.percentile(profiles, [50 - share / 2, 50 + share / 2], axis=0)
+        fill(places, *ends, color=BLUE, alpha=alpha, linewidth=0, label=f"{share} % credible")
 
 
 def figure_bytes(figure: Figure, kind: str) -> bytes:

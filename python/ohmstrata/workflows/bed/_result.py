@@ -1,13 +1,15 @@
 """What `invert_bed` returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ohmstrata._arrays import Floats
 from ohmstrata.earth._formation import Formation
+from ohmstrata.forward._log import LogOperator
+from ohmstrata.inverse import Samples, solve
 from ohmstrata.io._columns import Column, interval_columns
 from ohmstrata.io._writers import csv_bytes
 from ohmstrata.workflows._result import Result
@@ -41,11 +43,45 @@ class BedResult(Result):
         """The bed's Rt, Rxo and ri."""
         return np.array([getattr(self.model, name)[1] for name in NAMES])
 
-    def plot(self) -> "Figure":
-        """The radial profile, and the readings beside their fit."""
+    def sample(
+        self, draws: int = 800, *, walkers: int = 16, max_steps: int = 2400, seed: int = 0
+    ) -> Samples:
+        """Draws of "rt", "rxo" and "ri"; see `inverse.Solution.sample`. It takes about a minute.
+
+        Logarithms are uniform within the limits of the fit, and within a factor of 30 of the
+        readings. The coarse mesh is used, levelled to the usual one at the solution.
+        """
+        data, best = np.array([*self.measured.values()]), self.values
+        coarse = replace(
+            self._bed, operator=LogOperator(self._bed.operator.tools, 0.0, accuracy=1e-4)
+        )
+        level = np.array([*self.predicted.values()]) / coarse.readings(best)
+        low, high = self._bounds.copy()
+        low[:2], high[:2] = (
+            np.minimum(data.min() / 30, best[:2]),
+            np.maximum(30 * data.max(), best[:2]),
+        )
+        at_best = solve(
+            coarse.readings,
+            data / level,
+            best,
+            jacobian=coarse.jacobian,
+            error=self.settings["error"],
+            transform="log",
+            data_transform="log",
+            bounds=(low, high),
+            max_iterations=0,
+        )
+        drawn = at_best.sample(draws, walkers=walkers, max_steps=max_steps, seed=seed).draws[
+            "model"
+        ]
+        return Samples({name: drawn[..., [k]] for k, name in enumerate(NAMES)})
+
+    def plot(self, *, samples: Samples | None = None) -> "Figure":
+        """The radial profile, and the readings beside their fit. `samples` give credible bands."""
         from ohmstrata.plot._bed import plot_bed
 
-        return plot_bed(self)
+        return plot_bed(self, samples)
 
     def _tables(self) -> dict[str, bytes]:
         return {".csv": csv_bytes(self._table())}

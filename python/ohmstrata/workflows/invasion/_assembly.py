@@ -14,6 +14,7 @@ from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._saturation import by_bed, saturation_notes
 from ohmstrata.workflows.invasion._fit import Fit, Fitter
+from ohmstrata.workflows.invasion._posterior import Posterior
 from ohmstrata.workflows.invasion._readings import Readings
 from ohmstrata.workflows.invasion._result import Flag, InvasionResult
 from ohmstrata.workflows.invasion._space import NAMES
@@ -99,6 +100,9 @@ def assemble(
         median_misfit={name: _median(each) for name, each in zip(names, misfit.T, strict=True)},
         flags=on_rows(flags, int(Flag.NO_READINGS)),
         sw=sw,
+        _posterior=Posterior(
+            fitter.readings, fitter.space, fitter.error, solution.model, np.where(poor, excess, 1)
+        ),
     )
 
 

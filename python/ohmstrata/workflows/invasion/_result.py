@@ -6,15 +6,21 @@ from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ohmstrata._arrays import Bools, Floats, Indices
+from ohmstrata._arrays import Bools, Floats, Indices, finite, vector
+from ohmstrata._errors import InputError
 from ohmstrata.earth._invasion import Invasion
 from ohmstrata.instruments._tool import Tool
+from ohmstrata.inverse import Samples
 from ohmstrata.io._columns import Column, interval_columns
 from ohmstrata.io._writers import csv_bytes, las_bytes
 from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.workflows._options import Progress, reporter
 from ohmstrata.workflows._result import Result
 from ohmstrata.workflows._saturation import saturation_columns
+from ohmstrata.workflows.invasion._posterior import Posterior
+from ohmstrata.workflows.invasion._space import NAMES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,6 +71,7 @@ class InvasionResult(Result):
     median_misfit: Mapping[str, float]
     flags: Indices
     sw: Floats | None
+    _posterior: Posterior
 
     @property
     def factors(self) -> dict[str, Floats]:
@@ -76,11 +83,44 @@ class InvasionResult(Result):
         """Where the radius of invasion is known within a factor of 1.65."""
         return np.asarray(self.std["ri"] < _RESOLVED)
 
-    def plot(self, *, top: float | None = None, base: float | None = None) -> "Figure":
-        """The tracks, from `top` to `base` in metres."""
+    def sample(
+        self,
+        draws: int = 1000,
+        *,
+        depths: ArrayLike | None = None,
+        walkers: int = 48,
+        max_steps: int = 5000,
+        seed: int = 0,
+        progress: Progress = None,
+    ) -> Samples:
+        """Draws of "rt", "rxo" and "ri" at each depth; see `inverse.Solution.sample`.
+
+        A depth takes up to a second. `depths`, in metres, picks the nearest ones, and the others
+        are NaN. The hole and mud are taken as exact.
+        """
+        fitted = np.flatnonzero(self.flags != Flag.NO_READINGS)
+        rows = np.arange(fitted.size)
+        if depths is not None:
+            at, wanted = self.depth[fitted], finite("depths", vector("depths", depths))
+            if not wanted.size or (wanted.clip(*self.log.depth[[0, -1]]) != wanted).any():
+                raise InputError(
+                    f"depths must lie in the log, in metres; it spans {self.log.extent}"
+                )
+            rows = np.unique(np.searchsorted((at[1:] + at[:-1]) / 2, wanted))
+        effort = {"walkers": walkers, "max_steps": max_steps, "seed": seed}
+        drawn = self._posterior.draw(rows, reporter(progress), draws=draws, **effort)
+        fields = {name: np.full((*drawn.shape[:2], self.depth.size), np.nan) for name in NAMES}
+        for k, values in enumerate(fields.values()):
+            values[..., fitted[rows]] = drawn[..., k]
+        return Samples(fields)
+
+    def plot(
+        self, *, top: float | None = None, base: float | None = None, samples: Samples | None = None
+    ) -> "Figure":
+        """The tracks, from `top` to `base` in metres. `samples` replace the bands by theirs."""
         from ohmstrata.plot._invasion import plot_invasion
 
-        return plot_invasion(self, top, base)
+        return plot_invasion(self, top, base, samples)
 
     def _tables(self) -> dict[str, bytes]:
         log, columns = self.log, self._columns()

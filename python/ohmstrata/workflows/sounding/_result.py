@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ohmstrata._arrays import Bools, Floats
+from ohmstrata._errors import InputError
 from ohmstrata.earth._layers import Layers
-from ohmstrata.inverse import Solution, TradeOff
+from ohmstrata.inverse import Samples, Solution, TradeOff
 from ohmstrata.io._columns import Column
 from ohmstrata.io._writers import csv_bytes
 from ohmstrata.measurements._note import counted
@@ -17,6 +18,7 @@ from ohmstrata.measurements._sounding import Sounding
 from ohmstrata.workflows._result import Result, model_fields
 from ohmstrata.workflows.sounding._equivalence import Equivalence, find_equivalence
 from ohmstrata.workflows.sounding._layering import Layering
+from ohmstrata.workflows.sounding._posterior import sample_layers
 from ohmstrata.workflows.sounding._search import Candidate
 from ohmstrata.workflows.sounding._thin_layers import depth_of_investigation
 
@@ -85,11 +87,31 @@ class SoundingResult(Result):
             self._layering, self._solution, float(np.fmax(self.reduced_chi2, 1))
         )
 
-    def plot(self, *, beside: "SoundingResult | None" = None) -> "Figure":
-        """Data, fit and model. `beside` adds another result's model, such as a smooth one."""
+    def sample(
+        self,
+        draws: int = 4000,
+        *,
+        walkers: int | None = None,
+        max_steps: int = 20_000,
+        seed: int = 0,
+    ) -> Samples:
+        """Draws from the posterior for this number of layers; see `inverse.Solution.sample`.
+
+        The fields are "resistivity", "thickness", "depth", "conductance" and "resistance". Where
+        no bound or prior was given, logarithms are uniform over a range set by the readings.
+        """
+        if self.settings["constraint"]:
+            raise InputError("a model under a constraint cannot be sampled; invert for few layers")
+        effort = {"walkers": walkers, "max_steps": max_steps, "seed": seed}
+        return sample_layers(self._layering, self._solution, draws=draws, **effort)
+
+    def plot(
+        self, *, beside: "SoundingResult | None" = None, samples: Samples | None = None
+    ) -> "Figure":
+        """Data, fit and model. `beside` adds another's model, and `samples` credible bands."""
         from ohmstrata.plot._sounding import plot_sounding
 
-        return plot_sounding(self, beside)
+        return plot_sounding(self, beside, samples)
 
     def _tables(self) -> dict[str, bytes]:
         return {".csv": csv_bytes(self._table()), "_fit.csv": csv_bytes(self._readings())}
