@@ -1,5 +1,7 @@
 """What the results of all workflows have in common."""
 
+import os
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
@@ -12,13 +14,23 @@ from ohmstrata._plain import plain
 from ohmstrata._version import FORMAT_VERSION, __version__
 from ohmstrata.inverse import Appraisal, Iteration, TradeOff
 from ohmstrata.inverse._solution import Appraised
+from ohmstrata.io._columns import Column
 from ohmstrata.io._output import safe_name, write_files
 from ohmstrata.io._text import PathLike
 from ohmstrata.io._writers import json_text
 from ohmstrata.measurements._note import Note
+from ohmstrata.workflows._views import data_frame, html_view
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+# Matplotlib's settings and its parser of labels are shared by all threads.
+_drawing = threading.Lock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_drawing.acquire, after_in_parent=_drawing.release, after_in_child=_drawing.release
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,8 +66,22 @@ class Result(Appraised):
         freeze_fields(self)
 
     def __repr__(self) -> str:
-        state = "converged" if self.converged else f"not converged ({self.reason})"
-        return f"<{type(self).__name__}: {self._headline()}, chi2 {self.chi2:.3g}, {state}>"
+        return f"<{self._title()}>"
+
+    def _repr_html_(self) -> str:
+        return html_view(self._title(), self._table(), self.notes)
+
+    def to_pandas(self) -> "DataFrame":
+        """The table of the CSV file, but with depths in metres. `attrs["units"]` has the units."""
+        columns = self._table()
+        if (log := getattr(self, "log", None)) is not None:
+            columns = [
+                each._replace(values=each.values * log.depth_scale, unit="m")
+                if each.unit == log.depth_unit != "m"
+                else each
+                for each in columns
+            ]
+        return data_frame(columns)
 
     def to_dict(self) -> dict[str, Any]:
         """A summary in values that JSON can hold. Lengths are metres; None is not finite."""
@@ -94,13 +120,22 @@ class Result(Appraised):
             from ohmstrata.plot._style import figure_bytes
 
             require_choice("plot", plot, ("png", "pdf", "svg"))
-            by_ending[f".{plot}"] = figure_bytes(self.plot(**drawing), plot)
+            with _drawing:
+                by_ending[f".{plot}"] = figure_bytes(self.plot(**drawing), plot)
         by_ending[".json"] = json_text(self.to_dict()).encode()
         return {f"{safe_name(name)}_{self.kind}{end}": each for end, each in by_ending.items()}
 
     def _tables(self) -> dict[str, bytes]:
         """File contents by the ending of their names."""
         raise NotImplementedError
+
+    def _table(self) -> list[Column]:
+        """The main table: a row for each bed, layer or depth."""
+        raise NotImplementedError
+
+    def _title(self) -> str:
+        state = "converged" if self.converged else f"not converged ({self.reason})"
+        return f"{type(self).__name__}: {self._headline()}, chi2 {self.chi2:.3g}, {state}"
 
     def _headline(self) -> str:
         raise NotImplementedError

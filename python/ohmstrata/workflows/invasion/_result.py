@@ -123,15 +123,17 @@ class InvasionResult(Result):
         return plot_invasion(self, top, base, samples)
 
     def _tables(self) -> dict[str, bytes]:
-        log, columns = self.log, self._columns()
-        if self.edges is None:
-            places, on_log = {"depth": log.depth}, columns
-        else:
-            places = {"top": self.edges[:-1], "base": self.edges[1:]}
+        log, on_log = self.log, self._columns()
+        if self.edges is not None:
             bed = np.searchsorted(self.edges[1:-1], log.depth, side="right")
-            on_log = [each._replace(values=each.values[bed]) for each in columns]
+            on_log = [each._replace(values=each.values[bed]) for each in on_log]
+        return {".las": las_bytes(log, on_log, {}, self.notes), ".csv": csv_bytes(self._table())}
+
+    def _table(self) -> list[Column]:
+        log, edges = self.log, self.edges
+        places = {"depth": log.depth} if edges is None else {"top": edges[:-1], "base": edges[1:]}
         first = [Column(name, at / log.depth_scale, log.depth_unit) for name, at in places.items()]
-        return {".las": las_bytes(log, on_log, {}, self.notes), ".csv": csv_bytes(first + columns)}
+        return first + self._columns()
 
     def _columns(self) -> list[Column]:
         model, std, flat = self.model, self.std, np.ones(self.depth.size)

@@ -1,0 +1,68 @@
+"""A table of results as a data frame, and as HTML for a notebook."""
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import TYPE_CHECKING
+
+from ohmstrata.io._columns import Column
+from ohmstrata.measurements._note import Note, counted
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_ROWS_AT_EACH_END = 8
+_DEPTHS = ("depth", "top", "base")
+
+
+def data_frame(columns: Sequence[Column]) -> "DataFrame":
+    try:
+        import pandas
+    except ImportError as error:
+        raise ImportError("to_pandas needs pandas: pip install pandas") from error
+
+    named: dict[str, Column] = {}
+    for column in columns:
+        # A user's curve may be named like a column of ours.
+        names = (column.name, *(f"{column.name}_{k + 2}" for k in range(len(named))))
+        named[next(name for name in names if name not in named)] = column
+    frame = pandas.DataFrame({name: each.values for name, each in named.items()}, copy=True)
+    frame.attrs["units"] = {name: each.unit for name, each in named.items()}
+    return frame
+
+
+def html_view(title: str, columns: Sequence[Column], notes: Sequence[Note]) -> str:
+    count = len(columns[0].values)
+    cut = count > 2 * _ROWS_AT_EACH_END + 1
+    shown = [*range(_ROWS_AT_EACH_END), *range(-_ROWS_AT_EACH_END, 0)] if cut else range(count)
+    rows = [_row("td", (_cell(each, k) for each in columns)) for k in shown]
+    if cut:
+        rows.insert(_ROWS_AT_EACH_END, _row("td", "…" * len(columns)))
+    headings = _row("th", (f"{c.name} ({c.unit})" if c.unit else c.name for c in columns))
+    parts = [
+        f"<p><strong>{escape(title)}</strong></p>",
+        f"<table><thead>{headings}</thead><tbody>{''.join(rows)}</tbody></table>",
+    ]
+    if cut:
+        parts.append(f"<p>{count} rows; <code>to_pandas()</code> gives them all.</p>")
+    if notes:
+        items = "".join(f"<li>{escape(str(note))}</li>" for note in notes)
+        heading = f"Assumed or repaired: {counted(len(notes), 'note')}"
+        parts.append(f"<details><summary>{heading}</summary><ul>{items}</ul></details>")
+    # The classes keep MathJax from reading the dollar signs of a name as mathematics.
+    opening = '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x: auto">'
+    return "\n".join([opening, *parts, "</div>"])
+
+
+def _row(tag: str, cells: Iterable[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+
+def _cell(column: Column, row: int) -> str:
+    value = column.values[row]
+    if not isinstance(value, float):
+        return str(value)
+    if math.isnan(value):
+        return ""
+    # Four figures would not tell one depth of a deep well from the next.
+    return f"{value:.2f}" if column.name in _DEPTHS else f"{float(f'{value:.4g}'):g}"
