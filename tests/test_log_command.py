@@ -75,7 +75,6 @@ def test_tops_can_be_fixed(command, las):
     ("arguments", "message"),
     [
         (["missing.las"], "No such file"),
-        (["."], "is a folder"),
         (["well.las", "--top", "5000"], "1000 ft to 1059.5 ft"),
         (["well.las", "--top", "1040", "--base", "1010"], "must be above"),
         (["well.las", "--top", "deep"], "--top is 'deep'"),

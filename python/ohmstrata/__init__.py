@@ -42,10 +42,14 @@ _LAZY = {
     "invert_log": "workflows.log._invert",
     "read_log": "io._read_log",
     "read_model": "io._read_model",
+    "FileOutcome": "batch._outcome",
+    "invert_files": "batch._invert_files",
 }
 
 if _TYPE_CHECKING:
     from ohmstrata import inverse
+    from ohmstrata.batch._invert_files import invert_files
+    from ohmstrata.batch._outcome import FileOutcome
     from ohmstrata.io._read_log import read_log
     from ohmstrata.io._read_model import read_model
     from ohmstrata.io._read_soundings import read_soundings
@@ -80,6 +84,7 @@ __all__ = [
     "Archie",
     "BedResult",
     "Borehole",
+    "FileOutcome",
     "Formation",
     "Gardner",
     "GardnerResult",
@@ -103,6 +108,7 @@ __all__ = [
     "get_threads",
     "inverse",
     "invert_bed",
+    "invert_files",
     "invert_invasion",
     "invert_log",
     "invert_profile",

@@ -35,8 +35,25 @@ def add_output_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--threads", type=count, metavar="N", help="the most threads to use")
 
 
+def _add_many_files(parser: ArgumentParser, about: str) -> None:
+    parser.add_argument(
+        "files", type=Path, nargs="+", metavar="FILE", help=f"{about}; or several, or a folder"
+    )
+    group = parser.add_argument_group("many files; each gets a folder in --out and a summary row")
+    group.add_argument(
+        "--jobs", type=count, metavar="N", help="files to work on at once (default: one a thread)"
+    )
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, as in tcp://host:8786"
+    )
+    group.add_argument("--redo", action="store_true", help="do finished files again")
+
+
 def add_file_arguments(parser: ArgumentParser, about: str) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help=about)
+    if parser.get_default("takes_many"):
+        _add_many_files(parser, about)
+    else:
+        parser.add_argument("file", type=Path, metavar="FILE", help=about)
     group = parser.add_argument_group("reading")
     group.add_argument("--encoding", help="the text encoding, if the guess is wrong")
     group.add_argument(

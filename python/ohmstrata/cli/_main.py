@@ -10,7 +10,8 @@ from typing import Any, NoReturn
 from ohmstrata import InputError, __version__, set_threads
 from ohmstrata.cli import _demo, _density, _info, _invasion, _log, _simulate, _sounding, _tornado
 from ohmstrata.cli._arguments import add_output_arguments
-from ohmstrata.cli._report import run_and_report
+from ohmstrata.cli._many import run_many, wants_many
+from ohmstrata.cli._report import printable, run_and_report
 
 _COMMANDS = {
     "log": _log,
@@ -22,6 +23,7 @@ _COMMANDS = {
     "info": _info,
     "demo": _demo,
 }
+_TAKE_MANY_FILES = ("log", "invasion", "sounding", "density")
 
 
 class _Parser(ArgumentParser):
@@ -41,6 +43,7 @@ def _parser() -> ArgumentParser:
         about = module.__doc__ or ""
         # An abbreviation that works today would break when an option is added.
         command = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        command.set_defaults(takes_many=name in _TAKE_MANY_FILES)
         module.add_arguments(command)
         add_output_arguments(command)
         command.set_defaults(run=module.run)
@@ -48,7 +51,10 @@ def _parser() -> ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Runs the command and returns its exit status: 0, 2 for bad input, or 130 if interrupted."""
+    """Runs the command and returns its exit status.
+
+    That is 0, 1 if some of many files failed, 2 for bad input, or 130 if interrupted.
+    """
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -56,9 +62,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = _parser().parse_args(arguments)
         if options.threads is not None:
             set_threads(options.threads)
-        return run_and_report(options)
+        return run_many(options) if wants_many(options) else run_and_report(options)
     except InputError as error:
-        print("ohmstrata:", "".join(filter(str.isprintable, str(error))), file=sys.stderr)
+        print("ohmstrata:", printable(str(error)), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("ohmstrata: interrupted", file=sys.stderr)

@@ -43,30 +43,39 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def run_and_report(options: Namespace) -> int:
+    file = options.files[0] if options.takes_many else getattr(options, "file", None)
     inputs = [
-        value for value in vars(options).values() if isinstance(value, Path) and value.is_file()
+        each
+        for each in (file, *vars(options).values())
+        if isinstance(each, Path) and each.is_file()
     ]
     if options.out.exists():
         prepare_folder(options.out)  # Fails now rather than after the work.
-    with _progress_bar(options.quiet) as progress:
-        report = options.run(getattr(options, "file", None), options, progress)
+    with progress_bar(options.quiet) as progress:
+        report = options.run(file, options, progress)
     written = write_files(options.out, report.files, inputs) if report.files else []
-    if options.json:
-        sys.stdout.write(json_text(report.summary))
-    else:
-        lines = [
-            *report.lines,
-            *(["", "Wrote:"] if written else []),
-            *(f"  {each}" for each in written),
-        ]
-        # A file's text must not steer the terminal.
-        print(*("".join(filter(str.isprintable, line)) for line in lines), sep="\n")
-    sys.stdout.flush()
+    print_report(report.summary, report.lines, written, options)
     return 0
 
 
+def print_report(
+    summary: dict[str, Any], lines: Sequence[str], written: Sequence[Path], options: Namespace
+) -> None:
+    if options.json:
+        sys.stdout.write(json_text(summary))
+    else:
+        ending = ["", "Wrote:", *(f"  {each}" for each in written)] if written else []
+        print(*map(printable, [*lines, *ending]), sep="\n")
+    sys.stdout.flush()
+
+
+def printable(text: str) -> str:
+    """A file's text must not steer the terminal."""
+    return "".join(filter(str.isprintable, text))
+
+
 @contextmanager
-def _progress_bar(quiet: bool) -> Iterator[Callable[[str, float], None]]:
+def progress_bar(quiet: bool) -> Iterator[Callable[[str, float], None]]:
     """Shown on a terminal, once the work has taken a second."""
     from tqdm import tqdm
 
