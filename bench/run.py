@@ -1,4 +1,4 @@
-"""Runs the benchmarks, peer and product side by side on one thread, and writes a table and a chart."""
+"""Runs the benchmarks, peer and product side by side on one thread, into a table and a chart."""
 
 import argparse
 import importlib

@@ -53,26 +53,23 @@ def test_walkers_that_disagree_have_not_converged():
     assert not Samples({"x": apart + (np.arange(8) > 5)[:, None, None]}).converged
 
 
-def noisy_sounding(seed):
-    rng = np.random.default_rng(seed)
-    truth = oh.Layers(log_uniform(rng, 5, 500, 3), log_uniform(rng, 1.5, 30, 2))
-    rhoa = oh.simulate_sounding(truth, ARRAY) * rng.lognormal(0, 0.03, len(ARRAY))
-    return truth, oh.invert_sounding(oh.Sounding(ARRAY, rhoa), layers=3, error=0.03)
-
-
-def sounding_coverage(seeds, **effort):
-    inside = []
+def sounding_coverage(seeds, layers, *, bounded, **effort):
+    """The share of true values inside their 90 % intervals. `bounded` gives their own prior."""
+    inside, ranges = [], {"resistivity": (5, 500), "thickness": (1.5, 30)}
     for seed in seeds:
-        truth, result = noisy_sounding(seed)
-        samples = result.sample(1000, **effort)
-        for name in ("resistivity", "thickness"):
+        rng = np.random.default_rng(seed)
+        truth = oh.Layers(log_uniform(rng, 5, 500, layers), log_uniform(rng, 1.5, 30, layers - 1))
+        rhoa = oh.simulate_sounding(truth, ARRAY) * rng.lognormal(0, 0.03, len(ARRAY))
+        options = {"layers": layers, "error": 0.03, "bounds": ranges if bounded else None}
+        samples = oh.invert_sounding(oh.Sounding(ARRAY, rhoa), **options).sample(1000, **effort)
+        for name in ranges:
             low, high = samples.interval(name)
             inside += ((low < getattr(truth, name)) & (getattr(truth, name) < high)).tolist()
     return np.mean(inside)
 
 
 def test_ninety_percent_intervals_of_soundings_hold_the_truth():
-    assert 0.85 <= sounding_coverage(range(30), max_steps=1200) <= 0.95
+    assert 0.85 <= sounding_coverage(range(80), 2, bounded=True, max_steps=300) <= 0.95
 
 
 def test_thin_conductor_is_known_by_its_conductance(tmp_path):

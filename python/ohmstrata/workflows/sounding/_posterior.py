@@ -8,7 +8,7 @@ from ohmstrata.inverse import Samples, Solution
 from ohmstrata.workflows.sounding._layering import Layering
 
 # Without limits nearly all the probability would lie in films of absurd contrast.
-_RESISTIVITY_ROOM, _THIN_ROOM, _DEEP_ROOM = 10.0, 3.0, 2.0
+_RESISTIVITY_ROOM, _THIN_ROOM, _DEEP_ROOM = 20.0, 3.0, 2.0
 
 
 def sample_layers(layering: Layering, solution: Solution, **effort: Any) -> Samples:
