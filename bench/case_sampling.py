@@ -1,0 +1,17 @@
+"""Whether credible intervals hold the truth as often as they say."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from harness import Figure
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+
+from test_sampling import sounding_coverage
+
+
+def figures() -> Iterator[Figure]:
+    share = 100 * sounding_coverage(range(100), 3, bounded=False, max_steps=2400)
+    for target in (">= 85", "<= 95"):
+        yield Figure("100 three-layer soundings", "truths in 90 % intervals, in %", share, target)
