@@ -68,8 +68,27 @@ def test_unknown_temperature_is_said():
         ({"rm": "salty"}, "rm is 'salty'"),
         ({"rm": "0"}, "positive"),
         ({"rm": "2@75F", "temperature": "60"}, "temperature is '60'"),
+        ({"rm": 0.2, "temperature": "warm"}, "temperature is 'warm'"),
+        ({"rm": "2@75F", "temperature": "60C@-5"}, "depth must be positive"),
+        ({"rm": "2@900F"}, "between 0 and 350"),
+        ({"rm": 1e-9}, "rm is 1e-09"),
+        ({"diameter": 0.05}, "diameter is 50 mm.*89 mm mandrel"),
     ],
 )
 def test_misuse_is_named(options, message):
     with pytest.raises(oh.InputError, match=message):
         hole({}, **options)
+
+
+@pytest.mark.parametrize("dead", [0, -0.3, 2, 3])
+def test_a_dead_or_closed_caliper_gives_way_to_the_bit_size(dead):
+    curves = {"CALI": [dead] * 3, "BS": [0] * 3}
+    found, notes = hole({"BS": ("8.5", "IN")}, curves, {"CALI": "in"})
+    assert_allclose(found.diameter, 0.2159)
+    assert "3 readings too narrow" in notes
+
+
+def test_a_temperature_that_corrects_nothing_is_said():
+    found, notes = hole({}, rm=0.2, temperature="80C")
+    assert_allclose(found.rm, 0.2)
+    assert "not used" in notes

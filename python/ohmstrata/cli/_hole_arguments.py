@@ -31,7 +31,8 @@ def add_hole_arguments(parser: ArgumentParser) -> Any:
 
 
 def hole_options(options: Namespace) -> dict[str, Any]:
-    corrected = options.corrected == ["all"] or options.corrected or False
+    listed = options.corrected or []
+    corrected = [name.lower() for name in listed] == ["all"] or listed or False
     passed = {name: getattr(options, name) for name in ("diameter", "rm", "temperature")}
     return passed | {"corrected": corrected}
 
@@ -50,7 +51,7 @@ def add_saturation_arguments(parser: ArgumentParser) -> None:
 def archie(options: Namespace) -> oh.Archie | None:
     keys = "rw porosity r0 archie_a archie_m archie_n rw_error porosity_std".split()
     given = {key.removeprefix("archie_"): getattr(options, key) for key in keys}
-    if options.porosity and parse_number(options.porosity.rstrip("% ").replace(",", ".")):
+    if parse_number((options.porosity or "").rstrip("% ").replace(",", ".")) is not None:
         given["porosity"] = fraction(options.porosity)
     given = {key: value for key, value in given.items() if value is not None}
     return oh.Archie(**given) if given else None

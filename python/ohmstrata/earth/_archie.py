@@ -44,7 +44,9 @@ class Archie:
             require(name, value, (value >= 0) & (value < 1), "a fraction")
         if self.porosity is not None and not isinstance(self.porosity, str):
             given = floats("porosity", self.porosity)
-            assign(self, porosity=require("porosity", given, ~(given > 1), "a fraction"))
+            # A porosity log may dip below zero, but one value for all the rock may not.
+            fraction = ~(given > 1) if given.ndim else (given > 0) & (given <= 1)
+            assign(self, porosity=require("porosity", given, fraction, "a fraction, as 0.2"))
 
     def saturation(self, rt: ArrayLike, rt_std: ArrayLike = 0.0) -> tuple[Floats, Floats]:
         """Sw and the standard deviation of its logarithm, from Rt and that of its own.
@@ -52,14 +54,22 @@ class Archie:
         Sw is not cut off at 1, since an excess shows that the constants are off. It is NaN where
         the porosity is not positive.
         """
-        variance = floats("rt_std", rt_std) ** 2 + self.rw_error**2
         if isinstance(self.porosity, str):
             raise InputError(f"porosity is {self.porosity!r}; only an inversion can look it up")
+        rock, variance = floats("rt", rt), floats("rt_std", rt_std) ** 2 + self.rw_error**2
+        require("rt", rock, ~(rock <= 0), "positive, or NaN if it is missing")
+        shapes = rock.shape, variance.shape, np.shape(self.porosity)  # type: ignore[arg-type]
+        try:
+            np.broadcast_shapes(*shapes)
+        except ValueError:
+            raise InputError(
+                f"rt, rt_std and porosity have the shapes {shapes}; they must match"
+            ) from None
         if self.porosity is None or self.rw is None:
             r0 = np.asarray(self.r0)
         else:
             pores = np.where(np.asarray(self.porosity) > 0, self.porosity, np.nan)
             r0 = self.a * self.rw / pores**self.m
             variance = variance + (self.m * self.porosity_std / pores) ** 2
-        sw = (r0 / floats("rt", rt)) ** (1 / self.n)
+        sw = (r0 / rock) ** (1 / self.n)
         return sw, np.where(np.isnan(sw), np.nan, np.sqrt(variance) / self.n)

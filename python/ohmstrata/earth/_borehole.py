@@ -40,6 +40,15 @@ class Borehole:
         return same_fields(self, other)
 
 
+def require_clearance(diameter: ArrayLike, mandrel: float) -> None:
+    """`mandrel` is the radius of the widest tool."""
+    if (least := float(np.min(floats("diameter", diameter)))) <= 2.02 * mandrel:
+        raise InputError(
+            f"diameter is {1e3 * least:.0f} mm; the hole must clear the tool's "
+            f"{2e3 * mandrel:.0f} mm mandrel"
+        )
+
+
 def spread(borehole: object, count: int, each: str) -> tuple[Floats, Floats]:
     """The diameter and the mud, `count` values of each."""
     if not isinstance(borehole, Borehole):

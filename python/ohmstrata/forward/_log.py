@@ -1,6 +1,6 @@
 """Simulated well logs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -176,7 +176,9 @@ class LogOperator:
 
 
 def _fields(by: Sequence[str] | None, usual: list[str], others: list[str]) -> list[str]:
-    fields = usual if by is None else [by] if isinstance(by, str) else list(by)
+    several = isinstance(by, Iterable) and not isinstance(by, str)
+    given: Any = by if several else [by]
+    fields = usual if by is None else list(given)
     for name in fields or [""]:
         require_choice("an entry of by", name, usual + others)
     return fields

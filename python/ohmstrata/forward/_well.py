@@ -8,7 +8,7 @@ import numpy as np
 from ohmstrata import _core
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
-from ohmstrata.earth._borehole import spread
+from ohmstrata.earth._borehole import require_clearance, spread
 from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._accuracy import tolerance
 from ohmstrata.forward._beds import TOLERANCES
@@ -77,6 +77,7 @@ def core_beds(formation: Formation, mandrel: float) -> Beds:
     ri = np.zeros(rt.size) if formation.ri is None else formation.ri
     if formation.borehole is not None:
         diameter, rm = spread(formation.borehole, rt.size, "beds")
+        require_clearance(diameter, mandrel)
     else:
         diameter = np.full(rt.size, filled_diameter(ri[invaded].min(initial=np.inf), mandrel))
     beyond = ri > 0.5005 * diameter

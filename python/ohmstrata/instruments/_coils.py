@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ohmstrata._arrays import finite, floats, positive_number
 from ohmstrata._errors import InputError
 from ohmstrata.instruments._tool import DRIVE_AND_SENSE, Design, Element, Tool
@@ -27,6 +29,8 @@ def induction(
         stations: The (offset, weight) pairs of a deconvolution. The weights sum to 1.
         name: What plots and files call it.
     """
+    if not isinstance(boosted, bool | np.bool_):
+        raise InputError(f"boosted is {boosted!r:.60}; it must be True or False")
     groups = _pairs("transmitters", transmitters), _pairs("receivers", receivers)
     elements = tuple(
         Element(depth, depth, turns, index)

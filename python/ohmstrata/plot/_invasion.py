@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ohmstrata._arrays import Bools
+from ohmstrata._arrays import Bools, Floats
 from ohmstrata.inverse import Samples
 from ohmstrata.plot._style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, literal, new_figure
 from ohmstrata.plot._tracks import (
@@ -44,6 +44,7 @@ def plot_invasion(
     colors = cycle([INK, BLUE, RED, GREEN, PURPLE, ORANGE, GREY])
     for (name, values), color in zip(result.measured.items(), colors, strict=False):
         curves.plot(values[rows], depth, color=color, linewidth=0.7, label=literal(name))
+        _dot_lone_values(curves, depth, values[rows], color)
     logarithmic(curves, limits, "Measured (ohm·m)")
 
     def draw(track: Axes, name: str, color: str, kept: Bools | bool = True) -> None:
@@ -54,10 +55,11 @@ def plot_invasion(
         draw_band(
             track, depth, values, std[name][rows] * (samples is None or np.nan), color, label, 0.8
         )
+        _dot_lone_values(track, depth, values, color)
         if samples:
             low, high = (end[rows] for end in samples.interval(name))
             track.fill_betweenx(depth, low, high, color=color, alpha=0.25, linewidth=0)
-            alone = np.isnan(np.r_[np.nan, low[:-1]]) & np.isnan(np.r_[low[1:], np.nan])
+            alone = _lone(low)
             track.hlines(depth[alone], low[alone], high[alone], color=color, alpha=0.5)
 
     draw(rock, "rxo", ORANGE)
@@ -66,14 +68,15 @@ def plot_invasion(
 
     wall = np.broadcast_to(model.borehole.diameter / 2, model.rt.shape)[rows]
     unresolved = (~result.resolved & ~np.isnan(model.rt))[rows]
+    # Each sample shades a cell of its own, or one between resolved neighbours would not show.
+    cells = np.r_[depth[0], (depth[1:] + depth[:-1]) / 2, depth[-1]].repeat(2)[1:-1]
     invasion.fill_betweenx(
-        depth,
-        wall,
+        cells,
+        wall.repeat(2),
         3,
-        unresolved,
+        unresolved.repeat(2),
         color="0.93",
         linewidth=0,
-        step="mid",
         label="unresolved",
         zorder=0,
     )
@@ -91,3 +94,14 @@ def plot_invasion(
     for track in tracks:
         legend(track)
     return figure
+
+
+def _lone(values: Floats) -> Bools:
+    """Which values have no neighbour to draw a line to."""
+    gaps = np.isnan(np.r_[np.nan, values, np.nan])
+    return np.asarray(gaps[:-2] & ~gaps[1:-1] & gaps[2:])
+
+
+def _dot_lone_values(track: Axes, depth: Floats, values: Floats, color: str) -> None:
+    if (alone := _lone(values)).any():
+        track.plot(values[alone], depth[alone], ".", color=color, markersize=3)

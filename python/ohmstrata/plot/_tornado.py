@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats, floats, positive_number
 from ohmstrata._errors import InputError
-from ohmstrata.earth._borehole import Borehole, spread
+from ohmstrata.earth._borehole import Borehole, require_clearance, spread
 from ohmstrata.forward._rings import RingsOperator
-from ohmstrata.instruments._tool import Tool
+from ohmstrata.instruments._tool import Tool, mandrel_radius
 from ohmstrata.plot._style import BLUE, INK, RED, grid, literal, new_figure, plain_log_labels
 
 _RATIOS = np.array([1.5, 2, 3, 5, 10, 20, 50])
@@ -37,10 +37,12 @@ def tornado_chart(
     if len(operator.tools) != 3:
         raise InputError(f"tools has {len(operator.tools)} entries; a tornado chart needs three")
     (diameter,), (rm,) = spread(borehole, 1, "charts")
+    require_clearance(diameter, max(map(mandrel_radius, operator.tools)))
     flushed = 50 * rm if rxo is None else positive_number("rxo", rxo)
     marks = np.ones((3, 0)) if readings is None else floats("readings", readings)
-    if marks.shape[:1] != (3,):
+    if marks.shape[:1] != (3,) or marks.ndim > 2:
         raise InputError(f"readings has shape {marks.shape}; it must have one row per tool")
+    marks = np.where((marks > 0) & (marks < np.inf), marks, np.nan)  # Others have no place on it.
 
     def place(ratio: Floats, relative: Floats) -> Floats:
         ratio, relative = np.broadcast_arrays(ratio, relative)

@@ -1,5 +1,6 @@
 """Finding the readings of a resistivity curve that cannot be taken as they stand."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,7 +43,11 @@ def condition(
 
     if limits[0] and limits[1] and limits[0] >= limits[1]:
         raise InputError(f"the floor of {name} is {limits[0]:g}; it must be below its ceiling")
+    # A pad's synthetic curve, or a blocked log, is flat in every bed and not only at its extremes.
+    stepped = _is_stepped(values[usable])
     for side, limit, word in ((-1, limits[0], "at most"), (1, limits[1], "at least")):
+        if limit is None and stepped:
+            continue
         level = _plateau(side * np.log(values)) if limit is None else side * np.log(limit)
         clipped = side * np.log(values) >= level - 1e-12
         if clipped.any():
@@ -51,6 +56,19 @@ def condition(
             what = f"{counted(int(clipped.sum()), 'reading')} clipped near {bound:.3g} ohm-m"
             notes.append(Note(name, what, f"taken to mean {word} that"))
     return Readings(values, censored)
+
+
+def _is_stepped(values: Floats) -> bool:
+    between = (values > values.min()) & (values < values.max())
+    steps = np.diff(values)[between[1:] | between[:-1]]
+    return bool(np.count_nonzero(steps) <= steps.size / 2)
+
+
+def stuck_curves(curves: Mapping[str, Floats]) -> list[str]:
+    """Those that never change, though others do."""
+    levels = {name: np.log(each[(each > 0) & (each < np.inf)]) for name, each in curves.items()}
+    spans = {name: np.ptp(each) for name, each in levels.items() if each.size >= _PLATEAU_SAMPLES}
+    return [name for name, span in spans.items() if span == 0 and max(spans.values()) > 0.5]
 
 
 def _plateau(levels: Floats) -> float:

@@ -56,7 +56,9 @@ def unit_size(
 ) -> float:
     """The size of a curve's unit. If it has none, or an absurd one, the guess that makes sense."""
     values, unit = log.curves[name], log.units[name]
-    typical = np.median(values[values > 0]) if (values > 0).any() else np.nan
+    if not (values > 0).any():
+        raise InputError(f"curve {name} has no positive value from {log.extent}")
+    typical = np.median(values[values > 0])
     for candidate in (unit, *guesses):
         size = sizes.get(unit_key(candidate), np.nan)
         if plausible[0] <= typical * size <= plausible[1]:
@@ -79,7 +81,8 @@ def hole_diameter(log: WellLog, name: str, notes: list[Note]) -> Floats:
 
 def bit_size(log: WellLog, notes: list[Note]) -> Floats | float | None:
     """In metres, from a curve or from the header."""
-    if name := find_curve(log, None, BIT_SIZES, "bit size", []):
+    name = find_curve(log, None, BIT_SIZES, "bit size", [])
+    if name and (log.curves[name] > 0).any():
         return hole_diameter(log, name, notes)
     for key, item in log.header.items():
         if re.sub(r"[\W_]", "", key).upper() in BIT_SIZES and item.value.strip():

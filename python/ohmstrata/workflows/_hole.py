@@ -9,13 +9,15 @@ from numpy.typing import ArrayLike
 from ohmstrata._arrays import Bools, Floats
 from ohmstrata._errors import InputError
 from ohmstrata._units import parse_length
-from ohmstrata.earth._borehole import Borehole, spread
+from ohmstrata.earth._borehole import Borehole, require_clearance, spread
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._curve_roles import CALIPERS, bit_size, find_curve, hole_diameter, smoothed
-from ohmstrata.workflows._mud import mud_from_log, mud_from_text
+from ohmstrata.workflows._mud import find_mud
 
 _CLEARANCE = 1.15  # the least diameter of the hole, in mandrels
+_MUD = 1e-3, 1e6  # ohm-m, from beyond any brine to oil
+NO_DIAMETER = "the log has no usable caliper or bit size; give the hole, as in --diameter 216mm"
 
 
 class Hole(NamedTuple):
@@ -34,6 +36,19 @@ class HoleOptions(NamedTuple):
 
 def find_hole(log: WellLog, options: HoleOptions, mandrel: float, notes: list[Note]) -> Hole:
     """`mandrel` is the radius of the widest tool."""
+    hole = _chosen_hole(log, options, mandrel, notes)
+    if hole.diameter is not None:
+        require_clearance(hole.diameter, mandrel)
+    if hole.rm is not None:
+        for extreme in (hole.rm.min(), hole.rm.max()):
+            if not _MUD[0] <= extreme <= _MUD[1]:
+                raise InputError(
+                    f"rm is {extreme:g}; it must lie from {_MUD[0]:g} to {_MUD[1]:g} ohm-m"
+                )
+    return hole
+
+
+def _chosen_hole(log: WellLog, options: HoleOptions, mandrel: float, notes: list[Note]) -> Hole:
     borehole, diameter, rm, temperature = options
     if borehole is not None:
         if any(each is not None for each in options[1:]):
@@ -45,11 +60,7 @@ def find_hole(log: WellLog, options: HoleOptions, mandrel: float, notes: list[No
         size = _measured_diameter(log, diameter, 2 * mandrel * _CLEARANCE, notes)
     else:
         size = spread(Borehole(diameter, 1), log.depth.size, "depths")[0]
-    if rm is None:
-        return Hole(size, mud_from_log(log, temperature, notes))
-    if not isinstance(rm, str):
-        return Hole(size, spread(Borehole(1, rm), log.depth.size, "depths")[1])
-    return Hole(size, None if rm == "estimate" else mud_from_text(log, rm, temperature, notes))
+    return Hole(size, find_mud(log, rm, temperature, notes))
 
 
 def _measured_diameter(
@@ -57,8 +68,16 @@ def _measured_diameter(
 ) -> Floats | None:
     diameter = np.full(log.depth.size, np.nan)
     if caliper := find_curve(log, name, CALIPERS, "diameter", notes):
-        diameter = hole_diameter(log, caliper, notes)
+        try:
+            diameter = hole_diameter(log, caliper, notes)
+        except InputError:
+            # A dead or closed caliper that nobody asked for leaves the bit size to go by.
+            if name is not None:
+                raise
         diameter[diameter < least] = np.nan
+        if refused := int((np.isnan(diameter) & ~np.isnan(log.curves[caliper])).sum()):
+            what = f"{counted(refused, 'reading')} too narrow for the tools, or over 1 m"
+            notes.append(Note(caliper, what, "taken as missing"))
         if not np.isnan(diameter).all():
             what = f"it reads about {1e3 * np.nanmedian(diameter):.0f} mm"
             notes.append(Note(caliper, what, "taken as the hole; --diameter overrides"))

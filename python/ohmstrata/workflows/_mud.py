@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
 from ohmstrata._units import METRES, parse_length, siemens_per_metre, unit_key
+from ohmstrata.earth._borehole import Borehole, spread
 from ohmstrata.measurements._note import Note, significant
 from ohmstrata.measurements._well_log import HeaderItem, WellLog
 from ohmstrata.workflows._curve_roles import MUD_CURVES, find_curve, smoothed
@@ -36,7 +38,25 @@ def usual_mud(readings: Floats) -> float:
     return float(np.nanpercentile(readings, 10) / 5)
 
 
-def mud_from_text(log: WellLog, text: str, temperature: str | None, notes: list[Note]) -> Floats:
+def find_mud(
+    log: WellLog, rm: ArrayLike | None, temperature: str | None, notes: list[Note]
+) -> Floats | None:
+    """One value per depth, or None if it is to be estimated."""
+    mud: Floats | Sample | None
+    if rm is None:
+        where, mud = _from_log(log, notes)
+    elif not isinstance(rm, str):
+        where, mud = "rm", spread(Borehole(1, rm), log.depth.size, "depths")[1]
+    else:
+        where, mud = "rm", None if rm.casefold() == "estimate" else _from_text(log, rm, notes)
+    if temperature is not None and not (isinstance(mud, Sample) and mud.celsius is not None):
+        _hole_temperature(log, temperature, [])  # Refuses one that cannot be read.
+        action = "not used; it corrects a sample such as --rm 2.3@62F"
+        notes.append(Note("temperature", "the mud has no temperature of its own", action))
+    return _in_hole(log, where, mud, temperature, notes) if isinstance(mud, Sample) else mud
+
+
+def _from_text(log: WellLog, text: str, notes: list[Note]) -> Floats | Sample:
     """`text` names a curve, or reads like 0.4 or 2.3@62F."""
     match = _SAMPLE.fullmatch(text.strip().upper())
     if not match:
@@ -52,14 +72,16 @@ def mud_from_text(log: WellLog, text: str, temperature: str | None, notes: list[
     if _real(match[1]) <= 0:
         raise InputError(f"rm is {text!r}; it must be positive")
     celsius = _celsius("rm", match[2], match[3], notes) if match[2] else None
-    return _in_hole(log, "rm", Sample(_real(match[1]), celsius), temperature, notes)
+    if match[2] and celsius is None:
+        raise InputError(f"rm is {text!r}; its temperature must lie between 0 and 350 °C")
+    return Sample(_real(match[1]), celsius)
 
 
-def mud_from_log(log: WellLog, temperature: str | None, notes: list[Note]) -> Floats | None:
-    """A curve outranks the header."""
+def _from_log(log: WellLog, notes: list[Note]) -> tuple[str, Floats | Sample | None]:
+    """Where the mud is found, and the mud. A curve outranks the header."""
     name = find_curve(log, None, MUD_CURVES, "rm", notes)
     if name and (found := _from_curve(log, name, notes)) is not None:
-        return found
+        return name, found
     for pattern, beside in (("RMS?|RMT|RMMT", "MST|RMT|TRM|RMST"), ("RMBH?T?", "BHT|MRT")):
         for key, item in _items(log, pattern):
             if key.upper().startswith("RMT") and "@" not in item.value and _scale(item.unit):
@@ -77,8 +99,8 @@ def mud_from_log(log: WellLog, temperature: str | None, notes: list[Note]) -> Fl
             )
             if celsius is None:
                 notes.append(Note(key, "its temperature is not given", "taken as that in the hole"))
-            return _in_hole(log, key, Sample(_real(match[1]), celsius), temperature, notes)
-    return None
+            return key, Sample(_real(match[1]), celsius)
+    return "rm", None
 
 
 def _from_curve(log: WellLog, name: str, notes: list[Note]) -> Floats | None:
@@ -129,6 +151,8 @@ def _hole_temperature(log: WellLog, given: str | None, notes: list[Note]) -> Flo
         if not place:
             return np.full(log.depth.size, celsius)
         depth = parse_length("the depth of temperature", place, log.depth_unit)
+        if depth <= 0:
+            raise InputError(f"temperature is {given!r}; its depth must be positive")
     if celsius is None or depth <= 0:
         return None
     surface = _header_temperature(log, "SHT|SURFT|SUFT|STEM", notes) or min(_SURFACE, celsius)

@@ -26,6 +26,8 @@ def recognise(
         raise InputError(f"tools is {tools!r:.60}; it must map curve names to tools")
     given = {log.curve_name(name): each for name, each in (tools or {}).items()}
     listed = [curves] if isinstance(curves, str) else curves
+    if listed is not None and not (isinstance(listed, Iterable) and (listed := list(listed))):
+        raise InputError(f"curves is {curves!r:.60}; it must list one or more names")
     names = list(log.curves if listed is None else map(log.curve_name, listed))
     found: dict[str, Tool] = {}
     for name in names:

@@ -20,6 +20,7 @@ from ohmstrata.workflows.invasion._space import DEEPEST, SHALLOWEST
 
 _RESISTIVITY = 1e-3, 1e6
 _FIRST_RADII = 3.5, 2.0, 7.0  # in radii of the hole
+_POOR_FIT = 3.0  # standard deviations, as a root mean square
 
 
 def invert_bed(
@@ -55,6 +56,8 @@ def invert_bed(
     data = np.array([positive_number(f"readings[{k!r}]", value) for k, value in readings.items()])
     beside = positive("shoulders", broadcast("shoulders", shoulders, (2,)))
     bed = Bed(LogOperator(readings, 0.0), positive_number("thickness", thickness), beside, borehole)
+    if all(each.kind == "micro" for each in bed.operator.tools):
+        raise InputError("readings holds only micro-resistivities; one tool must read beyond them")
     wall = float(spread(borehole, 3, "beds")[0][1]) / 2
     bounds = np.array([_RESISTIVITY, _RESISTIVITY, (SHALLOWEST * wall, DEEPEST)]).T
     noise, logarithmic = relative_error("error", error), form == "log"
@@ -83,6 +86,11 @@ def invert_bed(
         ]
     else:
         starts = [positive("start", broadcast("start", start, (3,)))]
+        for k, (low, high) in enumerate(bounds.T):
+            if not low <= (first := starts[0][k]) <= high:
+                raise InputError(
+                    f"the start's {NAMES[k]} is {first:g}; it must lie from {low:g} to {high:g}"
+                )
     solution = min(map(fit, starts), key=lambda each: each.objective)
     settings = {"form": form, "error": noise, "damping": damping, "start": starts}
     return _result(bed, data, solution, bounds, settings)
@@ -99,19 +107,24 @@ def _result(
     std = np.linalg.norm(gain, axis=1)
     per_unit = np.r_[(1, 1) if logarithmic else model[:2], model[2]]
     at_bound = np.isclose(model, bounds).any(0)
+    chi2 = float(np.mean(np.log(data / solution.predicted.clip(1e-30)) ** 2)) / error**2
+    notes = [
+        Note(name, "it has reached a limit", "kept; the readings do not fix it")
+        for name in np.array(NAMES)[at_bound].tolist()
+    ]
+    if chi2 > _POOR_FIT**2:
+        what = f"it misses the readings by {np.sqrt(chi2):.0f} times their error"
+        notes.append(Note("model", what, "kept; its intervals are too narrow"))
     return BedResult(
         model=bed.formation(model),
         std={name: np.array([0, each, 0]) for name, each in zip(NAMES, std, strict=True)},
-        chi2=float(np.mean(np.log(data / solution.predicted.clip(1e-30)) ** 2)) / error**2,
+        chi2=chi2,
         converged=solution.converged,
         reason=solution.reason,
         history=solution.history,
         appraisal=solution.appraisal.widened((std * per_unit / solution.std) ** 2),
         parameters=NAMES,
-        notes=tuple(
-            Note(name, "it has reached a limit", "kept; the readings do not fix it")
-            for name in np.array(NAMES)[at_bound].tolist()
-        ),
+        notes=tuple(notes),
         settings=settings,
         measured=dict(zip(names, data.tolist(), strict=True)),
         predicted=dict(zip(names, solution.predicted.tolist(), strict=True)),

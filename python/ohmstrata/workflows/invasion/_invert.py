@@ -16,7 +16,7 @@ from ohmstrata.measurements._note import Note, significant
 from ohmstrata.measurements._well_log import WellLog, require_log
 from ohmstrata.workflows import _saturation
 from ohmstrata.workflows._curve_roles import bed_medians
-from ohmstrata.workflows._hole import HoleOptions, corrected_curves, find_hole
+from ohmstrata.workflows._hole import NO_DIAMETER, HoleOptions, corrected_curves, find_hole
 from ohmstrata.workflows._mud import usual_mud
 from ohmstrata.workflows._options import PerCurve, Progress, per_curve, relative_error, reporter
 from ohmstrata.workflows._recognition import ToolChoice, recognise
@@ -88,7 +88,7 @@ def invert_invasion(
     """
     notes, report = list(require_log(log).notes), reporter(progress)
     require_choice("method", method, ("refine", "grid"))
-    if parameters not in (2, 3):
+    if np.ndim(parameters) or parameters not in (2, 3):
         raise InputError(f"parameters is {parameters!r}; it must be 2 or 3")
     usual_step = PAPER_STEP if method == "grid" else COARSE_STEP
     step = usual_step if grid_step is None else relative_error("grid_step", grid_step)
@@ -107,15 +107,17 @@ def invert_invasion(
     options = HoleOptions(borehole, diameter, rm, temperature)
     hole = find_hole(log, options, max(map(mandrel_radius, used)), notes if needs_hole else [])
     if hole.diameter is None and needs_hole:
-        raise InputError(
-            "the log has no caliper or bit size; give the hole, as in --diameter 216mm"
-        )
+        raise InputError(NO_DIAMETER)
     wall = np.full(log.depth.size, 0.1) if hole.diameter is None else hole.diameter / 2
     mud = np.ones(log.depth.size) if hole.rm is None else hole.rm
     values, censored = np.transpose([*usable.values()], (1, 2, 0))
     survey = _survey(log, tuple(usable), Readings(used, filled, values, censored, wall, mud), tops)
 
+    if survey.edges is not None and survey.edges.size == 2:
+        notes.append(Note("tops", f"none lies from {log.extent}", "all was fitted as one bed"))
     readings = survey.readings.take(survey.fitted)
+    if not readings.counts.any():
+        raise InputError(f"every reading from {log.extent} is clipped; check floor and ceiling")
     space = make_space(readings, bounds, parameters == 2)
     mud_std = 0.0
     if hole.rm is None and needs_hole:

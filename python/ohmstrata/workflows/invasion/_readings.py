@@ -11,7 +11,7 @@ from ohmstrata._errors import InputError
 from ohmstrata.instruments._tool import Tool
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog
-from ohmstrata.workflows._conditioning import condition
+from ohmstrata.workflows._conditioning import condition, stuck_curves
 from ohmstrata.workflows._recognition import resistivity_curve
 
 
@@ -46,7 +46,12 @@ def usable_curves(
 ) -> dict[str, tuple[Floats, Floats]]:
     """Each curve's values, and the side on which they are clipped."""
     curves, measured = {}, {name: resistivity_curve(log, name, notes) for name in tools}
+    # One Rxo throughout is what a table of synthetic beds may well have.
+    stuck = [name for name in stuck_curves(measured) if tools[name].kind != "micro"]
     for name in tools:
+        if name in stuck:
+            notes.append(Note(name, "it never changes, though the others do", "left out"))
+            continue
         readings = condition(log, name, measured[name], limits[name], [])
         # Where all the curves are flat together, the bed is thick; none is clipped.
         floor, ceiling = (

@@ -43,7 +43,7 @@ class Space:
 
 
 def make_space(readings: Readings, bounds: Mapping[str, Any] | None, two_parameters: bool) -> Space:
-    if not isinstance(bounds or {}, Mapping):
+    if bounds is not None and not isinstance(bounds, Mapping):
         raise InputError(f"bounds is {bounds!r:.60}; it must map rt, rxo or ri to two limits")
     given = {}
     for name, limits in (bounds or {}).items():
@@ -51,6 +51,14 @@ def make_space(readings: Readings, bounds: Mapping[str, Any] | None, two_paramet
         label = f"bounds[{name!r}]"
         if (pair := increasing(label, positive(label, vector(label, limits)))).size != 2:
             raise InputError(f"{label} is {limits!r}; it must be a lower and an upper limit")
+        low, high = (0, np.inf) if name == "ri" else _RESISTIVITY
+        if pair[0] < low or pair[1] > high:
+            raise InputError(f"{label} is {limits!r}; it must lie from {low:g} to {high:g}")
+        if name == "ri" and pair[1] <= (wall := readings.wall.min()):
+            raise InputError(
+                f"{label} is {limits!r}; ri is measured from the axis, so it must reach past the "
+                f"wall at {wall:.3g} m"
+            )
         given[name] = float(pair[0]), float(pair[1])
     levels = np.log(readings.values)
     deep, micro = (_mean(levels[:, columns]) for columns in (~readings.micro, readings.micro))

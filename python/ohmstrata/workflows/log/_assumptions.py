@@ -7,7 +7,9 @@ import numpy as np
 from ohmstrata._arrays import Floats
 from ohmstrata.measurements._note import Note, counted, significant
 from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.workflows._mud import usual_mud
 from ohmstrata.workflows._result import tradeoff_notes
+from ohmstrata.workflows.invasion._space import DEEPEST
 from ohmstrata.workflows.log._fitting import LARGEST_SHIFT, Fit
 from ohmstrata.workflows.log._noise import LEAST_ERROR
 from ohmstrata.workflows.log._stages import Stages
@@ -40,6 +42,9 @@ def assumptions(
     if thin := int((np.diff(formation.boundaries) < 1.01 * fitter.min_thickness).sum()):
         what = f"{counted(thin, 'bed')} at the least thickness, {log.label(fitter.min_thickness)}"
         yield Note("model", what, "kept; any that is really thinner has more contrast")
+    if formation.ri is not None and (deep := int((formation.ri > 0.99 * DEEPEST).sum())):
+        what = f"{counted(deep, 'bed')} invaded to the limit, {DEEPEST:g} m"
+        yield Note("model", what, "kept; doubt Rt there, and check the hole and the calibration")
     unseen = np.abs(formation.boundaries - formation.boundaries.clip(*curves.span)) > fitter.length
     if unseen.any():
         what = f"{counted(int(unseen.sum()), 'top')} beyond the reach of the readings"
@@ -59,4 +64,6 @@ def assumptions(
             if std[name]:
                 before, factor = float(np.median(given)), getattr(fit.estimate, name)
                 action = f"fitted as {significant(before * factor)} {unit}; --{name}-std 0 holds it"
+                if name == "rm" and factor > 3 and before * factor > 3 * usual_mud(curves.values):
+                    action += ". So high a value may mean that the curves are --corrected already"
                 yield Note(name, f"it started at about {significant(before)} {unit}", action)

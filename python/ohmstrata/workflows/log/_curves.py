@@ -11,7 +11,7 @@ from ohmstrata._errors import InputError
 from ohmstrata.instruments._tool import Tool, is_unfocused
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
-from ohmstrata.workflows._conditioning import condition, find_spikes, runs
+from ohmstrata.workflows._conditioning import condition, find_spikes, runs, stuck_curves
 from ohmstrata.workflows._recognition import resistivity_curve
 
 _FEWEST_READINGS = 3
@@ -118,11 +118,9 @@ def gather_curves(
     names: list[str] = []
     columns = []
     curves = {name: resistivity_curve(log, name, notes) for name in tools}
-    spans = {
-        name: np.ptp(np.log(v[(v > 0) & (v < np.inf)].tolist() or 1)) for name, v in curves.items()
-    }
+    stuck = stuck_curves(curves)
     for name, measured in curves.items():
-        if spans[name] == 0 and max(spans.values()) > 0.5 and (measured > 0).any():
+        if name in stuck:
             notes.append(Note(name, "it never changes, though the others do", "left out"))
             continue
         readings = condition(log, name, measured, limits[name], notes)
@@ -143,6 +141,8 @@ def gather_curves(
         raise InputError(
             f"none of {', '.join(tools)} has {_FEWEST_READINGS} usable readings from {log.extent}"
         )
+    if all(tools[name].kind == "micro" for name in names):
+        raise InputError(f"none of {', '.join(tools)} reads beyond the wall from {log.extent}")
     arrays = (np.concatenate(column) for column in zip(*columns, strict=True))
     return Curves(tuple(names), tuple(tools[name] for name in names), *arrays)
 
@@ -156,3 +156,12 @@ def _note_gaps(log: WellLog, name: str, sample: Indices, notes: list[Note]) -> N
         top, base = log.depth[starts[longest]], log.depth[ends[longest] - 1]
         what = f"{counted(starts.size, 'gap')}, the longest {log.label(top)} to {log.label(base)}"
         notes.append(Note(name, what, "bridged by the model"))
+
+
+def without_pads(curves: Curves, notes: list[Note], *, chosen: bool) -> Curves:
+    """For beds alone, where a reading of Rxo would be fitted as one of Rt."""
+    pads = np.array([each.kind == "micro" for each in curves.tools])
+    action = "fitted as Rt, as it was chosen" if chosen else "left out"
+    for name in np.array(curves.names)[pads].tolist():
+        notes.append(Note(name, "it reads Rxo, and the model has no invasion", action))
+    return curves if chosen else curves.only(np.flatnonzero(~pads).tolist())

@@ -19,12 +19,12 @@ from ohmstrata.inverse._solve import METHODS
 from ohmstrata.measurements._well_log import WellLog, require_log
 from ohmstrata.workflows import _saturation
 from ohmstrata.workflows._blas import one_blas_thread
-from ohmstrata.workflows._hole import HoleOptions
+from ohmstrata.workflows._hole import HoleOptions, corrected_curves
 from ohmstrata.workflows._options import PerCurve, Progress, per_curve, relative_error, reporter
 from ohmstrata.workflows._recognition import ToolChoice, recognise
 from ohmstrata.workflows.log import _knowledge
 from ohmstrata.workflows.log._assembly import assemble
-from ohmstrata.workflows.log._curves import gather_curves
+from ohmstrata.workflows.log._curves import gather_curves, without_pads
 from ohmstrata.workflows.log._first_beds import without_hole
 from ohmstrata.workflows.log._fitting import Fitter
 from ohmstrata.workflows.log._joint import JointStages
@@ -114,6 +114,20 @@ def invert_log(
     data = gather_curves(
         log, found, {name: (floors[name], ceilings[name]) for name in found}, notes
     )
+    boundaries, hole = _knowledge.given_boundaries(start, tops), None
+    options = HoleOptions(None if borehole is False else borehole, diameter, rm, temperature)
+    if borehole is not False:
+        if start is not None and all(each is None for each in options):
+            options = options._replace(borehole=start.borehole)
+        hole = _knowledge.well_hole(log, data, options, corrected, boundaries, prior, notes)
+    elif any(each is not None for each in options):
+        raise InputError(
+            "the borehole is turned off, yet its diameter, mud or temperature is given"
+        )
+    else:
+        corrected_curves(log, corrected, data.names)  # Refuses a name that is no curve's.
+    if hole is None:
+        data = without_pads(data, notes, chosen=curves is not None)
     stated = np.array([*per_curve("error", error, log, data.names, relative_error).values()], float)
     given = np.array([*per_curve("shifts", shifts, log, data.names, number).values()], float)
     if np.isnan(given).all():
@@ -125,16 +139,9 @@ def invert_log(
     law = _saturation.on_log(archie, log, notes)
 
     of_beds, std = _knowledge.split_prior(prior, given.size)
-    boundaries, hole = _knowledge.given_boundaries(start, tops), None
-    options = HoleOptions(borehole or None, diameter, rm, temperature)
-    if borehole is not False:
-        if start is not None and all(each is None for each in options):
-            options = options._replace(borehole=start.borehole)
-        hole = _knowledge.well_hole(log, data, options, corrected, boundaries, std, notes)
-    elif any(each is not None for each in options):
-        raise InputError(
-            "the borehole is turned off, yet its diameter, mud or temperature is given"
-        )
+    if hole is None and (std["rm"] > 0 or std["diameter"] > 0):
+        state = "turned off" if borehole is False else "not known"
+        raise InputError(f"the borehole is {state}, yet its mud or diameter is to be estimated")
     shift_std = np.where(np.isnan(given), std["shifts"], 0)
     fitter = Fitter(data, stated, as_norm("loss", loss), 0, shift_std, std["gains"], hole)
 

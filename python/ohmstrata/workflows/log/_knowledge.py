@@ -12,7 +12,7 @@ from ohmstrata.earth._formation import Formation
 from ohmstrata.instruments._tool import is_unfocused, mandrel_radius
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog
-from ohmstrata.workflows._hole import HoleOptions, corrected_curves, find_hole
+from ohmstrata.workflows._hole import NO_DIAMETER, HoleOptions, corrected_curves, find_hole
 from ohmstrata.workflows._mud import usual_mud
 from ohmstrata.workflows._options import field_deviations
 from ohmstrata.workflows.log._curves import Curves
@@ -43,7 +43,7 @@ def well_hole(
     options: HoleOptions,
     corrected: bool | Iterable[str],
     boundaries: Floats | None,
-    std: Mapping[str, Floats],
+    prior: Priors,
     notes: list[Note],
 ) -> WellHole | None:
     """None if too little is known of the hole, and nothing that was asked for needs it."""
@@ -57,13 +57,13 @@ def well_hole(
     filled, found = corrected_curves(log, corrected, curves.names), list[Note]()
     diameter, rm = find_hole(log, options, max(map(mandrel_radius, curves.tools)), found)
     asked = any(each is not None for each in options) or filled.any()
-    if filled.all():
+    # A pad does not see the hole, so it need not be declared corrected.
+    if (filled | [each.kind == "micro" for each in curves.tools]).all():
+        filled[:] = True
         size = np.full(log.depth.size, 0.2) if diameter is None else diameter
         return WellHole(log.depth, size, np.ones(size.size), filled, 0.0, 0.0)
     if diameter is None and asked:
-        raise InputError(
-            "the log has no caliper or bit size; give the hole, as in --diameter 216mm"
-        )
+        raise InputError(NO_DIAMETER)
     # Normals and laterals feel the mud too much to go by a guess, unless the user wants it.
     if diameter is None or (rm is None and not asked and all(map(is_unfocused, curves.tools))):
         lacking = "the hole's size" if diameter is None else "the mud"
@@ -78,6 +78,7 @@ def well_hole(
     if rm is None:
         rm = np.full(log.depth.size, usual_mud(curves.values))
         notes.append(Note("mud", "its resistivity is not known", "estimated; --rm gives it"))
+    std = split_prior(prior, len(curves.names))[1]
     rm_std = float(np.nan_to_num(std["rm"], nan=usual, posinf=1e3))
     return WellHole(log.depth, diameter, rm, filled, rm_std, float(std["diameter"]))
 
