@@ -54,6 +54,15 @@ def test_a_mud_that_fits_implausibly_high_is_said():
     assert "--corrected" in said(oh.invert_log(log, diameter=0.216, rm="estimate", **options))
 
 
+def test_a_constraint_does_not_flatten_beds_when_no_rule_gives_a_weight(log):
+    rng = np.random.default_rng(1)
+    noisy = {name: each * rng.lognormal(0, 0.02, DEPTH.size) for name, each in log.curves.items()}
+    options = {"start": TRUTH, "constraint": "flat", "tradeoff": "gcv", "shifts": 0}
+    result = oh.invert_log(oh.WellLog(DEPTH, noisy), **options)
+    assert result.tradeoff.rule == "fallback"
+    assert_allclose(result.model.rt, TRUTH.rt, rtol=0.1)
+
+
 def test_a_stuck_curve_is_left_out_depth_by_depth(log):
     stuck = oh.WellLog(DEPTH, {**log.curves, "LLS": np.full(DEPTH.size, 2000.0)})
     result = oh.invert_invasion(stuck, borehole=HOLE)
@@ -86,6 +95,11 @@ def test_a_depth_between_gaps_is_drawn(log):
 def test_a_bed_that_cannot_be_fitted_is_said():
     readings = {"LLD": 3, "LLS": 300, "ILD": 3, "ILM": 3}
     assert "misses" in said(oh.invert_bed(readings, start=[3, 3, 0.3], max_iterations=2, **BED))
+
+
+def test_no_label_of_the_tornado_chart_hides_another():
+    for axes in oh.tornado_chart(["SN", "LN", "LAT"], HOLE).axes:
+        assert len({(*each.xy, *each.xyann) for each in axes.texts}) == len(axes.texts) == 14
 
 
 def test_the_tornado_chart_leaves_out_impossible_readings():

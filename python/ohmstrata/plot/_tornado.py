@@ -1,6 +1,7 @@
 """The tornado chart."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -81,4 +82,13 @@ def _draw(axes: Axes, lines: Floats, labels: Sequence[str], color: str, name: st
         dashes = "-" if color == BLUE else "--"
         axes.plot(*line.T, dashes, color=color, linewidth=1, label=None if k else name)
         at = line[0 if color == BLUE else -1]
-        axes.annotate(label, at, color=color, fontsize=8, ha="center", va="center", bbox=box)
+        # Below its line, or the last ratio would lie under the first depth.
+        offset = (0, -10 if color == BLUE else 0)
+        style: dict[str, Any] = {
+            "color": color,
+            "fontsize": 8,
+            "ha": "center",
+            "va": "center",
+            "bbox": box,
+        }
+        axes.annotate(label, at, offset, textcoords="offset points", **style)
