@@ -82,8 +82,8 @@ def _draw(axes: Axes, lines: Floats, labels: Sequence[str], color: str, name: st
         dashes = "-" if color == BLUE else "--"
         axes.plot(*line.T, dashes, color=color, linewidth=1, label=None if k else name)
         at = line[0 if color == BLUE else -1]
-        # Below its line, or the last ratio would lie under the first depth.
-        offset = (0, -10 if color == BLUE else 0)
+        # Left of its line, or the last ratio would lie under the first depth.
+        offset = (-19 if color == BLUE else 0, 0)
         style: dict[str, Any] = {
             "color": color,
             "fontsize": 8,
