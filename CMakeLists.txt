@@ -1,30 +1,33 @@
-cmake_minimum_required(VERSION 3.20...4.0)
-project(ohmstrata LANGUAGES CXX)
+cmake_minimum_required(VERSION 3.21...4.0)
+file(STRINGS pyproject.toml version REGEX "^version = ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version}")
+project(ohmstrata VERSION ${version} LANGUAGES CXX)
 
+set(for_python OFF)
+if(PROJECT_IS_TOP_LEVEL AND (SKBUILD OR pybind11_DIR))
+  set(for_python ON)
+endif()
+option(OHMSTRATA_PYTHON "Build the Python module instead of the C and C++ package" ${for_python})
+option(OHMSTRATA_SHARED "Make the package's library shared" ON)
+option(OHMSTRATA_TESTS "Build the package's tests" OFF)
+option(OHMSTRATA_SANITIZE "Use the address and undefined-behaviour sanitizers" OFF)
 option(OHMSTRATA_STRICT "Treat warnings as errors and check that SIMD levels share no code" OFF)
+set(OHMSTRATA_SIMD_LEVELS all CACHE STRING "The instruction sets to compile kernels for")
 
-set(CMAKE_CXX_STANDARD 20)
-set(CMAKE_CXX_STANDARD_REQUIRED ON)
-set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
-set(CMAKE_CXX_VISIBILITY_PRESET hidden)
-set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+include(cmake/Compiler.cmake)
+find_package(Threads REQUIRED)
 
-if(MSVC)
-  add_compile_options(/W3 $<$<BOOL:${OHMSTRATA_STRICT}>:/WX>)
-else()
-  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion
-                      $<$<BOOL:${OHMSTRATA_STRICT}>:-Werror>)
-  # Complex products need no rescue of infinities, which costs a library call each.
-  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+set(library_type STATIC)
+if(OHMSTRATA_PYTHON)
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+elseif(OHMSTRATA_SHARED)
+  set(library_type SHARED)
 endif()
 
-find_package(Threads REQUIRED)
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 CONFIG REQUIRED)
-include(cmake/Xsimd.cmake)
-
-add_library(ohmstrata STATIC
+add_library(ohmstrata ${library_type}
   cpp/src/media/beds.cpp
   cpp/src/media/halfspace.cpp
   cpp/src/media/radial.cpp
@@ -38,17 +41,17 @@ add_library(ohmstrata STATIC
   cpp/src/sondes/filters.cpp
   cpp/src/sondes/focusing.cpp
   cpp/src/sondes/sonde.cpp)
-target_include_directories(ohmstrata PUBLIC cpp/include PRIVATE cpp/src)
-target_link_libraries(ohmstrata PUBLIC Threads::Threads)
+target_include_directories(ohmstrata
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> PRIVATE cpp/src)
+target_link_libraries(ohmstrata PRIVATE Threads::Threads)
 include(cmake/SimdLevels.cmake)
 
-# NO_EXTRAS: link-time optimisation could move vector code from one SIMD level into another.
-pybind11_add_module(_core NO_EXTRAS
-  cpp/bindings/beds.cpp
-  cpp/bindings/halfspace.cpp
-  cpp/bindings/module.cpp
-  cpp/bindings/rings.cpp
-  cpp/bindings/well.cpp)
-target_include_directories(_core PRIVATE cpp/src)
-target_link_libraries(_core PRIVATE ohmstrata)
-install(TARGETS _core LIBRARY DESTINATION ohmstrata)
+if(OHMSTRATA_PYTHON)
+  include(cmake/PythonModule.cmake)
+else()
+  include(cmake/Package.cmake)
+  if(OHMSTRATA_TESTS)
+    enable_testing()
+    add_subdirectory(cpp/tests)
+  endif()
+endif()

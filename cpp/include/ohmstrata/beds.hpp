@@ -21,6 +21,8 @@
 #include <span>
 #include <vector>
 
+#include "ohmstrata/export.h"
+
 namespace ohmstrata {
 
 // One term of a reading: weight times 4 pi V at `receiver` for a unit current at `source`, or times
@@ -64,22 +66,22 @@ struct JacobianLayout {
 };
 
 // The layout that keeps the beds within `reach` of a reading's electrodes; infinity keeps all.
-JacobianLayout jacobian_layout(const Beds& beds, std::span<const Curve> curves, double reach,
-                               bool boundaries);
+OHMSTRATA_API JacobianLayout jacobian_layout(const Beds& beds, std::span<const Curve> curves,
+                                             double reach, bool boundaries);
 
 // Writes the readings of all curves, one curve after another.
-void simulate(const Beds& beds, std::span<const Curve> curves, const Quadrature& quadrature,
-              std::span<double> readings);
+OHMSTRATA_API void simulate(const Beds& beds, std::span<const Curve> curves,
+                            const Quadrature& quadrature, std::span<double> readings);
 
 // Writes the readings and their derivatives, for a layout made from the same beds and curves.
-void linearize(const Beds& beds, std::span<const Curve> curves, const Quadrature& quadrature,
-               const JacobianLayout& layout, std::span<double> readings,
-               std::span<double> derivatives);
+OHMSTRATA_API void linearize(const Beds& beds, std::span<const Curve> curves,
+                             const Quadrature& quadrature, const JacobianLayout& layout,
+                             std::span<double> readings, std::span<double> derivatives);
 
 // The same for many formations with one number of beds, one after another in each output. Unless
 // `derivatives` is empty it gets full rows, boundaries included.
-void evaluate_batch(std::span<const Beds> batch, std::span<const Curve> curves,
-                    const Quadrature& quadrature, std::span<double> readings,
-                    std::span<double> derivatives);
+OHMSTRATA_API void evaluate_batch(std::span<const Beds> batch, std::span<const Curve> curves,
+                                  const Quadrature& quadrature, std::span<double> readings,
+                                  std::span<double> derivatives);
 
 }  // namespace ohmstrata

@@ -15,6 +15,8 @@
 #include <memory>
 #include <span>
 
+#include "ohmstrata/export.h"
+
 namespace ohmstrata {
 
 // Positions of the current electrodes a, b and the potential electrodes m, n. Infinity is remote.
@@ -27,17 +29,18 @@ struct Quadrupole {
 class SurfaceArray {
  public:
   // `tolerance` is the relative error at a contrast of 1e4, and is smaller at smaller contrasts.
-  explicit SurfaceArray(std::span<const Quadrupole> readings, double tolerance = 1e-8);
+  OHMSTRATA_API explicit SurfaceArray(std::span<const Quadrupole> readings,
+                                      double tolerance = 1e-8);
 
-  std::size_t size() const;
-  std::size_t wavenumbers() const;
+  OHMSTRATA_API std::size_t size() const;
+  OHMSTRATA_API std::size_t wavenumbers() const;
 
   // Apparent resistivities for models of `layers` layers, stored one after another: each has that
   // many resistivities, and one thickness fewer. Unless `derivatives` is empty, it gets a row for
   // each reading of each model: by the resistivities, then by the thicknesses.
-  void evaluate(std::size_t layers, std::span<const double> resistivity,
-                std::span<const double> thickness, std::span<double> readings,
-                std::span<double> derivatives = {}) const;
+  OHMSTRATA_API void evaluate(std::size_t layers, std::span<const double> resistivity,
+                              std::span<const double> thickness, std::span<double> readings,
+                              std::span<double> derivatives = {}) const;
 
  private:
   struct Filter;

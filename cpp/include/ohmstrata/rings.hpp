@@ -11,6 +11,7 @@
 #include <memory>
 #include <span>
 
+#include "ohmstrata/export.h"
 #include "ohmstrata/sonde.hpp"
 
 namespace ohmstrata {
@@ -18,17 +19,17 @@ namespace ohmstrata {
 // Immutable: copies share their state, and any number of threads may use one.
 class RingsMedium {
  public:
-  explicit RingsMedium(std::span<const Sonde> sondes);
+  OHMSTRATA_API explicit RingsMedium(std::span<const Sonde> sondes);
 
-  std::size_t size() const;
+  OHMSTRATA_API std::size_t size() const;
 
   // Apparent resistivities for models of `rings` rings, stored one after another: each has that
   // many resistivities from the mud outwards, and between them radii that do not decrease. Unless
   // `derivatives` is empty it gets a row for each sonde of each model: by the resistivities, then
   // by the radii.
-  void evaluate(std::size_t rings, std::span<const double> resistivity,
-                std::span<const double> radius, std::span<double> readings,
-                std::span<double> derivatives = {}) const;
+  OHMSTRATA_API void evaluate(std::size_t rings, std::span<const double> resistivity,
+                              std::span<const double> radius, std::span<double> readings,
+                              std::span<double> derivatives = {}) const;
 
  private:
   struct Prepared;

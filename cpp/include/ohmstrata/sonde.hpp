@@ -9,6 +9,8 @@
 #include <memory>
 #include <vector>
 
+#include "ohmstrata/export.h"
+
 namespace ohmstrata {
 
 enum class SondeKind {
@@ -54,10 +56,10 @@ class Sonde {
  public:
   // Bands are cut into segments, graded to their edges. `fineness` multiplies their number. Zero
   // gives the few that are enough in the rings medium.
-  explicit Sonde(const SondeDesign& design, int fineness = 1);
+  OHMSTRATA_API explicit Sonde(const SondeDesign& design, int fineness = 1);
 
   // The apparent resistivity per unit signal; for coils, the apparent conductivity.
-  double constant() const;
+  OHMSTRATA_API double constant() const;
 
   struct Model;
   const Model& model() const { return *model_; }

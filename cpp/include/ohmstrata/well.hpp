@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "ohmstrata/beds.hpp"
+#include "ohmstrata/export.h"
 #include "ohmstrata/sonde.hpp"
 
 namespace ohmstrata {
@@ -46,12 +47,12 @@ struct Accuracy {
 };
 
 // The layout that keeps the beds within `reach` of a reading's sonde; infinity keeps all.
-WellLayout well_layout(const Well& well, std::span<const Log> logs, double reach,
-                       std::size_t properties);
+OHMSTRATA_API WellLayout well_layout(const Well& well, std::span<const Log> logs, double reach,
+                                     std::size_t properties);
 
 // Writes the readings of all logs, one log after another, and with a layout their derivatives.
-void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accuracy,
-              std::span<double> readings, const WellLayout* layout = nullptr,
-              std::span<double> derivatives = {});
+OHMSTRATA_API void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accuracy,
+                            std::span<double> readings, const WellLayout* layout = nullptr,
+                            std::span<double> derivatives = {});
 
 }  // namespace ohmstrata

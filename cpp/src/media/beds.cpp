@@ -1,9 +1,11 @@
 #include "ohmstrata/beds.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
+#include "media/layout.hpp"
 #include "numerics/aligned.hpp"
 #include "numerics/kernels.hpp"
 #include "numerics/parallel.hpp"
@@ -14,7 +16,6 @@ namespace ohmstrata {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr double kFarthest = 1e9;  // metres; keeps every gap representable at every depth
 constexpr double kShortestGap = 1e-5;
 constexpr double kRemote = 1e100;  // where the endless beds end
 // Rough costs, to decide whether threads pay.
@@ -22,7 +23,6 @@ constexpr double kNanosecondsPerPair = 60;
 constexpr double kNanosecondsPerDerivative = 6;
 
 double gap(const Coupling& coupling) { return std::abs(coupling.receiver - coupling.source); }
-bool within_range(double depth) { return std::abs(depth) < kFarthest; }
 
 std::size_t reading_count(std::span<const Curve> curves) {
   std::size_t count = 0;
@@ -34,17 +34,18 @@ void validate(const Beds& beds, std::span<const Curve> curves) {
   require(beds.resistivity.size() == beds.boundaries.size() + 1,
           "there must be one more resistivity than boundaries");
   require(all_physical(beds.resistivity), "resistivities must lie between 1e-30 and 1e30 ohm-m");
-  require(std::ranges::all_of(beds.boundaries, within_range), "boundaries must be within 1e9 m");
+  require(all_depths(beds.boundaries), "boundaries must be finite, and within 1e9 m");
   require(
       std::ranges::adjacent_find(beds.boundaries, std::greater_equal<>()) == beds.boundaries.end(),
       "boundaries must increase");
   for (const Curve& curve : curves) {
-    require(std::ranges::all_of(curve.depth, within_range), "depths must be within 1e9 m");
+    require(all_depths(curve.depth), "depths must be finite, and within 1e9 m");
     require(!curve.couplings.empty(), "a sonde needs a pair of electrodes");
     for (const Coupling& coupling : curve.couplings) {
-      require(within_range(coupling.source) && within_range(coupling.receiver) &&
-                  gap(coupling) >= kShortestGap && std::isfinite(coupling.weight),
+      require(all_depths(std::array{coupling.source, coupling.receiver}) &&
+                  gap(coupling) >= kShortestGap,
               "current and potential electrodes must be between 1e-5 and 1e9 m apart");
+      require(std::isfinite(coupling.weight), "a coupling's weight must be finite");
     }
   }
 }
@@ -213,7 +214,7 @@ void evaluate(const Beds& beds, std::span<const Curve> curves, const Quadrature&
 JacobianLayout jacobian_layout(const Beds& beds, std::span<const Curve> curves, double reach,
                                bool boundaries) {
   validate(beds, curves);
-  require(reach >= 0, "the reach must not be negative");
+  require(reach >= 0, "the reach must not be negative or NaN");
   const std::int64_t columns_per_bed = boundaries ? 2 : 1;
   const auto edges = beds.boundaries;
   JacobianLayout layout{boundaries, {0}, {}};
@@ -241,17 +242,18 @@ void simulate(const Beds& beds, std::span<const Curve> curves, const Quadrature&
 void linearize(const Beds& beds, std::span<const Curve> curves, const Quadrature& quadrature,
                const JacobianLayout& layout, std::span<double> readings,
                std::span<double> derivatives) {
-  require(layout.row_start.size() == readings.size() + 1 &&
-              layout.first_column.size() == readings.size() &&
-              static_cast<std::size_t>(layout.row_start.back()) == derivatives.size(),
-          "the outputs must match the layout");
+  require_layout(layout, jacobian_layout(beds, curves, 0, layout.boundaries),
+                 beds.resistivity.size(), layout.boundaries ? 2 : 1, layout.boundaries,
+                 derivatives.size());
   evaluate(beds, curves, quadrature, {readings, &layout, derivatives});
 }
 
 void evaluate_batch(std::span<const Beds> batch, std::span<const Curve> curves,
                     const Quadrature& quadrature, std::span<double> readings,
                     std::span<double> derivatives) {
-  if (batch.empty()) return;
+  if (batch.empty()) {
+    return require(readings.empty() && derivatives.empty(), "an empty batch has no results");
+  }
   const std::size_t count = reading_count(curves), bed_count = batch.front().resistivity.size();
   const std::size_t entries = derivatives.empty() ? 0 : count * (2 * bed_count - 1);
   require(std::ranges::all_of(batch, [&](auto& b) { return b.resistivity.size() == bed_count; }),

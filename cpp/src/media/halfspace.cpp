@@ -143,6 +143,7 @@ void SurfaceArray::evaluate(std::size_t layers, std::span<const double> resistiv
                       workspace.scratch.data(), workspace.felt.data()});
     }
   };
+  if (models == 0) return;
   if (models == 1) return run(0, 1);
   const double cost =
       0.1 * static_cast<double>(filter.nodes * (10 * layers + filter.readings + entries));

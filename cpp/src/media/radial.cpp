@@ -18,20 +18,26 @@ constexpr double kRadiusStep = 1e-5;   // relative; of the differences that move
 // Degrees sum to 24, 40 and 80. The mud's factors are of the gap between the mandrel, or axis, and
 // wall. The coarser meshes gave the least error against one of 128 modes, on random five-bed
 // models.
-const std::vector<RadialElements::Shape> kDraft{
-    {1, 0, 0.5, 0, 0}, {2, 0, 1, 0, 0},    {2, 1, 1, 0.46, 0}, {3, 1, 1, 0.66, 0},
-    {2, 1, 1, 1, 0},   {3, 2, 1.69, 1, 0}, {2, 2, 2, 1, 0.31}, {3, 2, 3, 1, 5.8},
-    {3, 2, 3, 1, 94},  {2, 2, 3, 1, 1800}, {1, 2, 3, 1, 1e6}};
-const std::vector<RadialElements::Shape> kStandard{
+constexpr RadialElements::Shape kDraft[]{{1, 0, 0.5, 0, 0},  {2, 0, 1, 0, 0},   {2, 1, 1, 0.46, 0},
+                                         {3, 1, 1, 0.66, 0}, {2, 1, 1, 1, 0},   {3, 2, 1.69, 1, 0},
+                                         {2, 2, 2, 1, 0.31}, {3, 2, 3, 1, 5.8}, {3, 2, 3, 1, 94},
+                                         {2, 2, 3, 1, 1800}, {1, 2, 3, 1, 1e6}};
+constexpr RadialElements::Shape kStandard[]{
     {2, 0, 0.5, 0, 0}, {3, 0, 1, 0, 0},    {4, 1, 1, 0.43, 0},   {5, 1, 1, 0.8, 0},
     {3, 1, 1, 1, 0},   {3, 2, 1.12, 1, 0}, {4, 2, 1.91, 1, 0.1}, {4, 2, 2.2, 1, 0.9},
     {4, 2, 3, 1, 10},  {4, 2, 3, 1, 150},  {3, 2, 3, 1, 4e3},    {1, 2, 3, 1, 1e6}};
-const std::vector<RadialElements::Shape> kFine{
+constexpr RadialElements::Shape kFine[]{
     {4, 0, 0.6, 0, 0},   {3, 0, 0.92, 0, 0},  {2, 0, 1, 0, 0},   {2, 1, 1, 0.05, 0},
     {5, 1, 1, 0.3, 0},   {5, 1, 1, 0.55, 0},  {5, 1, 1, 0.8, 0}, {4, 1, 1, 0.97, 0},
     {2, 1, 1, 1, 0},     {2, 2, 1.04, 1, 0},  {5, 2, 1.3, 1, 0}, {5, 2, 1.8, 1, 0.02},
     {6, 2, 2.2, 1, 0.2}, {5, 2, 2.4, 1, 0.7}, {5, 2, 3, 1, 4},   {6, 2, 3, 1, 40},
     {7, 2, 3, 1, 2e3},   {7, 2, 3, 1, 1e7}};
+
+std::vector<RadialElements::Shape> shapes_of(Mesh mesh) {
+  if (mesh == Mesh::draft) return {std::begin(kDraft), std::end(kDraft)};
+  if (mesh == Mesh::fine) return {std::begin(kFine), std::end(kFine)};
+  return {std::begin(kStandard), std::end(kStandard)};
+}
 
 struct Gauss {
   std::array<double, kGaussPoints> x, weight;  // on [0, 1]
@@ -52,7 +58,12 @@ struct Gauss {
     }
   }
 };
-const Gauss kGauss;
+
+// Made on first use: a host's own static initialisers may run before this file's.
+const Gauss& gauss_rule() {
+  static const Gauss rule;
+  return rule;
+}
 
 // An element's functions at a point: the inner hat, the bubbles, the outer hat.
 struct Shapes {
@@ -81,10 +92,11 @@ struct Shapes {
 // Calls add(ln r, r^2, weight of d ln r) at Gauss points. Beside the axis they are even in r^2.
 template <class Add>
 void integrate(double inner, double outer, Add add) {
+  const Gauss& gauss = gauss_rule();
   if (std::isinf(inner)) {
     for (std::size_t k = 0; k < kGaussPoints; ++k) {
-      add(outer + std::log(kGauss.x[k]) / 2, std::exp(2 * outer) * kGauss.x[k],
-          kGauss.weight[k] / (2 * kGauss.x[k]));
+      add(outer + std::log(gauss.x[k]) / 2, std::exp(2 * outer) * gauss.x[k],
+          gauss.weight[k] / (2 * gauss.x[k]));
     }
     return;
   }
@@ -92,8 +104,8 @@ void integrate(double inner, double outer, Add add) {
                width = (outer - inner) / panels;
   for (double panel = 0; panel < panels; ++panel) {
     for (std::size_t k = 0; k < kGaussPoints; ++k) {
-      const double at = inner + width * (panel + kGauss.x[k]);
-      add(at, std::exp(2 * at), width * kGauss.weight[k]);
+      const double at = inner + width * (panel + gauss.x[k]);
+      add(at, std::exp(2 * at), width * gauss.weight[k]);
     }
   }
 }
@@ -131,12 +143,7 @@ void differentiate(std::array<double, kMostProperties> bed, std::size_t property
 RadialBasis::~RadialBasis() = default;
 
 RadialElements::RadialElements(const Well& well, double mandrel, double omega_mu, Mesh mesh)
-    : well_(well),
-      mandrel_(mandrel),
-      omega_mu_(omega_mu),
-      shapes_(mesh == Mesh::draft  ? kDraft
-              : mesh == Mesh::fine ? kFine
-                                   : kStandard) {
+    : well_(well), mandrel_(mandrel), omega_mu_(omega_mu), shapes_(shapes_of(mesh)) {
   // A coil's field vanishes on the axis, which frees one unknown.
   std::ptrdiff_t next = omega_mu > 0 ? -1 : 0;
   shapes_[0].degree += omega_mu > 0;

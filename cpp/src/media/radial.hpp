@@ -29,7 +29,8 @@ class RadialElements final : public RadialBasis {
   void overlap(std::size_t upper, std::size_t varied, std::size_t property,
                double* matrix) const override;
 
-  // An element's outer radius is wall x the wall's radius ^ (1 - reach) x ri ^ reach + beyond.
+  // An element's outer radius is, by zone: `factor` of the way from the mandrel to the wall;
+  // `reach` of the way from the wall to ri, in ln(r); or factor x ri + beyond.
   struct Shape {
     std::size_t degree, zone;  // zone 0 is mud, 1 invaded, 2 the formation
     double factor, reach, beyond;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 #include <vector>
 
 #include "numerics/aligned.hpp"
@@ -170,6 +171,7 @@ struct RingsMedium::Prepared {
 };
 
 RingsMedium::RingsMedium(std::span<const Sonde> sondes) {
+  require(!sondes.empty(), "the medium needs at least one sonde");
   auto prepared = std::make_shared<Prepared>();
   prepared->sondes.assign(sondes.begin(), sondes.end());
   for (int k = 0; k < static_cast<int>(kRingsNodes); ++k) {
@@ -223,6 +225,7 @@ void RingsMedium::evaluate(std::size_t rings, std::span<const double> resistivit
             "the hole must be wider than the tool's mandrel");
   }
 
+  if (models == 0) return;
   parallel_for(models, prepared_->nanoseconds, [&](std::size_t begin, std::size_t end) {
     Evaluator evaluator(prepared_->sondes, prepared_->wavenumber.data(), rings,
                         prepared_->patterns);

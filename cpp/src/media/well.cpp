@@ -6,6 +6,7 @@
 #include <numbers>
 #include <optional>
 
+#include "media/layout.hpp"
 #include "media/radial.hpp"
 #include "numerics/aligned.hpp"
 #include "numerics/kernels.hpp"
@@ -46,21 +47,20 @@ class SondeFocusing final : public Focusing {
 
 void validate(const Well& well, std::span<const Log> logs) {
   const std::size_t beds = well.rt.size(), each = well.rxo.size();
-  const auto in_range = [](double depth) { return std::abs(depth) < 1e9; };
   require(beds == well.boundaries.size() + 1, "there must be one more resistivity than boundaries");
   require((each == 0 || each == beds) && well.ri.size() == each && well.rm.size() == each &&
               well.diameter.size() == each,
           "rxo, ri, rm and diameter must each have a value per bed, or none");
   require(all_physical(well.rt) && all_physical(well.rxo) && all_physical(well.rm),
           "resistivities must lie between 1e-30 and 1e30 ohm-m");
-  require(std::ranges::all_of(well.boundaries, in_range) &&
+  require(all_depths(well.boundaries) &&
               std::ranges::adjacent_find(well.boundaries, std::greater_equal<>()) ==
                   well.boundaries.end(),
           "boundaries must increase, and lie within 1e9 m");
   double mandrel = 0;
   for (const Log& log : logs) {
-    require(log.sonde && std::ranges::all_of(log.depth, in_range),
-            "a log needs a sonde, and depths within 1e9 m");
+    require(log.sonde, "a log needs a sonde");
+    require(all_depths(log.depth), "depths must be finite, and within 1e9 m");
     require(each > 0 || log.sonde->model().design.kind != SondeKind::bands,
             "a tool on a mandrel needs a borehole");
     mandrel = std::max(mandrel, log.sonde->model().design.radius);
@@ -159,7 +159,7 @@ Rule coil_wavenumbers(const Well& well, std::span<const Task> tasks, double tole
       std::max(std::min(weakest, 0.1) * std::exp(-digits / 4.5), 1e-3 * std::sqrt(tolerance));
   Rule rule;
   for (double k = std::ceil(std::log((digits + 6) / shortest) / step);
-       rule.nodes.size() % kWidestVector || std::exp(k * step) > least; --k) {
+       rule.nodes.empty() || rule.nodes.size() % kWidestVector || std::exp(k * step) > least; --k) {
     rule.nodes.push_back(std::exp(k * step));
     rule.weights.push_back(step * std::exp(4 * k * step));
   }
@@ -226,9 +226,9 @@ void read_family(const Well& well, std::span<const Task> tasks, const Accuracy& 
 WellLayout well_layout(const Well& well, std::span<const Log> logs, double reach,
                        std::size_t properties) {
   validate(well, logs);
-  require(reach >= 0, "the reach must not be negative");
+  require(reach >= 0, "the reach must not be negative or NaN");
   require(properties >= 1 && properties <= (well.rxo.empty() ? 1 : kMostProperties),
-          "a bed has rt, and with a borehole four properties more");
+          "properties must be 1, or with a borehole from 1 to 5");
   const auto columns = static_cast<std::int64_t>(properties + 1);
   const auto edges = well.boundaries;
   WellLayout layout{properties, {0}, {}};
@@ -253,10 +253,12 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
   std::size_t count = 0;
   for (const Log& log : logs) count += log.depth.size();
   require(readings.size() == count, "the output must hold every reading");
-  require(
-      !layout || (layout->first_column.size() == count && layout->row_start.size() == count + 1 &&
-                  static_cast<std::size_t>(layout->row_start.back()) == derivatives.size()),
-      "the outputs must match the layout");
+  require(layout || derivatives.empty(), "derivatives need a layout");
+  if (layout) {
+    const WellLayout least = well_layout(well, logs, 0, layout->properties);
+    require_layout(*layout, least, well.rt.size(),
+                   static_cast<std::int64_t>(layout->properties + 1), 1, derivatives.size());
+  }
   std::ranges::fill(readings, 0.0);
   std::ranges::fill(derivatives, 0.0);
 

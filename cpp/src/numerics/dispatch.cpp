@@ -4,7 +4,7 @@
 #include "numerics/kernels.hpp"
 #include "ohmstrata/runtime.hpp"
 
-#ifdef OHMSTRATA_X86
+#if defined(OHMSTRATA_HAS_AVX2) || defined(OHMSTRATA_HAS_AVX512)
 #include <xsimd/xsimd.hpp>
 #endif
 
@@ -26,14 +26,23 @@ struct Level {
 };
 
 std::vector<Level> detect_levels() {
-  std::vector<Level> found{{"scalar", &scalar::table}};
-#if defined(OHMSTRATA_X86)
-  const auto processor = xsimd::available_architectures();
-  found.push_back({"sse2", &sse2::table});
-  if (processor.has(xsimd::fma3<xsimd::avx2>{})) found.push_back({"avx2", &avx2::table});
-  if (processor.has(xsimd::avx512dq{})) found.push_back({"avx512", &avx512::table});
-#elif defined(OHMSTRATA_ARM)
+  std::vector<Level> found;
+#ifdef OHMSTRATA_HAS_SCALAR
+  found.push_back({"scalar", &scalar::table});
+#endif
+#ifdef OHMSTRATA_HAS_NEON
   found.push_back({"neon", &neon::table});
+#endif
+#ifdef OHMSTRATA_HAS_SSE2
+  found.push_back({"sse2", &sse2::table});
+#endif
+#ifdef OHMSTRATA_HAS_AVX2
+  if (xsimd::available_architectures().has(xsimd::fma3<xsimd::avx2>{}))
+    found.push_back({"avx2", &avx2::table});
+#endif
+#ifdef OHMSTRATA_HAS_AVX512
+  if (xsimd::available_architectures().has(xsimd::avx512dq{}))
+    found.push_back({"avx512", &avx512::table});
 #endif
   return found;
 }

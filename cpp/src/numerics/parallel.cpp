@@ -4,7 +4,6 @@
 #include <atomic>
 #include <exception>
 #include <mutex>
-#include <system_error>
 #include <thread>
 #include <vector>
 
@@ -62,8 +61,8 @@ void parallel_for(std::size_t count, double nanoseconds_each,
   helpers.reserve(workers - 1);
   try {
     while (helpers.size() + 1 < workers) helpers.emplace_back(take_pieces);
-  } catch (const std::system_error&) {
-    // The system allows no more threads: those that started share the work.
+  } catch (const std::exception&) {
+    // The system has no more threads, or no memory for one: those that started share the work.
   }
   take_pieces();
   for (std::thread& helper : helpers) helper.join();

@@ -16,4 +16,11 @@ inline bool all_physical(std::span<const double> values) {
   return holds;
 }
 
+// Near enough to zero that the gaps between electrodes stay representable.
+inline bool all_depths(std::span<const double> values) {
+  bool holds = true;
+  for (const double value : values) holds &= value > -1e9 && value < 1e9;
+  return holds;
+}
+
 }  // namespace ohmstrata

@@ -55,8 +55,10 @@ void validate(const SondeDesign& design) {
                                           : design.frequency == 0,
           "coils, and only they, need a frequency between 1 Hz and 500 kHz");
   double total = 0;
-  for (const Station& each : design.stations)
-    total += std::abs(each.offset) < 100 ? each.weight : NAN;
+  for (const Station& each : design.stations) {
+    require(std::abs(each.offset) < 100, "a station must lie within 100 m of the measure point");
+    total += each.weight;
+  }
   require(std::abs(total - 1) < 1e-9, "the stations' weights must sum to 1");
 }
 
@@ -198,7 +200,10 @@ Sloped boosted(const Sonde::Model& model, double raw) {
 Sonde::Sonde(const SondeDesign& design, int fineness) {
   auto model = std::make_shared<Model>();
   model->design = design;
-  if (design.kind != SondeKind::pad) {
+  if (design.kind == SondeKind::pad) {
+    require(design.elements.empty() && design.radius == 0 && design.frequency == 0,
+            "a pad has no elements, mandrel or frequency");
+  } else {
     require(fineness >= 0 && fineness <= 8, "the fineness must lie between 0 and 8");
     validate(design);
     cut_into_segments(*model, fineness);
