@@ -1,5 +1,6 @@
 """The examples of use inside other codes find what they simulated."""
 
+import re
 import runpy
 from pathlib import Path
 
@@ -48,3 +49,11 @@ def test_a_users_model_is_recovered_within_its_stated_errors():
     errors = np.r_[np.log(fit.model[0] / truth[0]), fit.model[1:] - truth[1:]]
     assert (np.abs(errors) < 2 * fit.std).all()
     assert (fit.std < 0.05).all()
+
+
+def test_the_manuals_examples_run_as_printed():
+    page = (Path(__file__).parent.parent / "docs" / "python.md").read_text("utf-8")
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.S)), names)
+    assert names["jacobian"].shape == (1000, 4, 5)
+    assert_allclose(names["frame"]["resistivity"], [100, 20], rtol=0.02)

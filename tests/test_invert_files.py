@@ -2,7 +2,10 @@
 
 import json
 import multiprocessing
+import re
 import shutil
+import subprocess
+import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
@@ -222,3 +225,14 @@ def test_misuse_is_one_error_before_any_work(arguments, message):
     with pytest.raises(oh.InputError, match=message):
         run(**arguments)
     assert [path.name for path in Path().iterdir()] == ["in"]
+
+
+def test_the_manuals_script_skips_its_work_in_a_second_process():
+    page = (Path(__file__).parent.parent / "docs" / "many-wells.md").read_text("utf-8")
+    Path("script.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
+    write_well("wells/a7.las", name="A7")
+    for expected in ("False", "True"):
+        assert "a7.las converged" in subprocess.check_output(
+            [sys.executable, "script.py"], text=True
+        )
+        assert summary_rows("results/summary_invert.csv")[0]["reused"] == expected
