@@ -191,9 +191,11 @@ def test_an_interruption_keeps_what_is_finished_and_cancels_the_rest():
     assert statuses == ["converged", "not run", "not run", "not run"]
 
 
-def test_a_broken_process_pool_loses_only_the_file_that_breaks_it():
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize("start", multiprocessing.get_all_start_methods()[:2])
+def test_a_broken_process_pool_loses_only_the_file_that_breaks_it(start):
     files = [write_well(f"{name}.las") for name in ("a", "unlucky", "fatal", "b", "c")]
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(2, multiprocessing.get_context(start)) as pool:
         outcomes = run(files, read=read_or_die, executor=pool)
     assert [each.file.stem for each in outcomes if each.status != "converged"] == ["fatal"]
     assert "the worker died on it twice" in outcomes[2].reason

@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from unittest import mock
 
 import dask
 import psutil
@@ -90,7 +91,7 @@ def test_results_are_never_taken_for_inputs(command):
         (["empty"], "empty is a folder with no input"),
         (["in", "--tops", "none.csv"], "none.csv cannot be read"),
         (["in", "--jobs", "0"], "not a whole number above zero"),
-        (["in", "--scheduler", "127.0.0.1:1", "--jobs", "2"], "do not go with --scheduler"),
+        (["in", "--scheduler", "unused", "--jobs", "2"], "do not go with --scheduler"),
         (["in", "--scheduler", ""], "--scheduler is empty"),
         (["in", "--out", "in/a.las"], "cannot be the output folder"),
     ],
@@ -202,6 +203,7 @@ def cluster(tmp_path_factory):
     # Even with no dashboard the scheduler serves HTTP, by default on a fixed port.
     quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
+        mock.patch.dict(os.environ),  # Dask sets its workers' thread counts here.
         dask.config.set(settings),
         LocalCluster(
             n_workers=2,
@@ -243,14 +245,16 @@ def test_a_cluster_loses_only_the_file_that_kills_its_workers(cluster, tmp_path)
     assert "every worker that tried it died" in outcomes[2].reason
 
 
-def test_a_scheduler_that_is_not_there_gets_one_message(command):
-    write_well("a.las")
-    with socket.socket() as unheard, dask.config.set({"distributed.comm.timeouts.connect": "1s"}):
+@pytest.mark.parametrize("scheme", ["tcp", "misspelt"])
+def test_a_scheduler_that_is_not_there_gets_one_message(scheme, tmp_path, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "2s")
+    arguments = [sys.executable, "-m", "ohmstrata", "density", write_well(tmp_path / "a.las")]
+    with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"
-        status, out, err = command("density", "a.las", "--scheduler", address)
-    assert (status, out, err.count("\n")) == (2, "", 1)
-    assert "no Dask scheduler answers" in err
+        arguments += ["--scheduler", f"{scheme}://127.0.0.1:{unheard.getsockname()[1]}"]
+        run = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True)
+    assert (run.returncode, run.stdout, run.stderr.count("\n")) == (2, "", 1)
+    assert "no Dask scheduler answers" in run.stderr
 
 
 def test_without_dask_the_message_names_the_extra(command, monkeypatch):

@@ -16,9 +16,19 @@ def cluster_executor(address: str) -> Iterator[Executor]:
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'ohmstrata[dask]'") from None
 
-    connect: Any = distributed.Client  # Most of its methods have no annotations.
+    untyped: Any = distributed.Client
+
+    class Client(untyped):  # type: ignore[misc]
+        def start(self, **options: Any) -> None:
+            """Left half open by a malformed address or Ctrl-C, it would hold up the exit."""
+            try:
+                super().start(**options)
+            except BaseException:
+                self.close()
+                raise
+
     try:
-        client = connect(address, set_as_default=False)
+        client = Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(
             f"--scheduler is {address!r}; no Dask scheduler answers there ({error})"

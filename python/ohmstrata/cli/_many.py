@@ -117,5 +117,5 @@ def _describe(outcomes: Sequence[FileOutcome], passed_over: Sequence[Path]) -> l
         lines += ["", "Failed or not converged:", *reasons]
     if passed_over:
         names = listed(each.name for each in passed_over)
-        lines += ["", f"Passed over, as no input by name or ending: {names}."]
+        lines += ["", f"Passed over: {names}. To have one tried, name it outright."]
     return lines
