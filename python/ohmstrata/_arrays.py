@@ -68,7 +68,8 @@ def positive(name: str, values: Floats) -> Floats:
 
 
 def increasing(name: str, values: Floats) -> Floats:
-    rises = np.diff(finite(name, values), prepend=-np.inf) > 0
+    rises = np.ones(finite(name, values).shape, dtype=bool)
+    np.greater(values[..., 1:], values[..., :-1], out=rises[..., 1:])
     return require(name, values, rises, "greater than the one before it")
 
 
@@ -108,5 +109,6 @@ def broadcast_models(name: str, values: Floats, between_name: str, between: Floa
             f"must have one more resistivity than {between_name}"
         ) from None
     return [
-        np.ascontiguousarray(np.broadcast_to(a, batch + a.shape[-1:])) for a in (values, between)
+        np.require(np.broadcast_to(a, batch + a.shape[-1:]), requirements="CA")
+        for a in (values, between)
     ]
