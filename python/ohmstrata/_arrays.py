@@ -109,6 +109,6 @@ def broadcast_models(name: str, values: Floats, between_name: str, between: Floa
             f"must have one more resistivity than {between_name}"
         ) from None
     return [
-        np.require(np.broadcast_to(a, batch + a.shape[-1:]), requirements="CA")
+        np.require(np.broadcast_to(a, batch + a.shape[-1:]), requirements=["C", "A"])
         for a in (values, between)
     ]
