@@ -21,6 +21,7 @@ _SURFACE = 20.0  # degrees Celsius, where the header does not say
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)"
 _DEGREES = rf"({_NUMBER})\s*(?:°|º|DEG\.?|DEGREES?)?\s*([FCС])?"
 _SAMPLE = re.compile(rf"({_NUMBER})\s*(?:OHM[-.\s]*M?|Ω[·.]?M?)?\s*(?:(?:@|AT)\s*{_DEGREES})?")
+_OHMS_OR_BLANK = re.compile(r"^$|oh|om|ω|ом")  # headers misspell the unit, as in OHHM
 
 
 class Sample(NamedTuple):
@@ -87,7 +88,7 @@ def _from_log(log: WellLog, notes: list[Note]) -> tuple[str, Floats | Sample | N
             if key.upper().startswith("RMT") and "@" not in item.value and _scale(item.unit):
                 continue  # There it is the sample's temperature.
             match = _SAMPLE.fullmatch(item.value.strip().upper())
-            resistive = re.search(r"^$|oh|om|ω|ом", unit_key(item.unit))
+            resistive = _OHMS_OR_BLANK.search(unit_key(item.unit))
             if not (match and resistive and PLAUSIBLE[0] <= _real(match[1]) <= PLAUSIBLE[1]):
                 said = f"{item.value} {item.unit}".strip()
                 notes.append(Note(key, f"the header's {said} is no mud resistivity", "ignored"))
@@ -105,7 +106,7 @@ def _from_log(log: WellLog, notes: list[Note]) -> tuple[str, Floats | Sample | N
 
 def _from_curve(log: WellLog, name: str, notes: list[Note]) -> Floats | None:
     unit = log.units[name]
-    if not re.search(r"^$|oh|om|ω|ом", unit_key(unit)) and not siemens_per_metre(unit):
+    if not _OHMS_OR_BLANK.search(unit_key(unit)) and not siemens_per_metre(unit):
         return None
     values = resistivity_curve(log, name, notes)
     good = (values >= PLAUSIBLE[0]) & (values <= PLAUSIBLE[1])

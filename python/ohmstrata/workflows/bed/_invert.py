@@ -14,11 +14,10 @@ from ohmstrata.instruments._tool import Tool
 from ohmstrata.inverse import Solution, solve
 from ohmstrata.measurements._note import Note
 from ohmstrata.workflows._options import relative_error
-from ohmstrata.workflows.bed._model import NAMES, Bed
+from ohmstrata.workflows.bed._model import Bed
 from ohmstrata.workflows.bed._result import BedResult
-from ohmstrata.workflows.invasion._space import DEEPEST, SHALLOWEST
+from ohmstrata.workflows.invasion._space import DEEPEST, NAMES, RESISTIVITY, SHALLOWEST
 
-_RESISTIVITY = 1e-3, 1e6
 _FIRST_RADII = 3.5, 2.0, 7.0  # in radii of the hole
 _POOR_FIT = 3.0  # standard deviations, as a root mean square
 
@@ -59,7 +58,7 @@ def invert_bed(
     if all(each.kind == "micro" for each in bed.operator.tools):
         raise InputError("readings holds only micro-resistivities; one tool must read beyond them")
     wall = float(spread(borehole, 3, "beds")[0][1]) / 2
-    bounds = np.array([_RESISTIVITY, _RESISTIVITY, (SHALLOWEST * wall, DEEPEST)]).T
+    bounds = np.array([RESISTIVITY, RESISTIVITY, (SHALLOWEST * wall, DEEPEST)]).T
     noise, logarithmic = relative_error("error", error), form == "log"
 
     def fit(first: Floats) -> Solution:

@@ -8,8 +8,7 @@ from ohmstrata._arrays import Floats
 from ohmstrata.earth._borehole import Borehole
 from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._log import LogOperator
-
-NAMES = "rt", "rxo", "ri"
+from ohmstrata.workflows.invasion._space import NAMES
 
 
 @dataclass(frozen=True)

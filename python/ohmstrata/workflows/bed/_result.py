@@ -13,7 +13,8 @@ from ohmstrata.inverse import Samples, solve
 from ohmstrata.io._columns import Column, interval_columns
 from ohmstrata.io._writers import csv_bytes
 from ohmstrata.workflows._result import Result
-from ohmstrata.workflows.bed._model import NAMES, Bed
+from ohmstrata.workflows.bed._model import Bed
+from ohmstrata.workflows.invasion._space import NAMES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,7 +12,7 @@ from ohmstrata.workflows.invasion._readings import Readings
 
 NAMES = "rt", "rxo", "ri"
 USUAL_RI = 3.5  # in radii of the hole
-_RESISTIVITY = 1e-3, 1e6
+RESISTIVITY = 1e-3, 1e6
 SHALLOWEST, DEEPEST = 1.1, 2.5  # in radii of the hole; in metres
 
 
@@ -36,7 +36,7 @@ class Space:
     def bounds(self, wall: Floats) -> tuple[Floats, Floats]:
         ends = np.empty((2, wall.size, 3))
         for k, name in enumerate(NAMES[:2]):
-            ends[..., k] = np.array(self.given.get(name, _RESISTIVITY))[:, None]
+            ends[..., k] = np.array(self.given.get(name, RESISTIVITY))[:, None]
         ends[..., 2] = self.ri_range(wall)
         ends[..., 1] = np.where(np.isnan(self.fixed_rxo), ends[..., 1], self.fixed_rxo)
         return ends[0], ends[1]
@@ -51,7 +51,7 @@ def make_space(readings: Readings, bounds: Mapping[str, Any] | None, two_paramet
         label = f"bounds[{name!r}]"
         if (pair := increasing(label, positive(label, vector(label, limits)))).size != 2:
             raise InputError(f"{label} is {limits!r}; it must be a lower and an upper limit")
-        low, high = (0, np.inf) if name == "ri" else _RESISTIVITY
+        low, high = (0, np.inf) if name == "ri" else RESISTIVITY
         if pair[0] < low or pair[1] > high:
             raise InputError(f"{label} is {limits!r}; it must lie from {low:g} to {high:g}")
         if name == "ri" and pair[1] <= (wall := readings.wall.min()):

@@ -47,6 +47,13 @@ def rebedded(formation: Formation, boundaries: Floats, beds: Indices | slice) ->
     return from_table(boundaries, bed_table(formation)[beds])
 
 
+def split_at(formation: Formation, depths: Floats) -> Formation:
+    """With more boundaries, each between two copies of the bed that it cuts."""
+    bed = formation.bed_at(depths)
+    copied = np.insert(np.arange(formation.rt.size), bed, bed)
+    return rebedded(formation, np.insert(formation.boundaries, bed, depths), copied)
+
+
 class Layout:
     """For each bed rt, then rxo and ri if it is invaded, then its base; last, what all share."""
 
@@ -61,6 +68,11 @@ class Layout:
         ends = self.local + np.cumsum([0, curves, gains * curves, hole, hole])
         self.shifts, self.gains, self.rm, self.diameter = map(np.arange, ends[:-1], ends[1:])
         self.size = int(ends[-1])
+
+    @property
+    def by_bed(self) -> Indices:
+        """The parameters in which two beds may differ. Either all beds are invaded, or none."""
+        return np.column_stack([self.rt, self.rxo, self.ri]) if self.ri.size else self.rt
 
     def vector(self, others: Any = 0.0, **fields: Any) -> Floats:
         """Each field is one number, or has a value per bed, boundary or curve."""

@@ -23,7 +23,7 @@ from ohmstrata.workflows.log._beds import (
     weakest,
 )
 from ohmstrata.workflows.log._curves import Curves
-from ohmstrata.workflows.log._estimate import Belief, Estimate, bed_table, from_table, rebedded
+from ohmstrata.workflows.log._estimate import Belief, Estimate, bed_table, from_table, split_at
 from ohmstrata.workflows.log._fitting import Fit
 from ohmstrata.workflows.log._search import Search
 from ohmstrata.workflows.log._stages import Stages
@@ -41,11 +41,6 @@ class JointSearch(Search):
     @property
     def _apart(self) -> float:
         return min(super()._apart, 5.0)
-
-    @property
-    def _columns(self) -> Indices:
-        layout = self.best.layout
-        return np.column_stack([layout.rt, layout.rxo, layout.ri]) if layout.ri.size else layout.rt
 
     def reseed_invasion(self, factor: float) -> bool:
         """Tries a deeper or shallower invasion in each bed that fits badly."""
@@ -74,9 +69,8 @@ class JointStages(Stages):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._doubt: dict[
-            int, float
-        ] = {}  # by bed: the variance of ln(Rt) for a zone that was dropped
+        # By bed: the variance of ln(Rt) for a zone that was dropped.
+        self._doubt: dict[int, float] = {}
         self.final, self.draft = replace(self.final, reach=10.0), replace(self.draft, reach=4.0)
 
     def find_beds(self, shifts: Floats) -> Estimate:
@@ -140,8 +134,8 @@ class JointStages(Stages):
         """Removes the boundaries that the data do not ask for, even where they are held."""
         for turn in range(12):
             fit = self.draft.fit(estimate, 1 if turn else 2, 1e-3)
-            held = JointSearch(self.draft, self.draft.fit(fit.estimate, 0, held=("boundaries",)))
-            scores = contrast_scores(held.best.solution, held._columns, self.draft.persistence)
+            held = self.draft.fit(fit.estimate, 0, held=("boundaries",))
+            scores = contrast_scores(held.solution, held.layout.by_bed, self.draft.persistence)
             removed = weakest(scores, _BED_PRICE)
             if removed.sum() <= scores.size // 50:
                 break
@@ -174,9 +168,7 @@ class JointStages(Stages):
         picks = picks[promise[picks] > 0.8 * _BED_PRICE]
         if not picks.size:
             return None
-        copied = np.insert(np.arange(old.rt.size), bed[picks], bed[picks])
-        boundaries = np.insert(old.boundaries, bed[picks], grid[picks])
-        return replace(fit.estimate, formation=rebedded(old, boundaries, copied))
+        return replace(fit.estimate, formation=split_at(old, grid[picks]))
 
     def _select_invasion(self, estimate: Estimate) -> Estimate:
         """Neighbours can stand in for each other, so no two lose their zones at once."""

@@ -22,7 +22,7 @@ from ohmstrata.workflows.log._beds import (
     merged,
     thicknesses,
 )
-from ohmstrata.workflows.log._estimate import bed_table, from_table, rebedded
+from ohmstrata.workflows.log._estimate import bed_table, from_table, rebedded, split_at
 from ohmstrata.workflows.log._fitting import Fit, Fitter
 
 _TRIAL_ITERATIONS = 4
@@ -53,16 +53,13 @@ class Search:
     def _apart(self) -> float:
         return 1.2 * self.fitter.length + 4 * self.fitter.curves.resolution
 
-    @property
-    def _columns(self) -> Indices:
-        """The parameters in which two beds may differ."""
-        return self.best.layout.rt
-
     def remove_beds(self, rounds: int) -> bool:
         """Tries the well without each boundary whose contrast is in doubt."""
 
         def doubt() -> tuple[Floats, Floats]:
-            scores = contrast_scores(self.best.solution, self._columns, self.fitter.persistence)
+            scores = contrast_scores(
+                self.best.solution, self.best.layout.by_bed, self.fitter.persistence
+            )
             pinned = at_least_thickness(self.formation, self.fitter.min_thickness)
             return self.formation.boundaries, np.maximum(2 * self.price - scores, pinned)
 
@@ -98,13 +95,7 @@ class Search:
             room = np.minimum(grid - edges[bed], edges[bed + 1] - grid)
             return grid, np.where(room >= spacing, self._split_gain(grid) - SIGNIFICANT / 2, 0)
 
-        def split(picks: Indices) -> Formation:
-            at = grid[picks]
-            bed, old = self.formation.bed_at(at), self.formation
-            copied = np.insert(np.arange(old.rt.size), bed, bed)
-            return rebedded(old, np.insert(old.boundaries, bed, at), copied)
-
-        return self._repeat(excess, split, rounds)
+        return self._repeat(excess, lambda picks: split_at(self.formation, grid[picks]), rounds)
 
     def move_boundaries(self, distance: float, rounds: int, *, every: bool = False) -> bool:
         """Tries each boundary with a poor fit around it, or `every` one, `distance` away."""
