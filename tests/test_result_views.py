@@ -1,6 +1,9 @@
-"""Results as data frames and in a notebook."""
+"""Results as data frames, in a notebook, and after pickling."""
 
+import copy
+import pickle
 import sys
+from collections.abc import Mapping
 from xml.etree import ElementTree
 
 import numpy as np
@@ -111,3 +114,37 @@ def test_only_the_frame_needs_pandas(monkeypatch):
     assert "<table>" in result._repr_html_()
     with pytest.raises(ImportError, match="pip install pandas"):
         result.to_pandas()
+
+
+def public_arrays(value, path="result"):
+    if isinstance(value, np.ndarray):
+        yield path, value
+    elif isinstance(value, Mapping | tuple):
+        for key, each in value.items() if isinstance(value, Mapping) else enumerate(value):
+            yield from public_arrays(each, f"{path}[{key!r}]")
+    elif type(value).__module__.startswith("ohmstrata"):
+        for name, each in vars(value).items():
+            if not name.startswith("_"):
+                yield from public_arrays(each, f"{path}.{name}")
+
+
+@pytest.mark.parametrize(
+    "clone", [lambda x: x, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x, 4))]
+)
+def test_no_array_of_a_result_can_be_written(result, clone):
+    summary = result.to_dict()  # which also fills what is computed on demand
+    other = clone(result)
+    arrays = dict(public_arrays(other))
+    assert len(arrays) > 5
+    assert [path for path, each in arrays.items() if each.flags.writeable] == []
+    assert other.to_dict() == summary
+
+
+def test_models_are_equal_by_value_and_stay_read_only():
+    law = oh.Archie(rw=0.05, porosity=[0.2, np.nan])
+    clone = pickle.loads(pickle.dumps(law, 4))
+    assert clone == law != oh.Archie(rw=0.05, porosity="PHIE")
+    assert not clone.porosity.flags.writeable
+    assert oh.Formation([], [5]) != oh.Formation([], [5], rxo=2, ri=0.3)
+    with pytest.raises(oh.InputError, match="they must agree"):
+        oh.Gardner([0.3, 0.31], [0.2, 0.25, 0.3])

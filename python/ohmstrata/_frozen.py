@@ -11,7 +11,25 @@ from ohmstrata._arrays import frozen
 _Value = TypeVar("_Value")
 
 
-class FrozenMap(Mapping[str, _Value]):
+class Frozen:
+    """Keeps an object's arrays read-only through pickling and copying, which would forget it."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _lock(state)
+        vars(self).update(state)
+
+
+class FrozenValue(Frozen):
+    """A dataclass that equals another of its type with the same fields, NaN for NaN."""
+
+    def __eq__(self, other: object) -> bool:
+        names = (field.name for field in fields(self))  # type: ignore[arg-type]
+        return type(other) is type(self) and all(
+            _same(getattr(self, name), getattr(other, name)) for name in names
+        )
+
+
+class FrozenMap(Frozen, Mapping[str, _Value]):
     """A read-only mapping that, unlike `MappingProxyType`, can be pickled."""
 
     def __init__(self, items: Mapping[str, _Value] | Iterable[tuple[str, _Value]] = ()) -> None:
@@ -35,7 +53,20 @@ def _freeze(value: Any) -> Any:
         return frozen(value)
     if isinstance(value, dict):
         return FrozenMap(value)
-    return tuple(value) if isinstance(value, list) else value
+    return tuple(map(_freeze, value)) if type(value) in (list, tuple) else value
+
+
+def _lock(value: Any) -> None:
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+    elif isinstance(value, dict | tuple):
+        for each in value.values() if isinstance(value, dict) else value:
+            _lock(each)
+
+
+def _same(first: Any, second: Any) -> bool:
+    arrays = [isinstance(each, np.ndarray) for each in (first, second)]
+    return np.array_equal(first, second, equal_nan=all(arrays)) if any(arrays) else first == second
 
 
 def assign(instance: object, **values: object) -> None:
@@ -46,11 +77,3 @@ def assign(instance: object, **values: object) -> None:
 
 def freeze_fields(instance: Any) -> None:
     assign(instance, **{field.name: getattr(instance, field.name) for field in fields(instance)})
-
-
-def same_fields(first: Any, second: Any) -> bool:
-    """Equality for dataclasses that hold arrays."""
-    return type(second) is type(first) and all(
-        np.array_equal(getattr(first, field.name), getattr(second, field.name))
-        for field in fields(first)
-    )

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats, floats, number, positive_number, require
 from ohmstrata._errors import InputError
-from ohmstrata._frozen import assign
+from ohmstrata._frozen import FrozenValue, assign
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Archie:
+class Archie(FrozenValue):
     """Archie's law for clean rock: Sw^n = R0 / Rt, where R0 = a Rw / porosity^m.
 
     Attributes:

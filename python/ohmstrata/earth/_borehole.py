@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats, floats, positive, require
 from ohmstrata._errors import InputError
-from ohmstrata._frozen import assign, same_fields
+from ohmstrata._frozen import FrozenValue, assign
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Borehole:
+class Borehole(FrozenValue):
     """A round hole with the tool on its axis.
 
     Each value is one number, or one per bed of a `Formation`, or one per depth of a log.
@@ -35,9 +35,6 @@ class Borehole:
         assign(
             self, diameter=size if size.ndim else float(size), rm=mud if mud.ndim else float(mud)
         )
-
-    def __eq__(self, other: object) -> bool:
-        return same_fields(self, other)
 
 
 def require_clearance(diameter: ArrayLike, mandrel: float) -> None:

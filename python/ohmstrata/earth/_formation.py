@@ -17,12 +17,12 @@ from ohmstrata._arrays import (
     vector,
 )
 from ohmstrata._errors import InputError
-from ohmstrata._frozen import assign, same_fields
+from ohmstrata._frozen import FrozenValue, assign
 from ohmstrata.earth._borehole import Borehole, spread
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Formation:
+class Formation(FrozenValue):
     """Horizontal beds, from the top down. The first and the last are endless.
 
     Args:
@@ -64,9 +64,6 @@ class Formation:
             rxo, ri = invaded_zones(resistivity, rxo, ri, wall)
         boundaries = increasing("boundaries", depths)
         assign(self, boundaries=boundaries, rt=resistivity, rxo=rxo, ri=ri, borehole=borehole)
-
-    def __eq__(self, other: object) -> bool:
-        return same_fields(self, other)
 
     @property
     def invaded(self) -> Bools:

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats, finite, floats, positive
 from ohmstrata._errors import InputError
-from ohmstrata._frozen import assign, same_fields
+from ohmstrata._frozen import FrozenValue, assign
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Gardner:
+class Gardner(FrozenValue):
     """density = a vp^q, in g/cm3 and m/s. The defaults are Gardner's own.
 
     Args:
@@ -25,14 +25,13 @@ class Gardner:
 
     def __init__(self, a: ArrayLike = 0.31, q: ArrayLike = 0.25) -> None:
         factor, exponent = positive("a", floats("a", a)), finite("q", floats("q", q))
+        if factor.ndim and exponent.ndim and factor.shape != exponent.shape:
+            raise InputError(f"a has shape {factor.shape} and q {exponent.shape}; they must agree")
         assign(
             self,
             a=factor if factor.ndim else float(factor),
             q=exponent if exponent.ndim else float(exponent),
         )
-
-    def __eq__(self, other: object) -> bool:
-        return same_fields(self, other)
 
     def __call__(self, vp: ArrayLike) -> Floats:
         """The density at each velocity; NaN where that is missing or not positive."""
@@ -40,4 +39,5 @@ class Gardner:
         try:
             return np.asarray(self.a * np.where(velocity > 0, velocity, np.nan) ** self.q)
         except ValueError:
-            raise InputError(f"vp has shape {velocity.shape}; a has {np.shape(self.a)}") from None
+            own = np.shape(self.a) or np.shape(self.q)
+            raise InputError(f"vp has shape {velocity.shape}; a and q have {own}") from None

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats, broadcast, require, vector
-from ohmstrata._frozen import assign
+from ohmstrata._frozen import FrozenValue, assign
 from ohmstrata.earth._borehole import Borehole, spread
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Invasion:
+class Invasion(FrozenValue):
     """One thick bed for each depth of a log. NaN is not known.
 
     Args:
@@ -36,15 +36,6 @@ class Invasion:
             )
             assign(self, **{name: values})
         assign(self, borehole=borehole)
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Invasion)
-            and self.borehole == other.borehole
-            and np.array_equal(
-                [self.rt, self.rxo, self.ri], [other.rt, other.rxo, other.ri], equal_nan=True
-            )
-        )
 
     @property
     def relative_diameter(self) -> Floats:

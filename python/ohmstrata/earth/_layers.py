@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats, positive, vector
 from ohmstrata._errors import InputError
-from ohmstrata._frozen import assign, same_fields
+from ohmstrata._frozen import FrozenValue, assign
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Layers:
+class Layers(FrozenValue):
     """Horizontal layers below a free surface, from the top down. The last is endless.
 
     Args:
@@ -31,9 +31,6 @@ class Layers:
                 "one fewer, since the last layer is endless"
             )
         assign(self, resistivity=rho, thickness=sizes)
-
-    def __eq__(self, other: object) -> bool:
-        return same_fields(self, other)
 
     @property
     def depth(self) -> Floats:

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from ohmstrata import _limits
 from ohmstrata._arrays import Bools, Floats, frozen, positive, require, vector
 from ohmstrata._errors import InputError
-from ohmstrata._frozen import assign, same_fields
+from ohmstrata._frozen import FrozenValue, assign
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Array:
+class Array(FrozenValue):
     """The electrodes of each reading. Make one with the functions of `ohmstrata.arrays`.
 
     Indexing picks readings, and `+` joins two arrays.
@@ -43,9 +43,6 @@ class Array:
 
     def __len__(self) -> int:
         return self.a.size
-
-    def __eq__(self, other: object) -> bool:
-        return same_fields(self, other)
 
     def __hash__(self) -> int:
         return hash((self.positions + 0.0).tobytes())

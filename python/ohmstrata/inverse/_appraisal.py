@@ -38,6 +38,10 @@ class Appraisal:
         self._batched = batched
         self._sources = data, full_matrix, free
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the public matrices, which are large and follow from the rest."""
+        return {name: value for name, value in vars(self).items() if name.startswith("_")}
+
     @cached_property
     def std(self) -> Floats:
         """Standard deviations; infinite for a parameter that nothing constrains."""
@@ -138,8 +142,7 @@ class Appraisal:
         The factor broadcasts against `std`.
         """
         other = object.__new__(Appraisal)
-        kept = {name: value for name, value in vars(self).items() if name.startswith("_")}
-        vars(other).update(kept, _spread=self._spread * np.sqrt(variance_factor))
+        vars(other).update(self.__getstate__(), _spread=self._spread * np.sqrt(variance_factor))
         return other
 
     def _spread_over(self, present: Bools) -> "Appraisal":

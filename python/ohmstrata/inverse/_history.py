@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ohmstrata._arrays import Floats, Indices
-from ohmstrata._frozen import freeze_fields
+from ohmstrata._frozen import Frozen, freeze_fields
 from ohmstrata.inverse._matrix import per_problem
 from ohmstrata.inverse._misfit import Misfit
 from ohmstrata.inverse._problem import Point
@@ -16,7 +16,7 @@ _MOST_PARAMETERS_KEPT = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Iteration:
+class Iteration(Frozen):
     """The state after a step. In a batch each field but `number` has one entry per problem, and a
     problem that has finished keeps its last values.
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from ohmstrata._arrays import Floats, positive_number
 from ohmstrata._errors import InputError, require_choice
-from ohmstrata._frozen import FrozenMap, freeze_fields
+from ohmstrata._frozen import Frozen, FrozenMap, freeze_fields
 
 MOST_R_HAT = 1.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Samples:
+class Samples(Frozen):
     """Draws after burn-in and thinning.
 
     Attributes:

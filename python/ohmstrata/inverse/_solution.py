@@ -9,7 +9,7 @@ import numpy as np
 
 from ohmstrata._arrays import Floats, positive_number, whole_number
 from ohmstrata._errors import InputError
-from ohmstrata._frozen import freeze_fields
+from ohmstrata._frozen import Frozen, freeze_fields
 from ohmstrata._plain import plain
 from ohmstrata.inverse._appraisal import Appraisal
 from ohmstrata.inverse._history import Iteration
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Appraised:
+class Appraised(Frozen):
     """Shortcuts to a result's appraisal."""
 
     if TYPE_CHECKING:

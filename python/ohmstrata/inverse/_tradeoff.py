@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats, finite, floats
-from ohmstrata._frozen import freeze_fields
+from ohmstrata._frozen import Frozen, freeze_fields
 from ohmstrata._plain import plain
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _State = TypeVar("_State")
 
 
 @dataclass(frozen=True, eq=False)
-class TradeOff:
+class TradeOff(Frozen):
     """How a weight was chosen. The arrays go by `weights`, which increase.
 
     Attributes:

@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats, Indices, broadcast, number, positive, require, vector
 from ohmstrata._errors import InputError
-from ohmstrata._frozen import assign
+from ohmstrata._frozen import Frozen, assign
 from ohmstrata.instruments._surface import Array, require_array
 from ohmstrata.measurements._note import Note
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Sounding:
+class Sounding(Frozen):
     """One station's readings.
 
     Args:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ohmstrata import _limits
 from ohmstrata._arrays import Floats, finite, number, vector
 from ohmstrata._errors import InputError
-from ohmstrata._frozen import assign
+from ohmstrata._frozen import Frozen, assign
 from ohmstrata._units import DEPTH_UNITS, depth_unit_name
 from ohmstrata.measurements._note import Note
 
@@ -33,7 +33,7 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class WellLog:
+class WellLog(Frozen):
     """Curves on one depth axis.
 
     Args:

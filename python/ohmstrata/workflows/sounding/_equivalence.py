@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ohmstrata._arrays import Floats
-from ohmstrata._frozen import freeze_fields
+from ohmstrata._frozen import Frozen, freeze_fields
 from ohmstrata.earth._layers import Layers
 from ohmstrata.inverse import Solution, solve
 from ohmstrata.measurements._note import significant
@@ -20,7 +20,7 @@ _RUNAWAY = 30  # times; no range is this wide unless it follows an equivalence
 
 
 @dataclass(frozen=True, eq=False)
-class Equivalence:
+class Equivalence(Frozen):
     """Models whose chi-square is within 4 of the best: about 95 % for any one quantity.
 
     Attributes:
