@@ -12,13 +12,13 @@ from ohmstrata import _core, arrays
 from support import REFERENCE, assert_taylor, log_uniform
 
 AB2 = np.geomspace(1, 1000, 30)
-MIXED = arrays.combine(
-    arrays.schlumberger(AB2[::3]),
-    arrays.schlumberger(AB2[::3], AB2[::3] / 10),
-    arrays.wenner(AB2[::5]),
-    arrays.dipole_dipole(10, [1, 3, 6]),
-    arrays.pole_dipole(5, [1, 8]),
-    arrays.pole_pole([2, 200]),
+MIXED = (
+    arrays.schlumberger(AB2[::3])
+    + arrays.schlumberger(AB2[::3], AB2[::3] / 10)
+    + arrays.wenner(AB2[::5])
+    + arrays.dipole_dipole(10, [1, 3, 6])
+    + arrays.pole_dipole(5, [1, 8])
+    + arrays.pole_pole([2, 200])
 )
 
 

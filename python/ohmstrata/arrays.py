@@ -3,7 +3,6 @@
 from ohmstrata.instruments._surface import (
     Array,
     collinear,
-    combine,
     dipole_dipole,
     pole_dipole,
     pole_pole,
@@ -14,7 +13,6 @@ from ohmstrata.instruments._surface import (
 __all__ = [
     "Array",
     "collinear",
-    "combine",
     "dipole_dipole",
     "pole_dipole",
     "pole_pole",

@@ -51,7 +51,7 @@ class Array(FrozenValue):
         return Array(self.a[picks], self.b[picks], self.m[picks], self.n[picks])
 
     def __add__(self, other: "Array") -> "Array":
-        return combine(self, other)
+        return Array(*np.concatenate([self.positions, require_array(other).positions]).T)
 
     def __repr__(self) -> str:
         return (
@@ -175,13 +175,6 @@ def pole_pole(a: ArrayLike) -> Array:
     """One current and one potential electrode, `a` apart."""
     (gap,) = _lengths(a=a)
     return Array(0 * gap, np.inf * gap, gap, np.inf * gap)
-
-
-def combine(*arrays: Array) -> Array:
-    """The readings of several arrays, one after another."""
-    if not arrays:
-        raise InputError("combine needs at least one array")
-    return Array(*np.concatenate([require_array(each).positions for each in arrays]).T)
 
 
 def require_array(array: object) -> Array:

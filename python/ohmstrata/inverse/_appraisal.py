@@ -48,8 +48,8 @@ class Appraisal:
         deviation = np.sqrt(self._band_inverse.diagonal()) * self._spread
         return self._result(np.where(self._unseen, np.inf, deviation))
 
-    @cached_property
-    def conditional_std(self) -> Floats:
+    @property
+    def _conditional_std(self) -> Floats:
         """What each standard deviation would be if all the other parameters were known."""
         return self._result(np.where(self._unseen, np.inf, self._spread))
 
@@ -69,6 +69,7 @@ class Appraisal:
 
     @cached_property
     def correlation(self) -> Floats:
+        """The covariance, scaled to a diagonal of ones."""
         return self._result(self._inverse.scaled(self._inverse.diagonal() ** -0.5).values)
 
     @cached_property
@@ -115,7 +116,7 @@ class Appraisal:
         data, matrix, free = self._sources
         other = Appraisal(data, matrix.plus_diagonal(size * free), free, self._batched)
         ratio = np.divide(self._spread, self._unit, np.ones(self._unit.shape), where=self._used)
-        return other.widened(ratio**2)
+        return other._widened(ratio**2)
 
     @cached_property
     def effective_parameters(self) -> Floats:
@@ -136,7 +137,7 @@ class Appraisal:
         result: Floats = frozen(values)[... if self._batched else 0]
         return result
 
-    def widened(self, variance_factor: Floats | float) -> "Appraisal":
+    def _widened(self, variance_factor: Floats | float) -> "Appraisal":
         """The same with variances multiplied by a factor, and correlations unchanged.
 
         The factor broadcasts against `std`.

@@ -11,7 +11,10 @@ from ohmstrata._errors import InputError, require_choice
 
 
 class Norm(ABC):
-    """A sum of `value(x)`. It is minimised by least squares, reweighted at every iteration."""
+    """A sum of `value(x)`. It is minimised by least squares, reweighted at every iteration.
+
+    For a measure of your own, subclass it and give `value` and `weight`.
+    """
 
     @abstractmethod
     def value(self, x: Floats) -> Floats:
@@ -22,12 +25,12 @@ class Norm(ABC):
         """The slope of `value` over 2x: the weight under which x squared has the same slope."""
 
     @property
-    def convex_stand_in(self) -> "Norm | None":
+    def _convex_stand_in(self) -> "Norm | None":
         """For a penalty with many local minima: a convex one whose solution makes a fair start."""
         return None
 
     @property
-    def efficiency(self) -> float | None:
+    def _efficiency(self) -> float | None:
         """For a loss whose weights are no guide to precision: its worth against least squares."""
         return None
 
@@ -107,11 +110,11 @@ class Lp(Norm):
         return np.asarray(1 / (x * x + self.epsilon**2) ** (1 - self.p / 2))
 
     @property
-    def convex_stand_in(self) -> Norm | None:
+    def _convex_stand_in(self) -> Norm | None:
         return L1(self.epsilon) if self.p < 1 else None
 
     @property
-    def efficiency(self) -> float:
+    def _efficiency(self) -> float:
         p = max(self.p, 1)
         return 2 * math.gamma((p + 1) / 2) ** 2 / (math.gamma(p - 0.5) * math.sqrt(math.pi))
 
@@ -148,7 +151,7 @@ class MinimumSupport(Norm):
         return 8 * self.beta**3 / (x * x + self.beta**2) ** 2
 
     @property
-    def convex_stand_in(self) -> Norm:
+    def _convex_stand_in(self) -> Norm:
         return L1(self.beta / 10)
 
 

@@ -22,7 +22,7 @@ CONSTRAINTS = {
     "minimum_support": (0, "support", False),
     "minimum_gradient_support": (1, "support", False),
 }
-_ALIASES = {"blocky": "total_variation", "tv": "total_variation"}
+_ALIASES = {"blocky": "total_variation"}
 
 
 def constraint_name(name: str) -> str:
@@ -81,7 +81,7 @@ def roughness(
     # A square is integrated along the axis; a step is a step however far apart its ends are.
     scale = np.sqrt(lengths) if measure == "l2" else lengths**order
     operator = sparse.csr_array(sparse.diags_array(scale) @ matrix)
-    return Penalty(operator, weight, norms[measure], reference, sensitivity)
+    return Penalty(operator, weight, norms[measure], reference=reference, sensitivity=sensitivity)
 
 
 def on_columns(penalty: Penalty, columns: Indices, size: int) -> Penalty:

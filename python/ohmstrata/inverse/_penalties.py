@@ -1,6 +1,6 @@
 """What is known about the model before the data."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,7 @@ class Prior:
 
     mean: ArrayLike | None = None
     std: ArrayLike | None = None
+    _: KW_ONLY
     covariance: ArrayLike | None = None
 
 
@@ -61,6 +62,7 @@ class Penalty:
     operator: ArrayLike | sparse.sparray | sparse.spmatrix
     weight: float | str = 1.0
     norm: Norm | str = "l2"
+    _: KW_ONLY
     reference: ArrayLike | None = None
     sensitivity: bool = False
     fallback: float | None = None

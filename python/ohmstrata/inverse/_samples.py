@@ -39,6 +39,7 @@ class Samples(Frozen):
         return self.draws[name].reshape(-1, self.draws[name].shape[-1])
 
     def median(self, name: str) -> Floats:
+        """The median of each entry of a field."""
         return np.asarray(np.median(self.flat(name), 0))
 
     def interval(self, name: str, probability: float = 0.9) -> tuple[Floats, Floats]:

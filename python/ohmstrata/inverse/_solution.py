@@ -37,10 +37,12 @@ class Appraised(Frozen):
 
     @property
     def correlation(self) -> Floats:
+        """The posterior correlation; see `Appraisal`."""
         return self.appraisal.correlation
 
     @property
     def resolution(self) -> Floats:
+        """The model resolution; see `Appraisal`."""
         return self.appraisal.resolution
 
 
@@ -108,7 +110,7 @@ class Solution(Appraised):
         """From the stated data errors or, if none were stated, from `data_error`."""
         if self._errors_known:
             return self._unscaled
-        return self._unscaled.widened(np.asarray(self.reduced_chi2)[..., None])
+        return self._unscaled._widened(np.asarray(self.reduced_chi2)[..., None])
 
     @property
     def std(self) -> Floats:

@@ -63,9 +63,11 @@ def solve(
     max_iterations: int = 100,
     tolerance: float = 1e-10,
     model_tolerance: float | None = None,
-    rivals: Callable[[int], tuple[int, float]] | None = None,
     history: bool = True,
     callback: Callable[[Iteration], object] | None = None,
+    # Private. For a batch of starts on one problem, it maps the number of passes made to how many
+    # starts may go on, and how many times the best objective they may have.
+    _rivals: Callable[[int], tuple[int, float]] | None = None,
 ) -> Solution:
     """Fits a forward model to data by damped Gauss-Newton steps.
 
@@ -109,8 +111,6 @@ def solve(
         tolerance: Stop when a step lowers the objective by less than this fraction.
         model_tolerance: Also stop when the norm of a step is below this times one plus the
             norm of the transformed model.
-        rivals: For a batch of starts on one problem: maps the number of passes made to how many
-            starts may go on, and how many times the best objective they may have.
         history: False skips the record of steps, which saves time in a large batch.
         callback: Called with each step's record. In a batch it holds the problems that moved.
     """
@@ -125,15 +125,10 @@ def solve(
         positive_number("tolerance", tolerance),
         _step_limit(max_step, parameters),
         0 if model_tolerance is None else positive_number("model_tolerance", model_tolerance),
-        rivals,
+        _rivals,
     )
     relative_step = positive("step", broadcast("step", step, (size,)))
-    for name, function in {
-        "forward": forward,
-        "jacobian": jacobian,
-        "callback": callback,
-        "rivals": rivals,
-    }.items():
+    for name, function in {"forward": forward, "jacobian": jacobian, "callback": callback}.items():
         if not callable(function) and (function is not None or name == "forward"):
             raise InputError(f"{name} is {function!r:.60}; it must be callable")
     for name, listed in {"args": args, "penalties": penalties}.items():
@@ -232,8 +227,8 @@ def _solution(
 ) -> Solution:
     point, misfit, batched = outcome.point, problem.misfit, problem.forward.batched
     matrix, data = outcome.matrix, outcome.data
-    if misfit.loss.efficiency is not None:
-        (matrix, _), data = problem.linearize(point, misfit.loss.efficiency)
+    if misfit.loss._efficiency is not None:
+        (matrix, _), data = problem.linearize(point, misfit.loss._efficiency)
     free = problem.constraints.free
     count = misfit.count + np.zeros(len(start))
 

@@ -47,7 +47,7 @@ class Strategy:
 
     @property
     def _convex(self) -> bool:
-        return all(term.norm.convex_stand_in is None for term in self.problem.terms)
+        return all(term.norm._convex_stand_in is None for term in self.problem.terms)
 
     @property
     def _loose(self) -> Limits:
@@ -69,7 +69,7 @@ class Strategy:
         assert term.rule is not None
         count = float(self.problem.misfit.count[0])
 
-        norm = term.norm.convex_stand_in or term.norm
+        norm = term.norm._convex_stand_in or term.norm
         measured = replace(term, norm=norm)
 
         def solve_at(weight: float, near: Floats | None) -> Trial[Floats]:
@@ -117,5 +117,5 @@ def _weighted_by_sensitivity(term: Term, curvature: Floats) -> Term:
 
 
 def _convex_version(problem: Problem) -> Problem:
-    terms = [replace(term, norm=term.norm.convex_stand_in or term.norm) for term in problem.terms]
+    terms = [replace(term, norm=term.norm._convex_stand_in or term.norm) for term in problem.terms]
     return replace(problem, terms=terms)

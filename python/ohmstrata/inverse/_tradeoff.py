@@ -49,6 +49,7 @@ class TradeOff(Frozen):
         freeze_fields(self)
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold."""
         return plain({each.name: getattr(self, each.name) for each in fields(self)})
 
     def plot(self) -> "Figure":

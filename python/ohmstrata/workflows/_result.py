@@ -38,6 +38,7 @@ class Result(Appraised):
     """The end of an inversion. It cannot be changed.
 
     Attributes:
+        kind: The workflow's name, as the names of files and the JSON summary give it.
         model: What was found.
         std: Standard deviations by field of the model: of the natural logarithm for a positive
             quantity, in metres for a depth.
@@ -112,6 +113,7 @@ class Result(Appraised):
         return write_files(folder, self._files(name, plot))
 
     def plot(self) -> "Figure":
+        """The figure that `save` writes."""
         raise NotImplementedError
 
     def _files(self, name: str, plot: str | None, **drawing: Any) -> dict[str, bytes]:

@@ -121,7 +121,7 @@ def _result(
         converged=solution.converged,
         reason=solution.reason,
         history=solution.history,
-        appraisal=solution.appraisal.widened((std * per_unit / solution.std) ** 2),
+        appraisal=solution.appraisal._widened((std * per_unit / solution.std) ** 2),
         parameters=NAMES,
         notes=tuple(notes),
         settings=settings,

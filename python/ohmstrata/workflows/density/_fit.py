@@ -270,7 +270,7 @@ def _result(
         else robust_deviation(solution.residual) ** 2
     )
     freedom = max(1 - float(solution.appraisal.effective_parameters) / residual.size, 0.1)
-    appraisal = solution.appraisal.widened(persistence(residual) * max(scatter / freedom, 1e-12))
+    appraisal = solution.appraisal._widened(persistence(residual) * max(scatter / freedom, 1e-12))
     variance, shared = appraisal.std**2, appraisal.covariance_band.diagonal(1)[::2]
     factor_variance = (
         variance[::2] - 2 * regression.centre * shared + regression.centre**2 * variance[1::2]

@@ -95,4 +95,5 @@ class Regression:
         # The weight under which a feature needs about this many samples to earn its place.
         samples = _FEATURE_SAMPLES**order
         fallback = (samples / 4**order / sigma) ** 2 if measure == "l2" else samples / (2 * sigma)
-        return Penalty(both, weight, along.norm, np.tile(whole, depth.size), fallback=fallback)
+        reference = np.tile(whole, depth.size)
+        return Penalty(both, weight, along.norm, reference=reference, fallback=fallback)

@@ -68,6 +68,7 @@ class GardnerResult(Result):
 
     @property
     def trusted(self) -> Bools:
+        """The samples whose flag is 0."""
         return np.asarray(self.flags == 0)
 
     def plot(self) -> "Figure":

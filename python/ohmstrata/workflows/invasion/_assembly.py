@@ -57,7 +57,7 @@ def assemble(
     if mud_std:
         more += (mud_std * fitter.mud_sensitivity(solution)) ** 2
     widening += np.divide(more, solution.std**2, np.zeros_like(more), where=solution.std > 0)
-    appraisal = solution.appraisal.widened(widening)
+    appraisal = solution.appraisal._widened(widening)
     model, std = solution.model.copy(), appraisal.std.copy()
     model[~fit.invaded, 2], std[~fit.invaded, 2] = np.nan, np.inf
     # Rxo then has the error of the reading that fixed it.

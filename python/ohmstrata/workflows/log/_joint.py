@@ -208,12 +208,12 @@ class JointStages(Stages):
     def appraise(self, fit: Fit) -> Appraisal:
         appraisal = super().appraise(fit)
         share = self._bed_persistence(fit.estimate) / self.noise.persistence
-        appraisal = appraisal.widened(fit.layout.vector(1, rt=share, rxo=share, ri=share))
+        appraisal = appraisal._widened(fit.layout.vector(1, rt=share, rxo=share, ri=share))
         columns, factor = fit.layout.rt[list(self._doubt)], np.ones(fit.layout.size)
         factor[columns] += (
             np.array([*self._doubt.values()]) / appraisal.std[columns].clip(1e-9) ** 2
         )
-        return appraisal.widened(factor)
+        return appraisal._widened(factor)
 
     def _bed_persistence(self, estimate: Estimate) -> Floats:
         """How many readings count as one for a bed's level. At worst, all that see the bed do."""

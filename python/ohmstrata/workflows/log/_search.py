@@ -116,7 +116,7 @@ class Search:
         """
         boundaries = self.formation.boundaries
         columns = self.best.layout.boundaries
-        spread, alone = appraisal.std[columns].copy(), appraisal.conditional_std[columns]
+        spread, alone = appraisal.std[columns].copy(), appraisal._conditional_std[columns]
         waiting = (spread > 0) & (spread < self.fitter.curves.step)
         # The other parameters would absorb the rest of a rise in misfit.
         felt = np.divide(alone, spread, out=np.zeros_like(alone), where=waiting) ** 2

@@ -145,7 +145,7 @@ class Stages:
 
     def appraise(self, fit: Fit) -> Appraisal:
         widening = self.noise.persistence * float(np.fmax(fit.solution.reduced_chi2, 1))
-        appraisal = fit.solution.appraisal.widened(widening)
+        appraisal = fit.solution.appraisal._widened(widening)
         # In mud no electrode meets a boundary, so the misfit has no kinks.
         if self.final.hole or not self._misfit_is_noise:
             return appraisal
@@ -156,7 +156,7 @@ class Stages:
         pinned = at_least_thickness(fit.estimate.formation, self.final.min_thickness) & (linear > 0)
         spread[pinned] = np.maximum(spread[pinned], self.final.min_thickness / 3)
         factor[columns] = np.divide(spread, linear, np.ones(linear.size), where=spread > linear)
-        return appraisal.widened(factor**2)
+        return appraisal._widened(factor**2)
 
     def renew_noise(self, estimate: Estimate) -> Floats:
         """Reads the errors off the residuals, and returns the prediction."""

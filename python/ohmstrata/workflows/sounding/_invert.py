@@ -186,7 +186,7 @@ def sounding_result(found: Layered, settings: Mapping[str, Any]) -> SoundingResu
     data = layering.data
     sounding, size = data.sounding, len(data.array)
     reduced = float(solution.reduced_chi2)
-    appraisal = solution.appraisal.widened(reduced if reduced > 1 else 1)
+    appraisal = solution.appraisal._widened(reduced if reduced > 1 else 1)
     predicted = solution.predicted[:size]
     shifts = np.r_[1, solution.model[layering.size :]][data.segment]
     return SoundingResult(

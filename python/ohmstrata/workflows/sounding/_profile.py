@@ -228,7 +228,7 @@ def _result(
 ) -> ProfileResult:
     parts = [each._layering for each in separate]
     starts = np.cumsum([0] + [len(part.names) for part in parts])
-    appraisal = solution.appraisal.widened(float(np.fmax(solution.reduced_chi2, 1)))
+    appraisal = solution.appraisal._widened(float(np.fmax(solution.reduced_chi2, 1)))
     models, deviations = [], []
     for part, first, end in zip(parts, starts[:-1], starts[1:], strict=True):
         own = solution.model[first:end]

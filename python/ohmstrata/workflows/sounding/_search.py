@@ -117,7 +117,7 @@ def best_fit(
         starts,
         max_iterations=40 * effort,
         tolerance=_TOLERANCE / effort**2,
-        rivals=rivals,
+        _rivals=rivals,
         history=False,
     )
     best = np.argsort(fits.objective)[0]
