@@ -115,6 +115,17 @@ def test_a_curve_with_no_corner_says_so():
     assert curve.weights[0] < curve.weight < curve.weights[-1]
 
 
+def test_the_fallback_does_not_flatten_what_the_data_show():
+    data = np.random.default_rng(1).normal(size=20)
+    fit = linear_fit(np.eye(20), data, Penalty(np.eye(20), "lcurve"), sigma=0.01)
+    assert fit.tradeoff.rule == "fallback"
+    assert 0.05 < fit.chi2 <= 1
+    label = fit.tradeoff.plot().axes[0].get_legend_handles_labels()[1][1]
+    assert label == f"chosen by a rule of thumb: {fit.tradeoff.weight:.3g}"
+    own = linear_fit(np.eye(20), data, Penalty(np.eye(20), "lcurve", fallback=1e4), sigma=0.01)
+    assert own.tradeoff.weight == 1e4
+
+
 def test_epsilon_falls_between_the_scales_of_residuals_and_steps():
     rng = np.random.default_rng(2)
     choice = choose_epsilon(rng.normal(0, 3e-2, 500), rng.normal(0, 1e-4, 500))
@@ -122,6 +133,8 @@ def test_epsilon_falls_between_the_scales_of_residuals_and_steps():
     assert 1e-4 < choice.weight < 1e-1
     same = rng.normal(0, 0.01, 500)
     assert choose_epsilon(same, same).weight is None
+    with pytest.raises(oh.InputError, match="residual is empty"):
+        choose_epsilon([], same)
 
 
 def test_derivatives_are_exact_on_uneven_spacing():

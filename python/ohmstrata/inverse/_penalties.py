@@ -56,7 +56,7 @@ class Penalty:
         reference: A model to subtract first, in the parameters' own units.
         sensitivity: Weigh each row by the cumulative sensitivity of its parameters at the start.
         fallback: The weight to use if no rule finds one. By default, that at which the penalty is
-            as stiff as the data.
+            as stiff as the data, or less if the model would then fit badly.
     """
 
     operator: ArrayLike | sparse.sparray | sparse.spmatrix

@@ -30,9 +30,8 @@ class Strategy:
         tradeoff, first = None, start
         if automatic or any(term.by_sensitivity for term in terms):
             rows = np.arange(len(start))
-            curvature = self.problem.linearize(self.problem.evaluate(start, rows))[
-                1
-            ].matrix.diagonal()
+            _, data = self.problem.linearize(self.problem.evaluate(start, rows))
+            curvature = data.matrix.diagonal()
             terms = [_weighted_by_sensitivity(term, curvature) for term in terms]
             self.problem = replace(self.problem, terms=terms)
         if automatic:
@@ -103,7 +102,12 @@ class Strategy:
             )
         seen = float((free[0] & (curvature > 0)).sum())
         unpenalised = max(free.sum() - term.operator.matrix.shape[0], 0)
-        return Sweep(solve_at, balance, count, (unpenalised, min(count, seen))).choose(term.rule)
+        # Without errors, and with unknowns enough to fit any data, no misfit is too large.
+        errors_known = self.problem.misfit.errors_known
+        unjudged = term.fallback is not None or (not errors_known and seen >= count)
+        tolerated = np.inf if unjudged else count * errors_known
+        sweep = Sweep(solve_at, balance, count, (unpenalised, min(count, seen)), tolerated)
+        return sweep.choose(term.rule)
 
 
 def _weighted_by_sensitivity(term: Term, curvature: Floats) -> Term:

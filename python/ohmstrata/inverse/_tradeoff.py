@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats, finite, floats
+from ohmstrata._errors import InputError
 from ohmstrata._frozen import Frozen, freeze_fields
 from ohmstrata._plain import plain
 
@@ -15,6 +16,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 RULES = ("lcurve", "gcv", "discrepancy")
+RULE_WORDS = {
+    "lcurve": "the L-curve's corner",
+    "gcv": "cross-validation",
+    "discrepancy": "the noise level",
+    "fallback": "a rule of thumb",
+}
 _RATIO = 10**0.5  # between the weights of the sweep
 _MOST_UP, _MOST_DOWN = 24, 28  # steps from the balanced weight
 _LEAST_TURN = np.radians(10)
@@ -77,6 +84,7 @@ class Sweep(Generic[_State]):
     balance: float  # a fair weight, from which the sweep sets out
     count: float  # of the data
     freedom_range: tuple[float, float]
+    tolerated_loss: float  # what a fallback may cost, however well other weights fit
 
     def __post_init__(self) -> None:
         self.trials: dict[float, Trial[_State]] = {}
@@ -91,7 +99,7 @@ class Sweep(Generic[_State]):
             if rule == "discrepancy" and self._table()[3][-1] < 1:
                 weight, used = max(self.trials), "discrepancy"
             elif (weight := self._by_rule(used)) is None:
-                weight, used = self.balance, "fallback"
+                weight, used = self._fallback(), "fallback"
         state = self._at(weight).state
         weights, loss, penalty, _, gcv = self._table()
         misfit, size = np.sqrt(loss), np.sqrt(penalty)
@@ -147,6 +155,15 @@ class Sweep(Generic[_State]):
                 break
             low, high = (low, weight) if excess > 0 else (weight, high)
         return weight
+
+    def _fallback(self) -> float:
+        """The fair weight knows nothing of the misfit, and can flatten what the data do show.
+
+        It is lowered until the loss is tolerable, or within a standard deviation of the least.
+        """
+        weights, loss = self._table()[:2]
+        limit = max(loss.min() * (1 + np.sqrt(2 / self.count)), self.tolerated_loss)
+        return min(self.balance, float(weights[loss <= limit].max(initial=weights[0])))
 
     def _failure(self, rule: str) -> str:
         if rule == "lcurve":
@@ -227,6 +244,8 @@ def choose_epsilon(residual: ArrayLike, measured_model: ArrayLike) -> TradeOff:
     measures = []
     for name, given in (("residual", residual), ("measured_model", measured_model)):
         squares = finite(name, floats(name, given)).ravel() ** 2
+        if not squares.size:
+            raise InputError(f"{name} is empty; it must hold at least one number")
         squares = squares[:: squares.size // 20_000 + 1]
         measures.append(np.array([np.sqrt(squares + each**2).sum() for each in epsilon]))
     misfit, size = measures

@@ -1,7 +1,7 @@
 """The progress of an iteration."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,10 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ohmstrata._arrays import Floats
+from ohmstrata.inverse._tradeoff import RULE_WORDS, TradeOff
 from ohmstrata.plot._style import BLUE, INK, RED, grid, new_figure, plain_log_labels
-
-if TYPE_CHECKING:
-    from ohmstrata.inverse import TradeOff
 
 _MOST_PROBLEMS = 50
 
@@ -38,23 +36,22 @@ def plot_convergence(objectives: Sequence[Any], residual: Floats) -> Figure:
     return figure
 
 
-def draw_lcurve(axes: Axes, tradeoff: "TradeOff") -> None:
-    axes.loglog(tradeoff.misfit, tradeoff.roughness, ".-", color=BLUE, linewidth=1)
+def draw_lcurve(axes: Axes, tradeoff: TradeOff) -> None:
+    tried = f"weights from {tradeoff.weights[0]:.2g} to {tradeoff.weights[-1]:.2g}"
+    axes.loglog(tradeoff.misfit, tradeoff.roughness, ".-", color=BLUE, linewidth=1, label=tried)
     if tradeoff.weight is not None:
         at = np.argmin(np.abs(np.log(tradeoff.weights / tradeoff.weight)))
-        label = f"{tradeoff.weight:.3g}, by {tradeoff.rule}"
+        label = f"chosen by {RULE_WORDS[tradeoff.rule]}: {tradeoff.weight:.3g}"
         axes.plot(tradeoff.misfit[at], tradeoff.roughness[at], "o", color=RED, label=label)
-        axes.legend(fontsize=8)
+    axes.legend(fontsize=8)
     axes.set(xlabel="Misfit", ylabel="Roughness")
-    axes.set_title(
-        tradeoff.reason.capitalize().replace("l-curve", "L-curve") or "L-curve", fontsize=9
-    )
+    axes.set_title(tradeoff.reason[:1].upper() + tradeoff.reason[1:] or "L-curve", fontsize=9)
     grid(axes)
     for axis in (axes.xaxis, axes.yaxis):
         plain_log_labels(axis)
 
 
-def plot_tradeoff(tradeoff: "TradeOff") -> Figure:
+def plot_tradeoff(tradeoff: TradeOff) -> Figure:
     scores = {"Curvature": tradeoff.curvature, "Cross-validation score": tradeoff.gcv}
     scores = {label: values for label, values in scores.items() if np.isfinite(values).any()}
     figure = new_figure(3.8 * (1 + len(scores)), 3.6)

@@ -14,6 +14,7 @@ from ohmstrata._plain import plain
 from ohmstrata._version import FORMAT_VERSION, __version__
 from ohmstrata.inverse import Appraisal, Iteration, TradeOff
 from ohmstrata.inverse._solution import Appraised
+from ohmstrata.inverse._tradeoff import RULE_WORDS
 from ohmstrata.io._columns import Column
 from ohmstrata.io._output import safe_name, write_files
 from ohmstrata.io._text import PathLike
@@ -166,9 +167,8 @@ class Numbered(Sequence[str]):
 def tradeoff_notes(tradeoff: TradeOff | None) -> list[Note]:
     if tradeoff is None or tradeoff.found:
         return []
-    means = {"fallback": "a rule of thumb", "discrepancy": "taking the plainest"}
-    action = f"the weight was set by {means.get(tradeoff.rule, tradeoff.rule)}"
-    return [Note("trade-off", tradeoff.reason, action)]
+    means = "taking the plainest" if tradeoff.rule == "discrepancy" else RULE_WORDS[tradeoff.rule]
+    return [Note("trade-off", tradeoff.reason, f"the weight was set by {means}")]
 
 
 def model_fields(model: Any) -> Any:

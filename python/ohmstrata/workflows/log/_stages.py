@@ -130,18 +130,7 @@ class Stages:
         epsilon = 0.15 if "support" in constraint else 0.01
         penalty = roughness(constraint, centres, weight=tradeoff, epsilon=epsilon)
         self.final = replace(self.final, reach=_DRAFT_REACH, min_thickness=1e-6)
-        first = replace(beds, formation=start)
-        fit = self.final.fit_cells(first, penalty)
-        chosen = fit.solution.tradeoff
-        if chosen is None or chosen.rule != "fallback":
-            return fit
-        # The solver's rule of thumb knows nothing of the misfit, and can flatten every bed.
-        # Take the greatest weight whose chi-square is within a standard deviation of the least.
-        limit = chosen.misfit.min() ** 2 * (1 + np.sqrt(2 / self.curves.curve.size))
-        weight = float(chosen.weights[chosen.misfit**2 <= limit].max())
-        fit = self.final.fit_cells(first, replace(penalty, weight=weight))
-        solution = replace(fit.solution, tradeoff=replace(chosen, weight=weight))
-        return Fit(fit.estimate, solution, fit.layout)
+        return self.final.fit_cells(replace(beds, formation=start), penalty)
 
     def appraise(self, fit: Fit) -> Appraisal:
         widening = self.noise.persistence * float(np.fmax(fit.solution.reduced_chi2, 1))
