@@ -1,6 +1,7 @@
 """Draws from the true posterior."""
 
 import pickle
+import sys
 
 import numpy as np
 import pytest
@@ -51,6 +52,18 @@ def test_walkers_that_disagree_have_not_converged():
     apart = np.random.default_rng(1).normal(size=(8, 200, 1))
     assert Samples({"x": apart}).converged
     assert not Samples({"x": apart + (np.arange(8) > 5)[:, None, None]}).converged
+
+
+def test_the_frame_has_a_column_for_each_sampled_entry(monkeypatch):
+    rt = np.arange(24.0).reshape(2, 4, 3) * [1, np.nan, 1]
+    samples = Samples({"rt": rt, "ri": rt[..., :1] / 10})
+    frame = samples.to_pandas()
+    assert list(frame) == ["rt[0]", "rt[2]", "ri[0]"]
+    assert frame.index.names == ["walker", "draw"]
+    assert frame.loc[1, 2].tolist() == [18, 20, 1.8]
+    monkeypatch.setitem(sys.modules, "arviz", None)
+    with pytest.raises(ImportError, match="pip install arviz"):
+        samples.to_arviz()
 
 
 def sounding_coverage(seeds, layers, *, bounded, **effort):

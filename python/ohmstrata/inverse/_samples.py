@@ -3,15 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ohmstrata._arrays import Floats, positive_number
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata._frozen import Frozen, FrozenMap, freeze_fields
+from ohmstrata._optional import optional_library
 
-MOST_R_HAT = 1.05
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_MOST_R_HAT = 1.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,14 +73,25 @@ class Samples(Frozen):
     @property
     def converged(self) -> bool:
         """Whether no `r_hat` exceeds 1.05. No diagnostic can show a mode that no walker found."""
-        return not any((each > MOST_R_HAT).any() for each in self.r_hat.values())
+        return not any((each > _MOST_R_HAT).any() for each in self.r_hat.values())
+
+    def to_pandas(self) -> "DataFrame":
+        """A row for each walker's draw, and a column such as "rt[0]" for each entry sampled."""
+        pandas = optional_library("pandas", "to_pandas")
+        columns = {
+            f"{name}[{k}]": entry
+            for name in self.draws
+            for k, entry in enumerate(self.flat(name).T)
+            if not np.isnan(entry).all()
+        }
+        counts = next(iter(self.draws.values())).shape[:2]
+        index = pandas.MultiIndex.from_product([*map(range, counts)], names=["walker", "draw"])
+        frame: DataFrame = pandas.DataFrame(columns, index, copy=True)
+        return frame
 
     def to_arviz(self) -> Any:
         """The posterior for ArviZ, with each walker as a chain."""
-        try:
-            import arviz
-        except ImportError:
-            raise InputError("to_arviz needs ArviZ: pip install arviz") from None
+        arviz = optional_library("arviz", "to_arviz")
         posterior = {name: np.array(values) for name, values in self.draws.items()}
         if arviz.__version__.startswith("0."):
             return arviz.from_dict(posterior=posterior)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
+from ohmstrata._optional import optional_library
 from ohmstrata.io._columns import Column
 from ohmstrata.measurements._note import Note, counted
 
@@ -16,17 +17,15 @@ _DEPTHS = ("depth", "top", "base")
 
 
 def data_frame(columns: Sequence[Column]) -> "DataFrame":
-    try:
-        import pandas
-    except ImportError as error:
-        raise ImportError("to_pandas needs pandas: pip install pandas") from error
-
+    pandas = optional_library("pandas", "to_pandas")
     named: dict[str, Column] = {}
     for column in columns:
         # A user's curve may be named like a column of ours.
         names = (column.name, *(f"{column.name}_{k + 2}" for k in range(len(named))))
         named[next(name for name in names if name not in named)] = column
-    frame = pandas.DataFrame({name: each.values for name, each in named.items()}, copy=True)
+    frame: DataFrame = pandas.DataFrame(
+        {name: each.values for name, each in named.items()}, copy=True
+    )
     frame.attrs["units"] = {name: each.unit for name, each in named.items()}
     return frame
 
