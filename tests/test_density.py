@@ -183,6 +183,26 @@ def test_misuse_is_named(options, message):
         oh.fit_gardner(**{"vp": [3000, 3500, 4000], "density": [2.2, 2.3, 2.4]} | options)
 
 
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"constrain": "blocky"}, "constrain is not an option of repair_density; .*constraint"),
+        ({"depth": [1, 2, 3]}, "comes from the log"),
+        ({"caliper": False}, "a curve's name, or 'none'"),
+    ],
+)
+def test_misuse_of_a_log_is_named(options, message):
+    log = oh.WellLog([1, 2, 3], {"VP": [3000, 3500, 4000], "RHOB": [2.2, 2.3, 2.4]})
+    with pytest.raises(oh.InputError, match=message):
+        oh.repair_density(log, **options)
+
+
+def test_a_norm_and_its_name_give_the_same_deviations():
+    vp, rho, *_ = stepped_log(0, 500)
+    named, given = (oh.fit_gardner(vp, rho, norm=norm) for norm in ("l2", oh.inverse.L2()))
+    assert given.std == named.std
+
+
 def test_volve_check_values(field_data):
     log = oh.read_log(field_data / "logs/volve_density.las").between(3551, 4490)
     vp, rho = 304800 / log.curves["AC"], log.curves["DEN"]

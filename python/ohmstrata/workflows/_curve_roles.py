@@ -22,6 +22,8 @@ def find_curve(
 ) -> str | None:
     """The curve that the user names, or else the one with the most usual name. "none" is none."""
     if given is not None:
+        if not isinstance(given, str):
+            raise InputError(f"{option} is {given!r:.60}; it must be a curve's name, or 'none'")
         return None if given.lower() == "none" else log.curve_name(given)
     ranks = {
         name: re.sub(r":\d+$|[\W_]", "", name).upper()

@@ -28,6 +28,16 @@ def per_curve(
     return {curve: named.get(curve) for curve in curves}
 
 
+def require_options(function: str, given: Iterable[str], known: Iterable[str]) -> None:
+    """For a function that passes its options on, so that a slip is named before any work."""
+    known = sorted(known)
+    for name in given:
+        if name not in known:
+            raise InputError(
+                f"{name} is not an option of {function}; it passes on {', '.join(known)}"
+            )
+
+
 def reporter(progress: Progress) -> Callable[[str, float], object]:
     if progress is not None and not callable(progress):
         raise InputError(f"progress is {progress!r:.60}; it must be callable")

@@ -1,30 +1,24 @@
 """The entry point for arrays of velocity and density."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ohmstrata._arrays import Floats, Indices, broadcast, increasing, positive_number, vector
+from ohmstrata._arrays import Bools, Floats, Indices, broadcast, increasing, vector
 from ohmstrata._errors import InputError, require_choice
-from ohmstrata.earth._gardner import Gardner
-from ohmstrata.inverse import L1, L2, Norm, Prior, Solution, choose_epsilon
+from ohmstrata.inverse import Norm
 from ohmstrata.inverse._norms import as_norm
 from ohmstrata.inverse._operators import constraint_name
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._blas import one_blas_thread
-from ohmstrata.workflows._conditioning import persistence, robust_deviation
+from ohmstrata.workflows._conditioning import robust_deviation
 from ohmstrata.workflows._options import Progress, relative_error, reporter
-from ohmstrata.workflows._result import Numbered, tradeoff_notes
-from ohmstrata.workflows.density._assessment import find_changes, spread_by_distance, zone_spread
+from ohmstrata.workflows.density._assembly import Fit, assemble
 from ohmstrata.workflows.density._regression import Regression
 from ohmstrata.workflows.density._result import FLAGS, GardnerResult
+from ohmstrata.workflows.density._varying import Varying
 
 _LEAST_ERROR = 1e-4
-_OUTLIER = 4.0  # prediction errors
-_LEAST_OUTLIER, _LEAST_CHANGE = 0.05, 0.015  # in ln(density); less is of no geological interest
 
 
 def fit_gardner(
@@ -76,11 +70,8 @@ def fit_gardner(
         raise InputError(f"depth has {at.size} values and vp {rho.size}; they must agree")
     log, order = WellLog(at, {"vp": velocity, "density": rho}), np.argsort(at, kind="stable")
     notes: list[Note] = []
-    flags = _first_flags(
-        log,
-        broadcast("distrust", distrust if distrust is not None else 0, rho.shape)[order] != 0,
-        notes,
-    )
+    distrusted = broadcast("distrust", 0 if distrust is None else distrust, rho.shape) != 0
+    flags = _first_flags(log, distrusted[order], notes)
     regression = _regression(log, flags)
     loss, constraint = as_norm("norm", norm), constraint and constraint_name(constraint)
     if isinstance(epsilon, str):
@@ -117,7 +108,7 @@ def fit_gardner(
             cell = np.arange(rho.size)
             scatter = robust_deviation(np.diff(regression.residual(*whole.model))) / 2**0.5
             sigma = stated or max(scatter, sigma / 20, _LEAST_ERROR)
-            varying = _Varying(regression, log.depth, whole.model, sigma, loss, constraint, options)
+            varying = Varying(regression, log.depth, whole.model, sigma, loss, constraint, options)
             solution, epsilon = varying.fit(tradeoff, epsilon, notes)
         settings = {
             "norm": norm if isinstance(norm, str) else repr(norm),
@@ -128,10 +119,11 @@ def fit_gardner(
             "damping": damping,
         }
         report("appraising", 0.9)
-        return _result(log, order, regression, cell, edges, whole, solution, flags, notes, settings)
+        fit = Fit(regression, loss, whole, solution, cell, edges)
+        return assemble(log, order, fit, flags, notes, settings)
 
 
-def _first_flags(log: WellLog, distrusted: Any, notes: list[Note]) -> Indices:
+def _first_flags(log: WellLog, distrusted: Bools, notes: list[Note]) -> Indices:
     velocity, rho = log.curves["vp"], log.curves["density"]
     for name, values, unit, (low, high) in (
         ("vp", velocity, "m/s", (200, 9000)),
@@ -166,149 +158,3 @@ def _regression(log: WellLog, flags: Indices) -> Regression:
 def _zone_edges(tops: ArrayLike, depth: Floats) -> Floats:
     given = increasing("tops", vector("tops", tops))
     return np.asarray(np.r_[depth[0], given[(given > depth[0]) & (given <= depth[-1])]])
-
-
-@dataclass(frozen=True)
-class _Varying:
-    regression: Regression
-    depth: Floats
-    whole: Floats
-    sigma: float
-    loss: Norm
-    constraint: str
-    options: dict[str, Any]
-
-    def fit(
-        self, tradeoff: float | str, epsilon: float | str | None, notes: list[Note]
-    ) -> tuple[Solution, float]:
-        usual = self.sigma * {"minimum_support": 1, "minimum_gradient_support": 0.1}.get(
-            self.constraint, 0.01
-        )
-        if epsilon == "lcurve":
-            # As in the paper, the first pass is least squares.
-            penalty = self.regression.penalty(
-                "flat", self.depth, self.whole, 100 / self.sigma**2, usual, self.sigma
-            )
-            plain = self._solve(penalty, L2())
-            choice = choose_epsilon(plain.residual * self.sigma, penalty.operator @ plain.model)  # type: ignore[operator]
-            if not choice.found:
-                notes.append(Note("epsilon", choice.reason, f"{usual:.2g} was used"))
-            epsilon = choice.weight
-        size = usual if epsilon is None else positive_number("epsilon", epsilon)
-        # Rounding the residuals less finely than the steps would only slow the reweighting.
-        rounding = 0.1 if epsilon is None else size / self.sigma
-        loss = L1(rounding) if self.loss == L1() else self.loss
-        return self._solve(
-            self.regression.penalty(
-                self.constraint, self.depth, self.whole, tradeoff, size, self.sigma
-            ),
-            loss,
-        ), size
-
-    def _solve(self, penalty: Any, loss: Norm) -> Solution:
-        start = np.tile(self.whole, self.depth.size)
-        # Faint, but it settles q where the velocity does not vary.
-        prior = Prior(start, 100.0)
-        return self.regression.fit(
-            np.arange(self.depth.size),
-            start,
-            self.sigma,
-            loss,
-            penalties=[penalty],
-            prior=prior,
-            tolerance=1e-5,
-            **self.options,
-        )
-
-
-def _result(
-    log: WellLog,
-    order: Indices,
-    regression: Regression,
-    cell: Indices,
-    edges: Floats | None,
-    whole: Solution,
-    solution: Solution,
-    flags: Indices,
-    notes: list[Note],
-    settings: dict[str, Any],
-) -> GardnerResult:
-    def as_given(values: Any) -> Any:
-        if solution is whole and np.shape(values) == (1,):
-            return float(values[0])
-        restored = np.empty_like(values)
-        restored[order] = values
-        return restored
-
-    def by_sample(values: Floats) -> Any:
-        return as_given(values if solution is whole else values[cell])
-
-    def coefficients(parameters: Floats) -> tuple[Floats, Floats]:
-        return np.exp(parameters[::2] - parameters[1::2] * regression.centre), parameters[1::2]
-
-    c, q = solution.model[::2][cell], solution.model[1::2][cell]
-    residual, rho = regression.residual(c, q), log.curves["density"]
-    changes = np.zeros(0)
-    if settings["constraint"]:
-        error = spread_by_distance(regression, log.depth, c, q)
-        changes = find_changes(
-            regression, log.depth, c, q, max(1.5 * settings["error"], _LEAST_CHANGE)
-        )
-    else:
-        error = zone_spread(regression, cell, c, q)
-    flags[
-        np.flatnonzero(regression.used)[
-            np.abs(residual) > (_OUTLIER * error[regression.used]).clip(_LEAST_OUTLIER)
-        ]
-    ] = FLAGS.index("outlier")
-    predicted = np.exp(c + q * regression.x)
-    measured_stands = np.isin(flags, [0, FLAGS.index("no sonic"), FLAGS.index("outlier")])
-
-    scatter = (
-        np.mean(solution.residual**2)
-        if settings["norm"] == "l2"
-        else robust_deviation(solution.residual) ** 2
-    )
-    freedom = max(1 - float(solution.appraisal.effective_parameters) / residual.size, 0.1)
-    appraisal = solution.appraisal._widened(persistence(residual) * max(scatter / freedom, 1e-12))
-    variance, shared = appraisal.std**2, appraisal.covariance_band.diagonal(1)[::2]
-    factor_variance = (
-        variance[::2] - 2 * regression.centre * shared + regression.centre**2 * variance[1::2]
-    )
-    a, exponent = coefficients(solution.model)
-    zones = (
-        {}
-        if edges is None
-        else {
-            "top": edges,
-            "a": a,
-            "q": exponent,
-            "samples": np.bincount(cell[regression.used], minlength=edges.size),
-        }
-    )
-    if zones and (falling := int((exponent[zones["samples"] > 0] <= 0).sum())):
-        what = f"in {counted(falling, 'zone')} density does not rise with velocity"
-        notes.append(Note("q", what, "kept; do not carry those coefficients to another well"))
-    return GardnerResult(
-        model=Gardner(by_sample(a), by_sample(exponent)),
-        std={"a": by_sample(np.sqrt(np.abs(factor_variance))), "q": by_sample(appraisal.std[1::2])},
-        chi2=solution.chi2,
-        converged=solution.converged,
-        reason=solution.reason,
-        history=solution.history,
-        appraisal=appraisal,
-        parameters=Numbered(("c", "q"), a.size),
-        notes=(*notes, *tradeoff_notes(solution.tradeoff)),
-        settings=settings,
-        log=log,
-        predicted=as_given(predicted),
-        predicted_std=as_given(np.where(np.isnan(predicted), np.nan, error)),
-        repaired=as_given(np.where(measured_stands, np.where(rho > 0, rho, np.nan), predicted)),
-        flags=as_given(flags),
-        local=Gardner(*(float(each[0]) for each in coefficients(whole.model))),
-        zones=zones,
-        changes=changes,
-        median_misfit={"density": float(np.median(np.abs(residual)))},
-        tradeoff=solution.tradeoff,
-        _order=order,
-    )

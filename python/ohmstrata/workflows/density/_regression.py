@@ -68,6 +68,11 @@ class Regression:
         """Of the samples in use."""
         return np.asarray((self.density_level - c - q * self.x)[self.used])
 
+    def coefficients(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """Each cell's a and q."""
+        c, q = parameters[::2], parameters[1::2]
+        return np.exp(c - q * self.centre), q
+
     def zone_prior(self, whole: Floats, zones: int) -> Prior:
         return Prior(np.tile(whole, zones), np.tile(_ZONE_STD, zones))
 

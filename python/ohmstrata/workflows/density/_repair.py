@@ -1,6 +1,7 @@
 """The entry point for a well log: finds the curves and decides which densities to distrust."""
 
 from dataclasses import replace
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from ohmstrata.workflows._curve_roles import (
     hole_diameter,
     unit_size,
 )
+from ohmstrata.workflows._options import require_options
 from ohmstrata.workflows.density._fit import fit_gardner
 from ohmstrata.workflows.density._result import FLAGS, GardnerResult
 
@@ -30,6 +32,7 @@ _ROCK_VELOCITY, _ROCK_DENSITY = (1200, 8000), (1.0, 3.5)
 _GAUGE_WINDOW = 150.0  # metres over which the hole is somewhere in gauge
 _BAD_HOLE = FLAGS.index("washout"), FLAGS.index("large correction")
 _STUCK_SAMPLES = 20
+_FROM_THE_LOG = {"vp", "density", "depth", "distrust"}
 
 
 def repair_density(
@@ -57,8 +60,11 @@ def repair_density(
         options: Those of `fit_gardner`.
     """
     notes = list(require_log(log).notes)
-    if clash := options.keys() & {"vp", "depth", "distrust"}:
+    if clash := options.keys() & _FROM_THE_LOG:
         raise InputError(f"{clash.pop()} comes from the log; to give it yourself, use fit_gardner")
+    require_options(
+        "repair_density", options, signature(fit_gardner).parameters.keys() - _FROM_THE_LOG
+    )
     sonic_name = _required(log, sonic, [*_SLOWNESSES, *_VELOCITIES], "sonic", notes)
     density_name = _required(log, density, _DENSITIES, "density", notes)
     vp = _velocity(log, sonic_name, notes)

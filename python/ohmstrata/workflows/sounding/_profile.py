@@ -17,7 +17,7 @@ from ohmstrata.io._columns import Column
 from ohmstrata.io._writers import csv_bytes
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._sounding import Sounding
-from ohmstrata.workflows._options import Progress, reporter
+from ohmstrata.workflows._options import Progress, reporter, require_options
 from ohmstrata.workflows._result import Result
 from ohmstrata.workflows.sounding._invert import invert_sounding
 from ohmstrata.workflows.sounding._layering import Layering
@@ -27,6 +27,7 @@ from ohmstrata.workflows.sounding._thin_layers import depth_of_investigation
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_PASSED_ON = "error", "fixed", "bounds", "prior", "shifts", "loss", "start"
 _LATERAL_STD = 0.3  # of a logarithm between typical neighbours, at a coupling of 1
 
 
@@ -117,8 +118,7 @@ def invert_profile(
     stations = list(soundings) if isinstance(soundings, Iterable) else []
     if len(stations) < 2 or not all(isinstance(each, Sounding) for each in stations):
         raise InputError(f"soundings is {soundings!r:.60}; it must hold two Soundings or more")
-    if unknown := options.keys() - {"error", "fixed", "bounds", "prior", "shifts", "loss", "start"}:
-        raise InputError(f"{unknown.pop()} is not an option of invert_profile")
+    require_options("invert_profile", options, _PASSED_ON)
     strength = np.asarray(number("coupling", coupling))
     require("coupling", strength, strength >= 0, "zero or more")
     notes: list[Note] = []
