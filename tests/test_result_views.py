@@ -148,3 +148,12 @@ def test_models_are_equal_by_value_and_stay_read_only():
     assert oh.Formation([], [5]) != oh.Formation([], [5], rxo=2, ri=0.3)
     with pytest.raises(oh.InputError, match="they must agree"):
         oh.Gardner([0.3, 0.31], [0.2, 0.25, 0.3])
+
+
+def test_a_beds_readings_keep_their_names_even_if_tools_share_one():
+    near, far = (oh.tools.laterolog7((0.15, 0.2), guard) for guard in (0.4, 1.0))
+    readings = {near: 14, far: 22, "N16": 15}
+    options = {"start": [30, 8, 0.4], "max_iterations": 1}
+    result = oh.invert_bed(readings, thickness=4, shoulders=5, borehole=HOLE, **options)
+    assert result.measured == {"laterolog7": 14, "laterolog7_2": 22, "N16": 15}
+    assert list(result.predicted) == list(result.measured)

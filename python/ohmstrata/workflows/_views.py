@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import chain, count
 from typing import TYPE_CHECKING
 
 from ohmstrata._optional import optional_library
@@ -16,13 +17,19 @@ _ROWS_AT_EACH_END = 8
 _DEPTHS = ("depth", "top", "base")
 
 
+def distinct(names: Iterable[str]) -> list[str]:
+    """A name that has been used gets the suffix _2, or the next that is free."""
+    used: dict[str, None] = {}
+    for name in names:
+        choices = chain([name], (f"{name}_{k}" for k in count(2)))
+        used[next(each for each in choices if each not in used)] = None
+    return list(used)
+
+
 def data_frame(columns: Sequence[Column]) -> "DataFrame":
     pandas = optional_library("pandas", "to_pandas")
-    named: dict[str, Column] = {}
-    for column in columns:
-        # A user's curve may be named like a column of ours.
-        names = (column.name, *(f"{column.name}_{k + 2}" for k in range(len(named))))
-        named[next(name for name in names if name not in named)] = column
+    # A user's curve may be named like a column of ours.
+    named = dict(zip(distinct(each.name for each in columns), columns, strict=True))
     frame: DataFrame = pandas.DataFrame(
         {name: each.values for name, each in named.items()}, copy=True
     )
@@ -31,9 +38,9 @@ def data_frame(columns: Sequence[Column]) -> "DataFrame":
 
 
 def html_view(title: str, columns: Sequence[Column], notes: Sequence[Note]) -> str:
-    count = len(columns[0].values)
-    cut = count > 2 * _ROWS_AT_EACH_END + 1
-    shown = [*range(_ROWS_AT_EACH_END), *range(-_ROWS_AT_EACH_END, 0)] if cut else range(count)
+    size = len(columns[0].values)
+    cut = size > 2 * _ROWS_AT_EACH_END + 1
+    shown = [*range(_ROWS_AT_EACH_END), *range(-_ROWS_AT_EACH_END, 0)] if cut else range(size)
     rows = [_row("td", (_cell(each, k) for each in columns)) for k in shown]
     if cut:
         rows.insert(_ROWS_AT_EACH_END, _row("td", "…" * len(columns)))
@@ -43,7 +50,7 @@ def html_view(title: str, columns: Sequence[Column], notes: Sequence[Note]) -> s
         f"<table><thead>{headings}</thead><tbody>{''.join(rows)}</tbody></table>",
     ]
     if cut:
-        parts.append(f"<p>{count} rows; <code>to_pandas()</code> gives them all.</p>")
+        parts.append(f"<p>{size} rows; <code>to_pandas()</code> gives them all.</p>")
     if notes:
         items = "".join(f"<li>{escape(str(note))}</li>" for note in notes)
         heading = f"Assumed or repaired: {counted(len(notes), 'note')}"

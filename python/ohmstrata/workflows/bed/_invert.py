@@ -1,6 +1,6 @@
 """The entry point."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ohmstrata.instruments._tool import Tool
 from ohmstrata.inverse import Solution, solve
 from ohmstrata.measurements._note import Note
 from ohmstrata.workflows._options import relative_error
+from ohmstrata.workflows._views import distinct
 from ohmstrata.workflows.bed._model import Bed
 from ohmstrata.workflows.bed._result import BedResult
 from ohmstrata.workflows.invasion._space import DEEPEST, NAMES, RESISTIVITY, SHALLOWEST
@@ -92,14 +93,24 @@ def invert_bed(
                 )
     solution = min(map(fit, starts), key=lambda each: each.objective)
     settings = {"form": form, "error": noise, "damping": damping, "start": starts}
-    return _result(bed, data, solution, bounds, settings)
+    return _result(bed, _labels(readings), data, solution, bounds, settings)
+
+
+def _labels(tools: Iterable[Tool | str]) -> list[str]:
+    """As the caller wrote them. Tools of one's own design may share a name."""
+    return distinct(each if isinstance(each, str) else each.name for each in tools)
 
 
 def _result(
-    bed: Bed, data: Floats, solution: Solution, bounds: Floats, settings: dict[str, Any]
+    bed: Bed,
+    names: list[str],
+    data: Floats,
+    solution: Solution,
+    bounds: Floats,
+    settings: dict[str, Any],
 ) -> BedResult:
     # The paper's steps weigh all data alike, whatever their errors. These carry the errors through.
-    error, model, names = settings["error"], solution.model, [t.name for t in bed.operator.tools]
+    error, model = settings["error"], solution.model
     logarithmic = settings["form"] == "log"
     root = bed.jacobian(model) * model / (solution.predicted[:, None] if logarithmic else 1)
     gain = np.linalg.pinv(root, 1e-12) * error * (1 if logarithmic else data)

@@ -28,7 +28,7 @@ class BedResult(Result):
     `appraisal.damped(0.01)` gives the damped matrices and condition number.
 
     Attributes:
-        measured: The readings by tool, in ohm-m.
+        measured: The readings in ohm-m, by the tools' names as they were given.
         predicted: Those of the model.
     """
 
