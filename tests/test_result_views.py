@@ -1,6 +1,7 @@
 """Results as data frames, in a notebook, and after pickling."""
 
 import copy
+import json
 import pickle
 import sys
 from collections.abc import Mapping
@@ -157,3 +158,11 @@ def test_a_beds_readings_keep_their_names_even_if_tools_share_one():
     result = oh.invert_bed(readings, thickness=4, shoulders=5, borehole=HOLE, **options)
     assert result.measured == {"laterolog7": 14, "laterolog7_2": 22, "N16": 15}
     assert list(result.predicted) == list(result.measured)
+
+
+def test_the_parts_of_a_result_give_strict_json_too():
+    ranges = RESULTS["sounding"]().equivalence.to_dict()["ranges"]
+    low, high = json.loads(json.dumps(ranges, allow_nan=False))["thickness"][0]
+    assert low < 4 < high
+    failed = oh.inverse.solve(lambda p: p * np.nan, [1.0], [1.0])
+    assert failed.history[0].to_dict()["objective"] is None

@@ -8,6 +8,7 @@ import numpy as np
 
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata._frozen import Frozen, freeze_fields
+from ohmstrata._plain import plain
 from ohmstrata.inverse._matrix import per_problem
 from ohmstrata.inverse._misfit import Misfit
 from ohmstrata.inverse._problem import Point
@@ -42,9 +43,9 @@ class Iteration(Frozen):
         freeze_fields(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain numbers and lists, without the model."""
+        """Plain values that JSON can hold, without the model."""
         names = (field.name for field in fields(self) if field.name != "model")
-        return {name: np.asarray(getattr(self, name)).tolist() for name in names}
+        return plain({name: getattr(self, name) for name in names})
 
 
 class Recorder:

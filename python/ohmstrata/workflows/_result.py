@@ -18,7 +18,7 @@ from ohmstrata.inverse._tradeoff import RULE_WORDS
 from ohmstrata.io._columns import Column
 from ohmstrata.io._output import safe_name, write_files
 from ohmstrata.io._text import PathLike
-from ohmstrata.io._writers import json_text
+from ohmstrata.io._writers import csv_bytes, json_text
 from ohmstrata.measurements._note import Note
 from ohmstrata.workflows._views import data_frame, html_view
 
@@ -130,7 +130,7 @@ class Result(Appraised):
 
     def _tables(self) -> dict[str, bytes]:
         """File contents by the ending of their names."""
-        raise NotImplementedError
+        return {".csv": csv_bytes(self._table())}
 
     def _table(self) -> list[Column]:
         """The main table: a row for each bed, layer or depth."""

@@ -11,7 +11,6 @@ from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._log import LogOperator
 from ohmstrata.inverse import Samples, solve
 from ohmstrata.io._columns import Column, interval_columns
-from ohmstrata.io._writers import csv_bytes
 from ohmstrata.workflows._result import Result
 from ohmstrata.workflows.bed._model import Bed
 from ohmstrata.workflows.invasion._space import NAMES
@@ -83,9 +82,6 @@ class BedResult(Result):
         from ohmstrata.plot._bed import plot_bed
 
         return plot_bed(self, samples)
-
-    def _tables(self) -> dict[str, bytes]:
-        return {".csv": csv_bytes(self._table())}
 
     def _table(self) -> list[Column]:
         return [

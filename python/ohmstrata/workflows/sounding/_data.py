@@ -59,6 +59,14 @@ class Data:
         order = np.argsort(depth)
         return depth[order], np.log(self.sounding.rhoa[self.present][order])
 
+    def residual(self, predicted: Floats) -> Floats:
+        """ln(measured / predicted). What follows the readings in `predicted` is ignored."""
+        return np.log(self.sounding.rhoa / predicted[: len(self.array)])
+
+    def misfit(self, predicted: Floats) -> float:
+        """The root mean square of the residuals, without the outliers."""
+        return float(np.sqrt(np.nanmean(self.residual(predicted)[self.demoted == 1] ** 2)))
+
 
 def find_segments(sounding: Sounding, reference: str) -> Indices:
     """Readings that share their potential electrodes while the current ones move out.

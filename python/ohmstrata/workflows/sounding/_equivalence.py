@@ -8,6 +8,7 @@ import numpy as np
 
 from ohmstrata._arrays import Floats
 from ohmstrata._frozen import Frozen, freeze_fields
+from ohmstrata._plain import plain
 from ohmstrata.earth._layers import Layers
 from ohmstrata.inverse import Solution, solve
 from ohmstrata.measurements._note import significant
@@ -43,18 +44,8 @@ class Equivalence(Frozen):
         freeze_fields(self)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"ranges": self.ranges, "resolved": self.resolved, "statements": self.statements}
-
-
-def _quantities(layering: Layering, p: Floats) -> dict[str, Floats]:
-    rho, thickness = p[..., : layering.layers], layering.thickness(p)
-    return {
-        "resistivity": rho,
-        "thickness": thickness,
-        "depth": thickness.cumsum(-1),
-        "conductance": thickness / rho[..., :-1],
-        "resistance": thickness * rho[..., :-1],
-    }
+        """Plain values that JSON can hold, without the models. None is no limit."""
+        return plain({name: getattr(self, name) for name in ("ranges", "resolved", "statements")})
 
 
 def find_equivalence(layering: Layering, best: Solution, variance: float) -> Equivalence:
@@ -62,7 +53,7 @@ def find_equivalence(layering: Layering, best: Solution, variance: float) -> Equ
 
     The push is one more datum that asks for the quantity at a distance. All pushes are one batch.
     """
-    centre = np.log(np.concatenate([*_quantities(layering, best.model).values()]))
+    centre = np.log(np.concatenate([*layering.quantities(best.model).values()]))
     which, side = np.tile(np.arange(centre.size), 2), np.repeat([-1.0, 1.0], centre.size)
     slopes = _slopes(layering, best.model[None])[0]
     covariance = np.nan_to_num(best.covariance, posinf=1e4) * variance
@@ -87,12 +78,12 @@ def find_equivalence(layering: Layering, best: Solution, variance: float) -> Equ
             (inside + np.minimum(outside, 1.1 * reach)) / 2,
         )
 
-    values = _quantities(layering, np.concatenate(found))
+    values = layering.quantities(np.concatenate(found))
     ranges = {name: np.column_stack([each.min(0), each.max(0)]) for name, each in values.items()}
     _open_ends(layering, ranges)
     _open_partners(layering, ranges)
     distinct = np.unique(models, axis=0)
-    resolved, statements = _verdicts(_quantities(layering, best.model), ranges)
+    resolved, statements = _verdicts(layering.quantities(best.model), ranges)
     return Equivalence(tuple(map(layering.model, distinct)), ranges, resolved, statements)
 
 
@@ -119,9 +110,7 @@ def _push(
     layering: Layering, starts: Floats, which: Any, target: Floats, reach: Floats, objective: float
 ) -> tuple[Floats, Floats]:
     def quantity(p: Floats, picks: Any) -> Floats:
-        return np.concatenate([*_quantities(layering, p).values()], 1)[
-            np.arange(len(p)), picks, None
-        ]
+        return np.concatenate([*layering.quantities(p).values()], 1)[np.arange(len(p)), picks, None]
 
     def jacobian(p: Floats, picks: Any) -> Floats:
         row = _slopes(layering, p)[np.arange(len(p)), picks] * quantity(p, picks) / p

@@ -106,7 +106,7 @@ def invert_sounding(
         "tradeoff": constraint and tradeoff,
     }
     report("done", 1.0)
-    return sounding_result(found, settings)
+    return _result(found, settings)
 
 
 def _data(sounding: Sounding, error: ArrayLike | None, shifts: str | None) -> Data:
@@ -181,7 +181,7 @@ def _fit_constrained(
     return Layered(layering, fit_thin_layers(layering, first, constraint, tradeoff, **final), ())
 
 
-def sounding_result(found: Layered, settings: Mapping[str, Any]) -> SoundingResult:
+def _result(found: Layered, settings: Mapping[str, Any]) -> SoundingResult:
     layering, solution, candidates = found
     data = layering.data
     sounding, size = data.sounding, len(data.array)
@@ -192,7 +192,7 @@ def sounding_result(found: Layered, settings: Mapping[str, Any]) -> SoundingResu
     return SoundingResult(
         model=layering.model(solution.model),
         std=layering.deviations(solution.model, appraisal.covariance),
-        chi2=float(np.nanmean((np.log(sounding.rhoa / predicted) / data.error) ** 2)),
+        chi2=float(np.nanmean((data.residual(predicted) / data.error) ** 2)),
         converged=solution.converged,
         reason=solution.reason,
         history=solution.history,
@@ -234,8 +234,7 @@ def _assumptions(layering: Layering, solution: Solution, shifts: Floats) -> Iter
         yield Note("error", "none is given", f"estimated as {data.error[0]:.1%} from the misfit")
     elif (excess := np.sqrt(solution.reduced_chi2)) > 1.4:
         yield Note("error", f"the misfit is {excess:.1f} times the stated one", "intervals widened")
-    residual = np.log(data.sounding.rhoa / solution.predicted[: len(data.array)])
-    if (misfit := np.sqrt(np.nanmean(residual[data.demoted == 1] ** 2))) > _POOR_FIT:
+    if (misfit := data.misfit(solution.predicted)) > _POOR_FIT:
         what = f"a misfit of {misfit:.0%} is poor"
         yield Note(
             "fit", what, "check the readings, or try more layers; the ground may not be level"

@@ -82,6 +82,17 @@ class Layering:
         lengths = p[..., self.layers : self.size]
         return lengths.copy() if self.to_thickness is None else lengths @ self.to_thickness.T
 
+    def quantities(self, p: Floats) -> dict[str, Floats]:
+        """What `Layers` gives, for a batch of models."""
+        rho, thickness = p[..., : self.layers], self.thickness(p)
+        return {
+            "resistivity": rho,
+            "thickness": thickness,
+            "depth": thickness.cumsum(-1),
+            "conductance": thickness / rho[..., :-1],
+            "resistance": thickness * rho[..., :-1],
+        }
+
     def model(self, p: Floats) -> Layers:
         return Layers(p[: self.layers], self.thickness(p))
 

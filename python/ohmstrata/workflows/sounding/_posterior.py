@@ -30,12 +30,7 @@ def sample_layers(layering: Layering, solution: Solution, **effort: Any) -> Samp
         inside = layering.fit(best, bounds=(low, high), history=False, max_iterations=0)
     noise = float(np.fmax(solution.reduced_chi2, 1))
     drawn = inside.sample(vectorized=True, variance_factor=noise, **effort).draws["model"]
-    resistivity, thickness = drawn[..., : layering.layers], layering.thickness(drawn)
-    fields = {"resistivity": resistivity}
-    if layering.layers > 1:
-        fields |= {"thickness": thickness, "depth": thickness.cumsum(-1)}
-        fields["conductance"] = thickness / resistivity[..., :-1]
-        fields["resistance"] = thickness * resistivity[..., :-1]
+    fields = {name: each for name, each in layering.quantities(drawn).items() if each.size}
     if layering.data.shifts:
         fields["shifts"] = drawn[..., layering.size :]
     return Samples(fields)

@@ -14,7 +14,6 @@ from ohmstrata._errors import InputError
 from ohmstrata.earth._layers import Layers
 from ohmstrata.inverse import Penalty, Prior, Solution, solve
 from ohmstrata.io._columns import Column
-from ohmstrata.io._writers import csv_bytes
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._sounding import Sounding
 from ohmstrata.workflows._options import Progress, reporter, require_options
@@ -51,20 +50,14 @@ class ProfileResult(Result):
     @property
     def misfit(self) -> Floats:
         """Of each sounding: the root mean square of ln(measured / predicted), without outliers."""
-        residuals = (
-            np.log(each.sounding.rhoa / predicted)[~each.outliers]
-            for each, predicted in zip(self.separate, self.predicted, strict=True)
-        )
-        return np.sqrt([np.nanmean(each**2) for each in residuals])
+        pairs = zip(self.separate, self.predicted, strict=True)
+        return np.array([each._layering.data.misfit(predicted) for each, predicted in pairs])
 
     def plot(self) -> "Figure":
         """The section."""
         from ohmstrata.plot._sounding import plot_section
 
         return plot_section(self)
-
-    def _tables(self) -> dict[str, bytes]:
-        return {".csv": csv_bytes(self._table())}
 
     def _table(self) -> list[Column]:
         layers = self.model[0].resistivity.size

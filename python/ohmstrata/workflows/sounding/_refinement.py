@@ -88,9 +88,7 @@ def _least_extreme(
 def _settle(layering: Layering, best: Floats, demote: bool) -> tuple[Layering, Floats]:
     for attempt in range(4):
         data = layering.data
-        residual = (
-            np.log(data.sounding.rhoa / layering.forward(best)[: len(data.array)]) / data.error
-        )
+        residual = data.residual(layering.forward(best)) / data.error
         scale = _scale(np.abs(residual[data.present]), layering.free_parameters)
         demoted = np.abs(np.nan_to_num(residual)) / max(
             scale, 1 if data.stated else LEAST_ERROR / data.error[0]

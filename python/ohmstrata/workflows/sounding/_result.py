@@ -70,8 +70,7 @@ class SoundingResult(Result):
     @property
     def misfit(self) -> float:
         """The root mean square of ln(measured / predicted), without the outliers."""
-        residual = np.log(self.sounding.rhoa / self.predicted)[~self.outliers]
-        return float(np.sqrt(np.nanmean(residual**2)))
+        return self._layering.data.misfit(self.predicted)
 
     @cached_property
     def depth_of_investigation(self) -> float:
@@ -97,8 +96,9 @@ class SoundingResult(Result):
     ) -> Samples:
         """Draws from the posterior for this number of layers; see `inverse.Solution.sample`.
 
-        The fields are "resistivity", "thickness", "depth", "conductance" and "resistance". Where
-        no bound or prior was given, logarithms are uniform over a range set by the readings.
+        The fields are "resistivity", "thickness", "depth", "conductance" and "resistance", and
+        "shifts" for each segment that was levelled. Where no bound or prior was given, logarithms
+        are uniform over a range set by the readings.
         """
         if self.settings["constraint"]:
             raise InputError("a model under a constraint cannot be sampled; invert for few layers")

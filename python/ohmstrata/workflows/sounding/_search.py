@@ -156,15 +156,9 @@ def choose_layers(
         report(f"{layers} layers", 0.8 * (layers - fewest) / (most + 1 - fewest))
         layering = replace(layering, layers=layers)
         best, objective = search(layering, tried[-1][2].model if tried else None)
-        residual = np.log(data.sounding.rhoa / layering.forward(best)[: len(data.array)])
-        misfit = float(np.sqrt(np.nanmean(residual[data.demoted == 1] ** 2)))
-        tried.append(
-            (
-                layering,
-                best,
-                Candidate(layering.model(best), misfit, criterion(layering, objective)),
-            )
-        )
+        misfit = data.misfit(layering.forward(best))
+        candidate = Candidate(layering.model(best), misfit, criterion(layering, objective))
+        tried.append((layering, best, candidate))
         if len(tried) - 1 - np.argmin([each[2].criterion for each in tried]) >= 2:
             break
     return sorted(tried, key=lambda each: each[2].criterion)
