@@ -23,7 +23,7 @@ struct Span {
   V mean = 1.0;    // for x from one end
   V self = 1.0;    // for x between two points of it
 
-  Span(V lambda, double length) {
+  OHMSTRATA_INLINE Span(V lambda, double length) {
     if constexpr (sizeof(V) == sizeof(Lanes)) {
       if (length == 0) return;
       const Lanes y = length * lambda, fall = decay_minus_one(-y), per_y = 1.0 / y;

@@ -13,15 +13,10 @@ inline Lanes choose(xsimd::batch_bool<double, OHMSTRATA_ARCH> test, Lanes yes, L
 inline Lanes root(Lanes x) { return xsimd::sqrt(x); }
 inline Lanes logarithm(Lanes x) { return xsimd::log(x); }
 inline Lanes angle(Lanes y, Lanes x) { return xsimd::atan2(y, x); }
-inline Lanes sine(Lanes x) { return xsimd::sin(x); }
-inline Lanes cosine(Lanes x) { return xsimd::cos(x); }
 inline double largest(Lanes x) { return xsimd::reduce_max(x); }
-inline double mul_add(double a, double b, double c) { return a * b + c; }
 #else
 inline double logarithm(double x) { return ::log(x); }
 inline double angle(double y, double x) { return ::atan2(y, x); }
-inline double sine(double x) { return ::sin(x); }
-inline double cosine(double x) { return ::cos(x); }
 inline double largest(double x) { return x; }
 #endif
 inline double choose(bool test, double yes, double no) { return test ? yes : no; }
@@ -37,20 +32,20 @@ struct Complex {
   template <class U>
   Complex(const Complex<U>& other) : re(other.re), im(other.im) {}
 
-  friend Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
-  friend Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
-  friend Complex operator-(Complex a) { return {-a.re, -a.im}; }
-  friend Complex operator*(Complex a, Complex b) {
+  friend OHMSTRATA_INLINE Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
+  friend OHMSTRATA_INLINE Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
+  friend OHMSTRATA_INLINE Complex operator-(Complex a) { return {-a.re, -a.im}; }
+  friend OHMSTRATA_INLINE Complex operator*(Complex a, Complex b) {
     return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
   }
-  friend Complex operator*(double a, Complex b) { return {a * b.re, a * b.im}; }
-  friend Complex operator/(Complex a, Complex b) {
+  friend OHMSTRATA_INLINE Complex operator*(double a, Complex b) { return {a * b.re, a * b.im}; }
+  friend OHMSTRATA_INLINE Complex operator/(Complex a, Complex b) {
     const T scale = 1.0 / (b.re * b.re + b.im * b.im);
     return a * Complex{b.re * scale, -b.im * scale};
   }
-  Complex& operator+=(Complex other) { return *this = *this + other; }
-  Complex& operator-=(Complex other) { return *this = *this - other; }
-  Complex& operator*=(Complex other) { return *this = *this * other; }
+  OHMSTRATA_INLINE Complex& operator+=(Complex other) { return *this = *this + other; }
+  OHMSTRATA_INLINE Complex& operator-=(Complex other) { return *this = *this - other; }
+  OHMSTRATA_INLINE Complex& operator*=(Complex other) { return *this = *this * other; }
 };
 
 using ComplexLanes = Complex<Lanes>;
@@ -61,9 +56,8 @@ inline T squared_size(Complex<T> z) {
   return z.re * z.re + z.im * z.im;
 }
 
-template <class T>
-inline Complex<T> mul_add(Complex<T> a, Complex<T> b, Complex<T> c) {
-  return {mul_add(a.re, b.re, mul_add(-a.im, b.im, c.re)),
+OHMSTRATA_INLINE ComplexLanes mul_add(ComplexLanes a, ComplexLanes b, ComplexLanes c) {
+  return {mul_add(a.re, b.re, minus_mul_add(a.im, b.im, c.re)),
           mul_add(a.re, b.im, mul_add(a.im, b.re, c.im))};
 }
 
@@ -85,11 +79,34 @@ inline ComplexLanes logarithm(ComplexLanes z) {
   return {0.5 * logarithm(squared_size(z)), angle(z.im, z.re)};
 }
 
+#ifdef OHMSTRATA_ARCH
+// size x exp(i phase), for the moderate phases that a decay leaves. One reduction serves both parts.
+OHMSTRATA_INLINE ComplexLanes polar(Lanes size, Lanes phase) {
+  constexpr double kRounder = 0x1.8p52;  // leaves the count of half turns in the low bits
+  const Lanes shifted = mul_add(phase, 0.3183098861837907, kRounder), turns = shifted - kRounder;
+  const Lanes r =
+      mul_add(turns, -1.2154201013012384e-10, mul_add(turns, -3.1415926534682512, phase));
+  const Lanes r2 = r * r;
+  // Taylor series, from the terms in r^21 and r^20 down.
+  double coefficient = 1 / 51090942171709440000.0;
+  Lanes sine = coefficient, cosine = coefficient *= 21;
+  OHMSTRATA_UNROLL for (int n = 20; n > 2; n -= 2) {
+    sine = mul_add(sine, r2, coefficient *= -n);
+    cosine = mul_add(cosine, r2, coefficient *= n - 1);
+  }
+  size ^= xsimd::bitwise_cast<double>(xsimd::bitwise_cast<std::int64_t>(shifted) << 63);
+  return {size * mul_add(cosine, r2, 1.0), size * mul_add(sine * r2, r, r)};
+}
+#else
+inline ComplexLanes polar(double size, double phase) {
+  return {size * ::cos(phase), size * ::sin(phase)};
+}
+#endif
+
 // exp(z) for Re z <= 0; exactly zero where it is negligible, however large the phase.
-inline Lanes decay(Lanes x) { return decay_minus_one(x) + 1.0; }
-inline ComplexLanes decay(ComplexLanes z) {
-  const Lanes size = decay(z.re), phase = choose(z.re < -40.0, Lanes(0.0), z.im);
-  return {size * cosine(phase), size * sine(phase)};
+OHMSTRATA_INLINE Lanes decay(Lanes x) { return decay_minus_one(x) + 1.0; }
+OHMSTRATA_INLINE ComplexLanes decay(ComplexLanes z) {
+  return polar(decay(z.re), choose(z.re < -40.0, Lanes(0.0), z.im));
 }
 
 }  // namespace

@@ -21,6 +21,17 @@
 #include <xmmintrin.h>
 #endif
 
+// The kernels are one large unit, in which a compiler soon uses up its allowance for inlining.
+#ifdef _MSC_VER
+#define OHMSTRATA_INLINE __forceinline
+#define OHMSTRATA_UNROLL
+#define OHMSTRATA_KEEP_LOOP
+#else
+#define OHMSTRATA_INLINE inline __attribute__((always_inline))
+#define OHMSTRATA_UNROLL _Pragma("GCC unroll 24")
+#define OHMSTRATA_KEEP_LOOP _Pragma("GCC unroll 1")
+#endif
+
 namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
 
@@ -33,10 +44,11 @@ inline Lanes load(const double* from) { return Lanes::load_unaligned(from); }
 inline void store(double* to, Lanes value) { value.store_unaligned(to); }
 inline double sum(Lanes value) { return xsimd::reduce_add(value); }
 inline Lanes mul_add(Lanes a, Lanes b, Lanes c) { return xsimd::fma(a, b, c); }
+inline Lanes minus_mul_add(Lanes a, Lanes b, Lanes c) { return xsimd::fnma(a, b, c); }
 
 // exp(x) - 1 for x <= 0, to about two units in the last place. Knowing the sign saves the range
 // checks and the division of a general routine, and these calls are most of a forward run.
-XSIMD_INLINE Lanes decay_minus_one(Lanes x) {
+OHMSTRATA_INLINE Lanes decay_minus_one(Lanes x) {
   constexpr double kRounder = 0x1.8p52 + 1023;  // leaves a biased exponent in the low bits
   x = xsimd::max(x, Lanes(-40.0));
   const Lanes shifted = mul_add(x, 1.4426950408889634, kRounder);
@@ -69,6 +81,7 @@ inline Lanes load(const double* from) { return *from; }
 inline void store(double* to, Lanes value) { *to = value; }
 inline double sum(Lanes value) { return value; }
 inline Lanes mul_add(Lanes a, Lanes b, Lanes c) { return a * b + c; }
+inline Lanes minus_mul_add(Lanes a, Lanes b, Lanes c) { return c - a * b; }
 inline Lanes decay_minus_one(Lanes x) { return ::expm1(x); }
 
 #endif

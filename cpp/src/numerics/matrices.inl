@@ -28,6 +28,11 @@ inline void set_entry(ComplexLanes* row, std::size_t k, Complex<double> value) {
   set_entry(&row[k / kLanes].im, k % kLanes, value.im);
 }
 
+inline double lane_of(const Lanes& vector, std::size_t lane) { return entry(&vector, lane); }
+inline Complex<double> lane_of(const ComplexLanes& vector, std::size_t lane) {
+  return {entry(&vector.re, lane), entry(&vector.im, lane)};
+}
+
 // Uninitialised and aligned. No standard container will do here; see kernels.hpp.
 template <class T>
 class Buffer {
@@ -91,12 +96,16 @@ struct Full {
   // out = rows x matrix, or with kAdd that is added to it.
   template <bool kAdd = false>
   void multiply(const V* rows, std::size_t count, const V* matrix, V* out) const {
-    // As many sums as the registers hold.
-    constexpr std::size_t kRows = (kLanes == 8 ? 4 : 2) * sizeof(Lanes) / sizeof(V);
-    std::size_t r = 0;
-    for (; r + kRows <= count; r += kRows)
-      strip<kAdd, kRows>(rows + r * width, matrix, out + r * width);
-    for (; r < count; ++r) strip<kAdd, 1>(rows + r * width, matrix, out + r * width);
+    std::size_t v = 0;
+    const auto strips = [&]<std::size_t kColumns>() {
+      constexpr std::size_t kRows = kSums / kColumns < 8 ? kSums / kColumns : 8;
+      for (; v + kColumns <= width && width - v != kColumns + 1; v += kColumns)
+        strip<kAdd, kRows, kColumns>(rows, count, matrix + v, out + v);
+    };
+    if constexpr (kLanes == 8) strips.template operator()<5>();
+    if constexpr (kLanes == 8 || !kComplex) strips.template operator()<3>();
+    strips.template operator()<2>();
+    for (; v < width; ++v) strip<kAdd, 4, 1>(rows, count, matrix + v, out + v);
   }
   void product(const V* a, const V* b, V* out) const { multiply(a, n, b, out); }
 
@@ -141,32 +150,35 @@ struct Full {
   }
 
  private:
-  template <bool kAdd, std::size_t kRows>
-  void strip(const V* rows, const V* matrix, V* out) const {
-    std::size_t v = 0;
-    // With eight lanes there are registers enough for the standard mesh in one tile.
-    for (; kLanes == 8 && v + 5 <= width; v += 5) tile<kAdd, kRows, 5>(rows, matrix + v, out + v);
-    for (; kLanes < 8 && v + 4 <= width; v += 4) tile<kAdd, kRows, 4>(rows, matrix + v, out + v);
-    for (; v + 3 <= width; v += 3) tile<kAdd, kRows, 3>(rows, matrix + v, out + v);
-    for (; kLanes < 8 && v + 2 <= width; v += 2) tile<kAdd, kRows, 2>(rows, matrix + v, out + v);
-    for (; v < width; ++v) tile<kAdd, kRows, 1>(rows, matrix + v, out + v);
+  static constexpr bool kComplex = sizeof(V) > sizeof(Lanes);
+  // As many sums as the registers hold beside a row of the matrix.
+  static constexpr std::size_t kSums = kLanes == 8 ? (kComplex ? 10 : 24) : (kComplex ? 4 : 12);
+
+  template <bool kAdd, std::size_t kRows, std::size_t kColumns>
+  void strip(const V* rows, std::size_t count, const V* matrix, V* out) const {
+    for (; count >= kRows; count -= kRows, rows += kRows * width, out += kRows * width)
+      tile<kAdd, kRows, kColumns>(rows, matrix, out);
+    if constexpr (kRows > 1) strip<kAdd, kRows / 2, kColumns>(rows, count, matrix, out);
   }
 
   template <bool kAdd, std::size_t kRows, std::size_t kColumns>
   void tile(const V* rows, const V* matrix, V* out) const {
-    V sums[kRows][kColumns];
-    for (std::size_t r = 0; r < kRows; ++r) {
-      for (std::size_t c = 0; c < kColumns; ++c) sums[r][c] = kAdd ? out[r * width + c] : V(0.0);
+    V sums[kRows * kColumns];
+    OHMSTRATA_UNROLL for (std::size_t s = 0; s < kRows * kColumns; ++s) {
+      sums[s] = kAdd ? out[s / kColumns * width + s % kColumns] : V(0.0);
     }
-    for (std::size_t k = 0; k < n; ++k, matrix += width) {
-      for (std::size_t r = 0; r < kRows; ++r) {
-        const V factor(entry(rows + r * width, k));
-        for (std::size_t c = 0; c < kColumns; ++c)
-          sums[r][c] = mul_add(factor, matrix[c], sums[r][c]);
+    for (const V* const end = rows + width; rows < end; ++rows) {
+      OHMSTRATA_KEEP_LOOP for (std::size_t lane = 0; lane < kLanes; ++lane, matrix += width) {
+        OHMSTRATA_UNROLL for (std::size_t r = 0; r < kRows; ++r) {
+          const V factor(lane_of(rows[r * width], lane));
+          OHMSTRATA_UNROLL for (std::size_t c = 0; c < kColumns; ++c) {
+            sums[r * kColumns + c] = mul_add(factor, matrix[c], sums[r * kColumns + c]);
+          }
+        }
       }
     }
-    for (std::size_t r = 0; r < kRows; ++r) {
-      for (std::size_t c = 0; c < kColumns; ++c) out[r * width + c] = sums[r][c];
+    OHMSTRATA_UNROLL for (std::size_t s = 0; s < kRows * kColumns; ++s) {
+      out[s / kColumns * width + s % kColumns] = sums[s];
     }
   }
 };
