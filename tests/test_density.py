@@ -175,7 +175,8 @@ def test_command_speaks_only_of_the_depths_that_were_logged(command):
         ({"vp": [3000] * 3}, "different velocities"),
         ({"tops": [1]}, "tops needs depth"),
         ({"norm": "l3"}, "norm is 'l3'"),
-        ({"constraint": "flat", "tradeoff": "best"}, "'best'"),
+        ({"constraint": "flat", "tradeoff": "best"}, "tradeoff is 'best'"),
+        ({"constraint": "flat", "tradeoff": -1}, "tradeoff is -1"),
     ],
 )
 def test_misuse_is_named(options, message):
@@ -188,6 +189,7 @@ def test_misuse_is_named(options, message):
     [
         ({"constrain": "blocky"}, "constrain is not an option of repair_density; .*constraint"),
         ({"depth": [1, 2, 3]}, "comes from the log"),
+        ({"washout": -1}, "washout is -1"),
         ({"caliper": False}, "a curve's name, or 'none'"),
     ],
 )
@@ -195,6 +197,22 @@ def test_misuse_of_a_log_is_named(options, message):
     log = oh.WellLog([1, 2, 3], {"VP": [3000, 3500, 4000], "RHOB": [2.2, 2.3, 2.4]})
     with pytest.raises(oh.InputError, match=message):
         oh.repair_density(log, **options)
+
+
+def test_a_dead_caliper_stops_the_repair_only_if_it_was_asked_for():
+    vp, rho, *_ = stepped_log(0, 500)
+    log = oh.WellLog(np.arange(500), {"VP": vp, "RHOB": rho, "CALI": np.zeros(500)})
+    assert "washouts were not looked for" in [note.action for note in oh.repair_density(log).notes]
+    with pytest.raises(oh.InputError, match="CALI has no positive value"):
+        oh.repair_density(log, caliper="CALI")
+
+
+def test_an_infinite_value_is_missing_in_the_result_and_its_plot():
+    vp, rho, *_ = stepped_log(0, 500)
+    vp[:2] = rho[1:3] = np.inf
+    fit = oh.fit_gardner(vp, rho)
+    assert_array_equal(fit.repaired[:3], [rho[0], np.nan, fit.predicted[2]])
+    assert np.isfinite(fit.plot().axes[1].get_xlim()).all()
 
 
 def test_a_norm_and_its_name_give_the_same_deviations():

@@ -287,6 +287,7 @@ def test_result_is_immutable_and_picklable():
         ({"method": "map"}, "needs a prior"),
         ({"method": "newton"}, "method is 'newton'"),
         ({"loss": "l7"}, "loss is 'l7'"),
+        ({"transform": None}, "transform is None"),
         ({"prior": Prior()}, "either std or covariance"),
         ({"prior": Prior(std=0)}, "use `fixed`"),
         ({"prior": Prior(covariance=-np.eye(3))}, "positive definite"),

@@ -229,8 +229,17 @@ def test_coupling_steadies_a_profile_and_zero_coupling_changes_nothing():
         ({"bounds": {"resistivity": (5, 1)}}, "lower bound first"),
         ({"prior": {"depth": {0: 5}}}, "must be a pair"),
         ({"constraint": "wavy"}, "constraint is 'wavy'"),
+        ({"tradeoff": "gcv"}, "that needs a constraint"),
+        ({"constraint": "flat", "fixed": {"resistivity": {99: 5}}}, "at least 100"),
     ],
 )
 def test_misuse_is_named(options, message):
     with pytest.raises(oh.InputError, match=message):
         oh.invert_sounding(measured(), **options)
+
+
+@pytest.mark.parametrize("option", ["beside", "samples"])
+def test_a_plot_names_what_it_cannot_draw(option):
+    result = oh.invert_sounding(measured(), layers=1)
+    with pytest.raises(oh.InputError, match=f"{option} is Layers"):
+        result.plot(**{option: TRUTH})

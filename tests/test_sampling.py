@@ -140,6 +140,8 @@ def test_well_resolved_bed_agrees_with_its_linearised_deviations():
     ("call", "message"),
     [
         (lambda s: s.sample(walkers=3), "walkers is 3"),
+        (lambda s: s.sample(walkers=0), "walkers is 0"),
+        (lambda s: Samples({"x": s.model}), "walkers, draws, entries"),
         (lambda s: s.sample(problem=1), "there are 1"),
         (lambda s: pickle.loads(pickle.dumps(s)).sample(), "pickled"),
         (lambda s: s.sample(100).interval("model", 90), "a fraction"),

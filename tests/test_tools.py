@@ -110,3 +110,21 @@ def test_bad_tool_file_is_refused(tmp_path, old, new, message):
     (tmp_path / "tools.toml").write_text(TOML.replace(old, new))
     with pytest.raises(oh.InputError, match=message):
         oh.read_tools(tmp_path / "tools.toml")
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: oh.tools.laterolog7((0.1, 0.2), -1), "guard is -1"),
+        (lambda: oh.tools.laterolog9((0.1, 0.2), 1, 0.5), r"distances are \[0.1, 0.2, 1.0, 0.5\]"),
+        (
+            lambda: oh.tools.focused(
+                {"A": 0, "M": 1}, ["I(A) = 1", "I(M) = 0"], "V(M)", mirrored="no"
+            ),
+            "mirrored is 'no'",
+        ),
+    ],
+)
+def test_a_bad_design_names_its_argument(make, message):
+    with pytest.raises(oh.InputError, match=message):
+        make()

@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from ohmstrata._arrays import finite, floats, positive_number
-from ohmstrata._errors import InputError
+from ohmstrata._errors import InputError, require_flag
 from ohmstrata.instruments._tool import DRIVE_AND_SENSE, Design, Element, Tool
 
 
@@ -29,8 +27,7 @@ def induction(
         stations: The (offset, weight) pairs of a deconvolution. The weights sum to 1.
         name: What plots and files call it.
     """
-    if not isinstance(boosted, bool | np.bool_):
-        raise InputError(f"boosted is {boosted!r:.60}; it must be True or False")
+    require_flag("boosted", boosted)
     groups = _pairs("transmitters", transmitters), _pairs("receivers", receivers)
     elements = tuple(
         Element(depth, depth, turns, index)

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ohmstrata._arrays import finite, floats, increasing, positive, positive_number, vector
-from ohmstrata._errors import InputError
+from ohmstrata._arrays import finite, floats, positive, positive_number, vector
+from ohmstrata._errors import InputError, require_flag
 from ohmstrata.instruments._tool import Condition, Design, Element, Tool
 
 Places: TypeAlias = float | Sequence[float] | Sequence[Sequence[float]]
@@ -47,6 +47,7 @@ def focused(
             f"conditions is {conditions!r:.80}; it must list one equation for each of the "
             f"{len(names)} electrodes, with I(M) = 0 for one that draws no current"
         )
+    require_flag("mirrored", mirrored)
     radius = 0.0 if mandrel is None else positive_number("mandrel", mandrel) / 2
     elements = []
     for index, (label, places) in enumerate(electrodes.items()):
@@ -95,14 +96,14 @@ def laterolog7(monitors: Sequence[float], guard: float, *, name: str = "laterolo
     The arguments are distances from the centre electrode in metres: of the two monitors, and of
     the guard. The current returns at infinity.
     """
-    return _point_laterolog(monitors, {"A1": guard}, [], name)
+    return _point_laterolog(monitors, {"A1": positive_number("guard", guard)}, [], name)
 
 
 def laterolog9(
     monitors: Sequence[float], guard: float, returns: float, *, name: str = "laterolog9"
 ) -> Tool:
     """A pseudolaterolog: `laterolog7` with all the current returning to an outer pair of points."""
-    outer = {"A1": guard, "B": returns}
+    outer = {"A1": positive_number("guard", guard), "B": positive_number("returns", returns)}
     return _point_laterolog(monitors, outer, ["I(A0) + I(A1) + I(B) = 0"], name)
 
 
@@ -112,8 +113,11 @@ def _point_laterolog(
     pair = vector("monitors", monitors)
     if pair.size != 2:
         raise InputError(f"monitors is {monitors!r:.60}; it must be two distances")
-    distances = np.r_[pair, [positive_number(key, value) for key, value in outer.items()]]
-    increasing("the distances", positive("the distances", distances))
+    distances = np.r_[positive("monitors", pair), [*outer.values()]]
+    if (np.diff(distances) <= 0).any():
+        raise InputError(
+            f"the distances are {distances.tolist()}; each must be greater than the one before it"
+        )
     points = dict(zip(["A0", "M1", "M2", *outer], [0.0, *distances.tolist()], strict=True))
     conditions = ["I(A0) = 1", "I(M1) = 0", "I(M2) = 0", "V(M1) = V(M2)", *more]
     return focused(points, conditions, "V(M1)", mirrored=True, name=name)

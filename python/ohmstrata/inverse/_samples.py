@@ -30,6 +30,11 @@ class Samples(Frozen):
     draws: Mapping[str, Floats]
 
     def __post_init__(self) -> None:
+        shapes = [np.shape(values) for values in self.draws.values()]
+        if len({shape[:-1] for shape in shapes}) != 1 or len(shapes[0]) != 3:
+            raise InputError(
+                f"draws has the shapes {shapes}; each must be (walkers, draws, entries)"
+            )
         freeze_fields(self)
 
     def __repr__(self) -> str:

@@ -40,7 +40,9 @@ def draw(
             f"the model has {size} free parameters; 1 to {_MOST_PARAMETERS} can be sampled"
         )
     usual = max(32, 12 * size)
-    walkers = whole_number("walkers", effort.walkers or usual, max(8, 2 * size + 2))
+    walkers = whole_number(
+        "walkers", usual if effort.walkers is None else effort.walkers, max(8, 2 * size + 2)
+    )
     kept = max(-(-whole_number("draws", effort.draws, 1) // walkers), 20)
     most = whole_number("max_steps", effort.max_steps, 2 * kept)
     rng = np.random.default_rng(whole_number("seed", effort.seed, 0))

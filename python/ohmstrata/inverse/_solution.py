@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ohmstrata._arrays import Floats, positive_number, whole_number
+from ohmstrata._arrays import Floats, frozen, positive_number, whole_number
 from ohmstrata._errors import InputError
 from ohmstrata._frozen import Frozen, freeze_fields
 from ohmstrata._plain import plain
@@ -98,7 +98,7 @@ class Solution(Appraised):
         """Squared residuals per degree of freedom, outliers down-weighted; NaN with none left."""
         freedom = self._count - self._unscaled.effective_parameters
         squares = (np.minimum(self.weights, 1) * self.residual**2).sum(-1)
-        return squares / np.where(freedom > 1e-6, freedom, np.nan)
+        return frozen(np.asarray(squares / np.where(freedom > 1e-6, freedom, np.nan)))[()]
 
     @property
     def data_error(self) -> Any:

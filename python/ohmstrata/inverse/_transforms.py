@@ -12,7 +12,7 @@ class Transform:
     """The natural logarithm of some entries along the last axis; the others stay as they are."""
 
     def __init__(self, name: str, kinds: str | Sequence[str], size: int) -> None:
-        listed = [kinds] if isinstance(kinds, str) else list(kinds)
+        listed = [kinds] if isinstance(kinds, str) or not np.iterable(kinds) else list(kinds)
         for kind in dict.fromkeys(listed):
             require_choice(name, kind, ("linear", "log"))
         if not isinstance(kinds, str) and len(listed) != size:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.figure import Figure
 
+from ohmstrata._errors import require_type_or_none
 from ohmstrata.inverse import Samples
 from ohmstrata.io._columns import interval
 from ohmstrata.plot._style import (
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 
 def plot_bed(result: "BedResult", samples: Samples | None) -> Figure:
+    require_type_or_none("samples", samples, Samples)
     figure = new_figure(9, 4, result._headline())
     profile, fit = figure.subplots(1, 2, sharey=True)
     (rt, rxo, ri), std = result.values, result.std

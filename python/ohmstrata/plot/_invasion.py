@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ohmstrata._arrays import Bools, Floats
+from ohmstrata._errors import require_type_or_none
 from ohmstrata.inverse import Samples
 from ohmstrata.plot._style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, literal, new_figure
 from ohmstrata.plot._tracks import (
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 def plot_invasion(
     result: "InvasionResult", top: float | None, base: float | None, samples: Samples | None
 ) -> Figure:
+    require_type_or_none("samples", samples, Samples)
     shown, model, std = result.log.between(top, base), result.model, result.std
     if result.edges is None:
         rows = np.flatnonzero(np.isin(result.depth, shown.depth))

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from ohmstrata._arrays import Floats, Indices
+from ohmstrata._errors import require_type_or_none
 from ohmstrata.earth._layers import Layers
 from ohmstrata.instruments._surface import Array
 from ohmstrata.inverse import Samples
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 def plot_sounding(
     result: "SoundingResult", beside: "SoundingResult | None", samples: Samples | None
 ) -> Figure:
+    require_type_or_none("samples", samples, Samples)
     title = f"{result.sounding.name or 'Sounding'}: {result._headline()}"
     figure = new_figure(10.5, 5.6, title + ("" if result.converged else " (not converged)"))
     left, right = figure.subplots(1, 2, width_ratios=[1.35, 1])

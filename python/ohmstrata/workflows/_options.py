@@ -6,8 +6,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ohmstrata._arrays import Floats, broadcast, positive_number, require
+from ohmstrata._arrays import Floats, broadcast, number, positive_number, require
 from ohmstrata._errors import InputError, require_choice
+from ohmstrata.inverse._operators import constraint_name
+from ohmstrata.inverse._tradeoff import RULES
 from ohmstrata.measurements._well_log import WellLog
 
 PerCurve: TypeAlias = float | Mapping[str, float] | None
@@ -49,6 +51,17 @@ def relative_error(name: str, value: Any) -> float:
     if error >= 1:
         raise InputError(f"{name} is {error:g}; it must be a fraction, such as 0.05 for 5 %")
     return error
+
+
+def checked_constraint(constraint: str | None, tradeoff: float | str, usual: str) -> str | None:
+    """The constraint's full name, if `tradeoff` suits it. `usual` is that option's default."""
+    if isinstance(tradeoff, str):
+        require_choice("tradeoff", tradeoff, RULES)
+    elif number("tradeoff", tradeoff) < 0:
+        raise InputError(f"tradeoff is {tradeoff:g}; it must be a rule, or zero or more")
+    if constraint is None and tradeoff != usual:
+        raise InputError(f"tradeoff is {tradeoff!r}; that needs a constraint, such as blocky")
+    return None if constraint is None else constraint_name(constraint)
 
 
 def field_deviations(

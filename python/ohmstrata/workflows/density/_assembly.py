@@ -78,7 +78,7 @@ def assemble(
         log=log,
         predicted=as_given(predicted),
         predicted_std=as_given(np.where(np.isnan(predicted), np.nan, error)),
-        repaired=as_given(np.where(measured_stands, np.where(rho > 0, rho, np.nan), predicted)),
+        repaired=as_given(np.where(measured_stands, rho, predicted)),
         flags=as_given(flags),
         local=Gardner(*(float(each[0]) for each in regression.coefficients(whole.model))),
         zones=zones,

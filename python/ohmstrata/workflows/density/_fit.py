@@ -7,12 +7,11 @@ from ohmstrata._arrays import Bools, Floats, Indices, broadcast, increasing, vec
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.inverse import Norm
 from ohmstrata.inverse._norms import as_norm
-from ohmstrata.inverse._operators import constraint_name
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._blas import one_blas_thread
 from ohmstrata.workflows._conditioning import robust_deviation
-from ohmstrata.workflows._options import Progress, relative_error, reporter
+from ohmstrata.workflows._options import Progress, checked_constraint, relative_error, reporter
 from ohmstrata.workflows.density._assembly import Fit, assemble
 from ohmstrata.workflows.density._regression import Regression
 from ohmstrata.workflows.density._result import FLAGS, GardnerResult
@@ -63,17 +62,22 @@ def fit_gardner(
         raise InputError(f"density has {rho.size} values and vp {velocity.size}; they must agree")
     if tops is not None and (depth is None or constraint):
         raise InputError("tops needs depth, and cannot be combined with a constraint")
-    if not constraint and (epsilon is not None or tradeoff != "lcurve"):
-        raise InputError("tradeoff and epsilon belong to a constraint; name one, such as blocky")
+    constraint = checked_constraint(constraint, tradeoff, "lcurve")
+    if not constraint and epsilon is not None:
+        raise InputError("epsilon must belong to a constraint; name one, such as blocky")
     at = np.arange(float(rho.size)) if depth is None else vector("depth", depth)
     if at.size != rho.size:
         raise InputError(f"depth has {at.size} values and vp {rho.size}; they must agree")
-    log, order = WellLog(at, {"vp": velocity, "density": rho}), np.argsort(at, kind="stable")
     notes: list[Note] = []
+    curves = {
+        "vp": _possible("vp", velocity, "m/s", (200, 9000), notes),
+        "density": _possible("density", rho, "g/cm3", (0.3, 20), notes),
+    }
+    log, order = WellLog(at, curves), np.argsort(at, kind="stable")
     distrusted = broadcast("distrust", 0 if distrust is None else distrust, rho.shape) != 0
-    flags = _first_flags(log, distrusted[order], notes)
+    flags = _first_flags(log, distrusted[order])
     regression = _regression(log, flags)
-    loss, constraint = as_norm("norm", norm), constraint and constraint_name(constraint)
+    loss = as_norm("norm", norm)
     if isinstance(epsilon, str):
         require_choice("epsilon", epsilon, ("lcurve",))
     stated = None if error is None else relative_error("error", error)
@@ -123,30 +127,31 @@ def fit_gardner(
         return assemble(log, order, fit, flags, notes, settings)
 
 
-def _first_flags(log: WellLog, distrusted: Bools, notes: list[Note]) -> Indices:
-    velocity, rho = log.curves["vp"], log.curves["density"]
-    for name, values, unit, (low, high) in (
-        ("vp", velocity, "m/s", (200, 9000)),
-        ("density", rho, "g/cm3", (0.3, 20)),
-    ):
-        usable = values[(values > 0) & (values < np.inf)]
-        if usable.size and not low < np.median(usable) < high:
-            raise InputError(f"{name} is typically {np.median(usable):.4g}; it must be in {unit}")
-        if impossible := int((~np.isnan(values)).sum()) - usable.size:
-            what = f"{counted(impossible, 'value')} zero, negative or infinite"
-            notes.append(Note(name, what, "taken as missing"))
+def _possible(
+    name: str, values: Floats, unit: str, typical: tuple[float, float], notes: list[Note]
+) -> Floats:
+    """With NaN for what is no reading."""
+    usable = (values > 0) & (values < np.inf)
+    if usable.any() and not typical[0] < (median := np.median(values[usable])) < typical[1]:
+        raise InputError(f"{name} is typically {median:.4g}; it must be in {unit}")
+    if impossible := int((~usable & ~np.isnan(values)).sum()):
+        what = f"{counted(impossible, 'value')} zero, negative or infinite"
+        notes.append(Note(name, what, "taken as missing"))
+    return np.where(usable, values, np.nan)
+
+
+def _first_flags(log: WellLog, distrusted: Bools) -> Indices:
     reasons = {
-        "no sonic": ~((velocity > 0) & (velocity < np.inf)),
-        "missing": ~((rho > 0) & (rho < np.inf)),
+        "no sonic": np.isnan(log.curves["vp"]),
+        "missing": np.isnan(log.curves["density"]),
         "distrusted": distrusted,
     }
     return np.select([*reasons.values()], [FLAGS.index(name) for name in reasons]).astype(np.intp)
 
 
 def _regression(log: WellLog, flags: Indices) -> Regression:
-    with np.errstate(all="ignore"):
-        levels = np.where(flags == FLAGS.index("no sonic"), np.nan, np.log(log.curves["vp"]))
-        regression = Regression(levels, np.log(log.curves["density"]), flags == 0)
+    levels = np.log(log.curves["vp"])
+    regression = Regression(levels, np.log(log.curves["density"]), flags == 0)
     if regression.used.sum() < 3 or np.ptp(levels[regression.used]) < 1e-9:
         raise InputError(
             f"{regression.used.sum()} samples have a velocity and a trusted density; a fit needs "

@@ -72,13 +72,13 @@ def repair_density(
     rho = log.curves[density_name] * size
 
     doubts: dict[str, Bools] = {"implausible": (rho < _ROCK_DENSITY[0]) | (rho > _ROCK_DENSITY[1])}
-    if washout is not None and (name := find_curve(log, caliper, CALIPERS, "caliper", notes)):
-        doubts["washout"] = _enlargement(log, name, notes) > positive_number("washout", washout)
-    if max_correction is not None and (
-        name := find_curve(log, correction, _CORRECTIONS, "correction", notes)
-    ):
-        applied = np.abs(log.curves[name]) * GRAMS_PER_CC.get(unit_key(log.units[name]), size)
-        doubts["large correction"] = applied > positive_number("max_correction", max_correction)
+    if washout is not None:
+        doubts["washout"] = positive_number("washout", washout) < _enlargement(log, caliper, notes)
+    if max_correction is not None:
+        most = positive_number("max_correction", max_correction)
+        if name := find_curve(log, correction, _CORRECTIONS, "correction", notes):
+            applied = np.abs(log.curves[name]) * GRAMS_PER_CC.get(unit_key(log.units[name]), size)
+            doubts["large correction"] = applied > most
     reasons = np.select([*doubts.values()], [FLAGS.index(name) for name in doubts])
     result = fit_gardner(
         vp, np.where(rho > 0, rho, np.nan), depth=log.depth, distrust=reasons, **options
@@ -166,8 +166,18 @@ def _stuck(values: Floats) -> Bools:
     return stuck
 
 
-def _enlargement(log: WellLog, name: str, notes: list[Note]) -> Floats:
-    diameter = hole_diameter(log, name, notes)
+def _enlargement(log: WellLog, caliper: str | None, notes: list[Note]) -> Floats:
+    """By how much the hole exceeds its gauge, in metres; NaN where that is not known."""
+    unknown = np.full(log.depth.size, np.nan)
+    if (name := find_curve(log, caliper, CALIPERS, "caliper", notes)) is None:
+        return unknown
+    try:
+        diameter = hole_diameter(log, name, notes)
+    except InputError:
+        if caliper is not None:
+            raise
+        notes.append(Note(name, "it reads no plausible hole", "washouts were not looked for"))
+        return unknown
     if (gauge := bit_size(log, notes)) is not None:
         return diameter - gauge
     notes.append(

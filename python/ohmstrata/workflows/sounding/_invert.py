@@ -14,10 +14,9 @@ from ohmstrata.earth._layers import Layers
 from ohmstrata.forward._sounding import SoundingOperator
 from ohmstrata.inverse import Huber, Norm, Solution
 from ohmstrata.inverse._norms import as_norm
-from ohmstrata.inverse._operators import constraint_name
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._sounding import Sounding, reading_errors
-from ohmstrata.workflows._options import Progress, reporter
+from ohmstrata.workflows._options import Progress, checked_constraint, reporter
 from ohmstrata.workflows._result import tradeoff_notes
 from ohmstrata.workflows.sounding._data import GUESSED_ERROR, Data, find_segments
 from ohmstrata.workflows.sounding._knowledge import Knowledge, Known, gather_knowledge
@@ -76,6 +75,7 @@ def invert_sounding(
     """
     data = _data(sounding, error, shifts)
     count = _layer_count(layers, start)
+    constraint = checked_constraint(constraint, tradeoff, "discrepancy")
     knowledge = gather_knowledge(fixed, bounds, prior, start)
     if count is not None and count < knowledge.fewest_layers:
         raise InputError(
@@ -90,7 +90,6 @@ def invert_sounding(
         _require_enough_readings(layering)
         found = fit_layers(layering, start, count is None, loss is None, final, report)
     else:
-        constraint = constraint_name(constraint)
         found = _fit_constrained(
             layering, count, start, constraint, tradeoff, loss is None, final, report
         )
@@ -169,6 +168,11 @@ def _fit_constrained(
     if start is None:
         thickness = layer_grid(data, count)
         start = Layers(np.full(thickness.size + 1, np.exp(data.curve[1].mean())), thickness)
+    if (needed := layering.knowledge.fewest_layers) > start.resistivity.size:
+        raise InputError(
+            f"the constraint has {start.resistivity.size} layers; fixed, bounds and prior need at "
+            f"least {needed}"
+        )
     held: dict[tuple[str, int | None], Known] = {
         ("thickness", k): Known(value, value) for k, value in enumerate(start.thickness)
     }

@@ -14,7 +14,7 @@ from ohmstrata._errors import InputError
 from ohmstrata.earth._layers import Layers
 from ohmstrata.inverse import Penalty, Prior, Solution, solve
 from ohmstrata.io._columns import Column
-from ohmstrata.measurements._note import Note
+from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._sounding import Sounding
 from ohmstrata.workflows._options import Progress, reporter, require_options
 from ohmstrata.workflows._result import Result
@@ -76,7 +76,7 @@ class ProfileResult(Result):
         ]
 
     def _headline(self) -> str:
-        return f"{len(self.model)} soundings of {self.model[0].resistivity.size} layers"
+        return f"{len(self.model)} soundings of {counted(self.model[0].resistivity.size, 'layer')}"
 
     def _details(self) -> dict[str, Any]:
         return {

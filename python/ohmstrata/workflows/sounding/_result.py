@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ohmstrata._arrays import Bools, Floats
-from ohmstrata._errors import InputError
+from ohmstrata._errors import InputError, require_type_or_none
 from ohmstrata.earth._layers import Layers
 from ohmstrata.inverse import Samples, Solution, TradeOff
 from ohmstrata.io._columns import Column
@@ -111,6 +111,7 @@ class SoundingResult(Result):
         """Data, fit and model. `beside` adds another's model, and `samples` credible bands."""
         from ohmstrata.plot._sounding import plot_sounding
 
+        require_type_or_none("beside", beside, SoundingResult)
         return plot_sounding(self, beside, samples)
 
     def _tables(self) -> dict[str, bytes]:
