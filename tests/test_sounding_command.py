@@ -1,9 +1,12 @@
 """What `ohmstrata sounding` says, in the terms that its user typed."""
 
+import csv
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import ohmstrata as oh
 
@@ -45,3 +48,49 @@ def test_the_smooth_model_is_filed_beside_the_layers(command):
     command("sounding", "site.csv", "--only", "S1?", "--bound", "rho=0:500", "--plot", "none")
     names = sorted(path.name for path in Path("ohmstrata-out").glob("*.json"))
     assert names == ["site_S1_smooth_sounding.json", "site_S1_sounding.json"]
+
+
+def write_line(stations):
+    ab2 = np.geomspace(1, 300, 18)
+    rng = np.random.default_rng(0)
+    curves = [
+        oh.simulate_sounding(oh.Layers([200, 20, 800], [3, 15 + k]), oh.arrays.schlumberger(ab2))
+        * rng.lognormal(0, 0.02, 18)
+        for k in range(len(stations))
+    ]
+    np.savetxt(
+        "line.csv",
+        np.c_[ab2, *curves],
+        delimiter=",",
+        header=",".join(["AB/2", *stations]),
+        comments="",
+    )
+
+
+def test_command_takes_what_is_known(command):
+    write_line(["rhoa"])
+    status, out, _ = command(
+        "sounding",
+        "line.csv",
+        "--fix",
+        "z2=18",
+        "--bound",
+        "rho=5:",
+        "--prior",
+        "h1=3:10%",
+        "--json",
+    )
+    assert status == 0
+    assert_allclose(json.loads(out)["model"]["thickness"], [3, 15], rtol=0.05)
+    rows = list(csv.DictReader(Path("ohmstrata-out/line_sounding.csv").read_text().splitlines()))
+    assert [row["depth (m)"] for row in rows[1:]] == ["18", ""]
+    assert Path("ohmstrata-out/line_sounding.png").exists()
+    assert command("sounding", "line.csv", "--fix", "depth=3")[0] == 2
+
+
+def test_command_draws_a_section_and_keeps_names_as_text(command):
+    write_line(["=1+1", "../$q_{$", "C"])
+    assert command("sounding", "line.csv", "--profile", "--positions", "0,50,120")[0] == 0
+    assert "'=1+1" in Path("ohmstrata-out/line_profile.csv").read_text()
+    assert command("sounding", "line.csv", "--only", "../$q_{$", "--out", "one")[0] == 0
+    assert sorted(path.name for path in Path().iterdir()) == ["line.csv", "ohmstrata-out", "one"]

@@ -1,8 +1,6 @@
-"""Reading soundings, and `ohmstrata sounding`."""
+"""Reading soundings."""
 
-import csv
 import json
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -10,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ohmstrata as oh
+from support import las_text, said
 
 SCHLUMBERGER = oh.arrays.schlumberger([1.5, 3, 10], [0.5, 0.5, 2])
 RHOA = [120.5, 98.25, 1210]
@@ -56,11 +55,11 @@ def test_resistivity_from_voltage_and_current_in_changing_units(tmp_path):
 def test_doubtful_rows_are_named(tmp_path):
     text = "a,V,I,rhoa\n1,10,1,62.8\n2,10,1,200\n3,0,1,0\n4,,,\n5,-1,1,-31\n"
     (sounding,) = read(tmp_path, text, array="wenner")
-    said = {note.where: note.what for note in sounding.notes}
+    found = {note.where: note.what for note in sounding.notes}
     assert sounding.rows.tolist() == [2, 3]
-    assert "K V / I is 126" in said["row 3"]
-    assert said["row 5"] == "no reading"
-    assert "negative" in said["rows 4, 6"]
+    assert "K V / I is 126" in found["row 3"]
+    assert found["row 5"] == "no reading"
+    assert "negative" in found["rows 4, 6"]
 
 
 def test_stations_side_by_side_stacked_and_on_sheets(tmp_path):
@@ -88,6 +87,90 @@ def test_stations_side_by_side_stacked_and_on_sheets(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "names",
+    [
+        "Farm (1),Farm (2),Farm (north)",
+        "rhoa (1),rhoa (2),rhoa (3)",
+        "A,B,C",
+        "N,S,E",
+        "P1,P2,P3",
+        "I,II,III",
+        "Site A,Site M,Site V",
+        "Sierra,Cerro,Westdale",
+    ],
+)
+def test_a_station_may_have_any_name(tmp_path, names):
+    found = read(tmp_path, f"AB/2,MN/2,{names}\n1,.2,5,6,7\n2,.2,8,9,10\n")
+    assert [each.name for each in found] == names.split(",")
+    assert [each.rhoa.tolist() for each in found] == [[5, 8], [6, 9], [7, 10]]
+
+
+def test_no_column_of_numbers_vanishes_without_a_note(tmp_path):
+    (sounding,) = read(tmp_path, "AB/2,SE,NW,Height (m)\n1,5,6,3\n2,7,8,3\n")
+    assert "SE, Height (m): the heading means something else" in said(sounding)
+    (sounding,) = read(tmp_path, "AB/2,Ro,Mill\n1,5,6\n2,7,8\n")
+    assert "Mill: no use is known" in said(sounding)
+
+
+def test_stations_with_numbers_for_names_can_be_named(tmp_path):
+    found = read(tmp_path, "AB/2,101,102\n1,5,6\n2,7,8\n", columns=["AB/2", "S1", "S2"])
+    assert [each.rhoa.tolist() for each in found] == [[5, 7], [6, 8]]
+
+
+@pytest.mark.parametrize("title", ["Rho err (%)", "rel_std %", "RhoErr %", "Messfehler (%)"])
+def test_errors_under_other_headings(tmp_path, title):
+    assert read(tmp_path, f"AB/2,rhoa,{title}\n1,5,2\n")[0].error.tolist() == [0.02]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "station,AB/2,rhoa,station,AB/2,rhoa\nP,1,5,Q,1,7\nP,3,6,Q,3,8\n",
+        "AB/2,rhoa\nP\n1,5\nrain\n3,6\nQ\n1,7\n3,8\n",
+        "station,AB/2,rhoa\nP,1,5\nP,3,6\nunused,1,\nunused,3,\nQ,1,7\nQ,3,8\n",
+    ],
+)
+def test_two_stations_in_other_layouts(tmp_path, text):
+    found = read(tmp_path, text)
+    assert [(each.name, each.rhoa.tolist()) for each in found] == [("P", [5, 6]), ("Q", [7, 8])]
+    assert ("unused: no positive reading" in said(found[0])) == ("unused" in text)
+
+
+def test_spacings_that_come_again_are_pointed_out(tmp_path):
+    (sounding,) = read(tmp_path, "AB/2,rhoa\n1,5\n3,6\n\n1,7\n3,8\n")
+    assert "row 5: from here, spacings come a second time" in said(sounding)
+
+
+def test_a_title_names_the_array_of_all_like_tables(tmp_path):
+    first, second = read(tmp_path, "Pole-pole\na,rhoa\n1,5\n2,6\na,rhoa\n1,7\n2,8\n")
+    assert second.array == first.array != oh.arrays.wenner([1, 2])
+
+
+@pytest.mark.parametrize(
+    ("text", "rhoa"),
+    [
+        ("AB/2 (ft),K,R\n10,100,2\n", 60.96),
+        ("AB/2 (ft),K (m),R\n10,100,2\n", 200),
+        ("A,B,M,N,R\n0,1,2,3,-5\n", 30 * np.pi),
+        ("A,B,M,N,R\n0,1,2,3,5\n", 30 * np.pi),
+        ("a,Res (ohm),App Res\n1,2,12.6\n", 12.6),
+    ],
+)
+def test_resistances_and_factors(tmp_path, text, rhoa):
+    (sounding,) = read(tmp_path, text)
+    assert_allclose(sounding.rhoa, [rhoa])
+
+
+@pytest.mark.parametrize(
+    "option", [{"length_unit": 3}, {"encoding": 3}, {"columns": [1, 2]}, {"array": "pole-pole"}]
+)
+def test_bad_options_are_named(tmp_path, option):
+    (tmp_path / "site.csv").write_text("AB/2,rhoa\n1,5\n")
+    with pytest.raises(oh.InputError, match=f"{next(iter(option))} is "):
+        oh.read_soundings(tmp_path / "site.csv", **option)
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("", "is empty"),
@@ -101,57 +184,16 @@ def test_stations_side_by_side_stacked_and_on_sheets(tmp_path):
         ("AB/2;rhoa\n1;1,250\n2;1,300\n", "--decimal"),
         ("AB/2,MN,K,rhoa\n10,1,155.5,50\n20,1,626.7,60\n", "--mn"),
         ("a,n,rhoa\n1,1,50\n", "--array"),
+        ("AB/2,MN/2,Res (ohm)\n10,1,2\n", "resistance or an apparent resistivity"),
+        ("AB/2,MN/2,Reading (ohm)\n10,1,2\n", "resistance or an apparent resistivity"),
+        ("AB/2,Farm (ohm.yd)\n10,2\n", "no column of apparent resistivity"),
+        ("AB/2,rhoa\n1,0\n2,\n", "no positive reading"),
+        (las_text("1 2 3"), "is a well log in LAS"),
     ],
 )
 def test_faults_are_named(tmp_path, text, message):
     with pytest.raises(oh.InputError, match=message):
         read(tmp_path, text)
-
-
-def write_line(stations):
-    ab2 = np.geomspace(1, 300, 18)
-    rng = np.random.default_rng(0)
-    curves = [
-        oh.simulate_sounding(oh.Layers([200, 20, 800], [3, 15 + k]), oh.arrays.schlumberger(ab2))
-        * rng.lognormal(0, 0.02, 18)
-        for k in range(len(stations))
-    ]
-    np.savetxt(
-        "line.csv",
-        np.c_[ab2, *curves],
-        delimiter=",",
-        header=",".join(["AB/2", *stations]),
-        comments="",
-    )
-
-
-def test_command_takes_what_is_known(command):
-    write_line(["rhoa"])
-    status, out, _ = command(
-        "sounding",
-        "line.csv",
-        "--fix",
-        "z2=18",
-        "--bound",
-        "rho=5:",
-        "--prior",
-        "h1=3:10%",
-        "--json",
-    )
-    assert status == 0
-    assert_allclose(json.loads(out)["model"]["thickness"], [3, 15], rtol=0.05)
-    rows = list(csv.DictReader(Path("ohmstrata-out/line_sounding.csv").read_text().splitlines()))
-    assert [row["depth (m)"] for row in rows[1:]] == ["18", ""]
-    assert Path("ohmstrata-out/line_sounding.png").exists()
-    assert command("sounding", "line.csv", "--fix", "depth=3")[0] == 2
-
-
-def test_command_draws_a_section_and_keeps_names_as_text(command):
-    write_line(["=1+1", "../$q_{$", "C"])
-    assert command("sounding", "line.csv", "--profile", "--positions", "0,50,120")[0] == 0
-    assert "'=1+1" in Path("ohmstrata-out/line_profile.csv").read_text()
-    assert command("sounding", "line.csv", "--only", "../$q_{$", "--out", "one")[0] == 0
-    assert sorted(path.name for path in Path().iterdir()) == ["line.csv", "ohmstrata-out", "one"]
 
 
 @pytest.mark.parametrize(

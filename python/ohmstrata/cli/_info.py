@@ -42,8 +42,6 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
         or (options.columns and "soundings")
         or content_of(checked_path(path), options.encoding)
     )
-    if kind == "result":
-        raise oh.InputError(f"{path.name} is JSON; a result is loaded with ohmstrata.read_model")
     try:
         details, lines, notes = _READERS[kind](path, options)
     except oh.InputError as error:

@@ -15,14 +15,13 @@ from ohmstrata.io._numbers import Cell, is_number
 from ohmstrata.io._sounding_headings import is_sounding_unit, role
 from ohmstrata.io._table import heading
 
-Content = Literal["log", "soundings", "beds", "result"]
+Content = Literal["log", "soundings", "beds"]
 _TITLE_ROWS = 200
 
 
 def content_of(file: Path, encoding: str | None) -> Content:
-    kind = file_format(file, encoding)
-    if kind not in ("text", "workbook"):
-        return "result" if kind == "JSON" else "log"
+    if file_format(file, encoding) in ("LAS", "DLIS", "LIS"):
+        return "log"
     if file.stat().st_size > _limits.SMALL_FILE_BYTES:
         return "log"
     grids = read_grids(file, encoding, [], _limits.WORKBOOK_BYTES, _limits.SAMPLES)

@@ -9,9 +9,10 @@ from statistics import mode
 
 from ohmstrata import _limits
 from ohmstrata._errors import InputError
+from ohmstrata.io._formats import file_format
 from ohmstrata.io._numbers import Cell, is_missing, is_number
 from ohmstrata.io._text import decode, filled_lines, read_bytes
-from ohmstrata.io._workbook import is_workbook, read_sheets
+from ohmstrata.io._workbook import read_sheets
 from ohmstrata.measurements._note import Note
 
 _SAMPLE_LINES, _SAMPLE_WIDTH = 300, 20_000
@@ -34,12 +35,17 @@ class Grid:
 def read_grids(
     path: Path, encoding: str | None, notes: list[Note], most_unpacked: int, most_rows: int
 ) -> list[Grid]:
+    kind = file_format(path, encoding)
+    if kind == "JSON":
+        raise InputError(f"{path.name} is JSON; a result is loaded with ohmstrata.read_model")
+    if kind not in ("text", "workbook"):
+        raise InputError(f"{path.name} is a well log in {kind}; a table is needed here")
     content = read_bytes(path)
-    if not is_workbook(content):
+    if kind == "text":
         text = decode(content, path.name, encoding, notes)
         if (rows := filled_lines(text)) > most_rows + _TITLE_ROWS:
             _limits.require_within(f"{path.name}, rows", rows, most_rows)
-        return [text_grid(text, path.name, path.stem)]
+        return [_text_grid(text, path.name, path.stem)]
     sheets = read_sheets(content, path.name, most_unpacked)
     grids = [
         _grid(f"{path.name}, sheet {name}", name, enumerate(cells, first))
@@ -48,7 +54,7 @@ def read_grids(
     return [grid for grid in grids if grid.rows]
 
 
-def text_grid(text: str, source: str, name: str) -> Grid:
+def _text_grid(text: str, source: str, name: str) -> Grid:
     lines = text.translate(_INVISIBLE).split("\n") if not text.isascii() else text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
     if declared:

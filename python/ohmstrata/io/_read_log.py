@@ -54,7 +54,7 @@ def read_log(
         encoding: The text encoding, where the guess is wrong.
         decimal: "." or ",", where the numbers leave it in doubt.
     """
-    for name, text in (("well", well), ("depth_column", depth_column), ("encoding", encoding)):
+    for name, text in (("well", well), ("depth_column", depth_column)):
         if not isinstance(text, str | None):
             raise InputError(f"{name} is {text!r:.60}; it must be text")
     if depth_unit is not None:

@@ -1,21 +1,22 @@
 """Soundings from spreadsheets and text."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ohmstrata import _limits
 from ohmstrata._errors import InputError, require_choice
-from ohmstrata.io._grid import Grid, read_grids
+from ohmstrata._units import METRES, unit_key
+from ohmstrata.io._grid import read_grids
 from ohmstrata.io._numbers import is_number, parse_number
-from ohmstrata.io._sounding_columns import Columns, sounding_from
-from ohmstrata.io._sounding_headings import ARRAY_WORDS, is_sounding_unit, role
+from ohmstrata.io._sounding_blocks import blocks
+from ohmstrata.io._sounding_columns import sounding_from
+from ohmstrata.io._sounding_headings import ARRAY_WORDS, SPACINGS, is_sounding_unit, role
 from ohmstrata.io._table import Heading, Table, cell_text, find_tables, heading, plain_key
 from ohmstrata.io._text import PathLike, checked_path
-from ohmstrata.measurements._note import Note
+from ohmstrata.measurements._note import Note, listed
 from ohmstrata.measurements._sounding import Sounding
 
-_GEOMETRY = {"ab2", "ab", "a", "pos_a"}
 # On a line of their own, in headless text.
 _ARRAY_CODES: dict[float | None, str] = {1: "schlumberger", 2: "wenner"}
 
@@ -48,7 +49,14 @@ def read_soundings(
         require_choice("array", array, ARRAY_WORDS)
     if mn is not None:
         require_choice("mn", mn, ("half", "full"))
+    if length_unit is not None and unit_key(str(length_unit)) not in METRES:
+        raise InputError(f"length_unit is {length_unit!r:.40}; it must be one such as m or ft")
+    if columns is not None and not (
+        isinstance(columns, list | tuple) and all(isinstance(each, str) for each in columns)
+    ):
+        raise InputError(f"columns is {columns!r:.60}; it must be a list of headings")
     shared: list[Note] = []
+    unmeasured: list[str] = []
     soundings: list[Sounding] = []
     grids = read_grids(file, encoding, shared, _limits.SMALL_FILE_BYTES, _limits.SURVEY_ROWS)
     is_header = _is_header if columns is None else lambda _: False
@@ -58,22 +66,37 @@ def read_soundings(
             if tables and not tables[0].headings:
                 shared.append(Note(tables.pop().grid.source, "it has no known headings", "skipped"))
     for grid, tables in zip(grids, sheets, strict=True):
+        kind = None
         for count, found in enumerate(tables, 1):
             notes = [*shared, *found.skipped_notes()]
             _limits.require_within(f"{grid.source}, rows", len(found.body), _limits.SURVEY_ROWS)
-            kind = array or _named_array(found)
+            # One title may serve all the tables below it that have the same headings.
+            above = kind if found.headings == tables[count - 2].headings else None
+            kind = array or _named_array(found) or above
             table = found if found.headings else _headed(found, columns, kind, notes)
             table.require_whole_rows()
             name = grid.name if len(tables) == 1 else f"{grid.name} {count}"
-            for block in _blocks(table, name, notes):
-                soundings.append(sounding_from(block, kind, mn, length_unit, list(notes)))
+            for block in blocks(table, name, notes):
+                if block.spacing in ("ab2", "ab") and array not in (None, "schlumberger", "wenner"):
+                    raise InputError(
+                        f"array is {array!r}; AB or AB/2, as in {grid.source}, needs schlumberger "
+                        "or wenner"
+                    )
+                if sounding := sounding_from(block, kind, mn, length_unit, list(notes)):
+                    soundings.append(sounding)
+                else:
+                    unmeasured.append(block.name)
     if not soundings:
-        raise InputError(f"{file.name} holds no table of spacings and readings")
-    return soundings
+        fault = "no positive reading" if unmeasured else "no table of spacings and readings"
+        raise InputError(f"{file.name} holds {fault}")
+    if not unmeasured:
+        return soundings
+    note = Note(listed(unmeasured), "no positive reading", "left out")
+    return [replace(each, notes=(*each.notes, note)) for each in soundings]
 
 
 def _is_header(headings: Sequence[Heading]) -> bool:
-    return len(headings) > 1 and any(role(each) in _GEOMETRY for each in headings)
+    return len(headings) > 1 and any(role(each) in SPACINGS for each in headings)
 
 
 def _named_array(table: Table) -> str | None:
@@ -89,7 +112,7 @@ def _headed(
     table: Table, columns: Sequence[str] | None, kind: str | None, notes: list[Note]
 ) -> Table:
     """Gives headings to a table that has none."""
-    grid: Grid = table.grid
+    grid = table.grid
     width = len(grid.rows[table.body[len(table.body) // 2]])
     if columns is None:
         above = table.preamble[-1] if table.preamble else []
@@ -103,69 +126,14 @@ def _headed(
         notes.append(
             Note(grid.source, "it has no headings", f"read as {kind}: {', '.join(columns)}")
         )
-    elif isinstance(columns, str) or len(columns) != width:
+    elif len(columns) != width:
         raise InputError(f"columns is {columns!r}; {grid.source} has {width} columns")
     body = list(table.body)
+    # Headings pass for data where stations have numbers for names.
+    if body[1:] and role(heading(grid.rows[body[0]][0], is_sounding_unit)) in SPACINGS:
+        del body[0]
     # A row of zeros is the old way to end a file.
     while len(body) > 1 and not any(cell_text(cell).strip("0.,") for cell in grid.rows[body[-1]]):
         body.pop()
     headings = [heading("id" if name == "-" else name, is_sounding_unit) for name in columns]
     return replace(table, headings=headings, body=body)
-
-
-def _blocks(table: Table, name: str, notes: list[Note]) -> Iterator[Columns]:
-    """The soundings of a table: side by side, or one below another with a column of names."""
-    roles = [role(each) for each in table.headings]
-    first = next((each for each in roles if each in _GEOMETRY), None)
-    if first is None:
-        raise InputError(f"{table.grid.source}: no column is a spacing such as AB/2 or a")
-    starts = [k for k, each in enumerate(roles) if each == first]
-    for count, (start, end) in enumerate(
-        zip([0, *starts[1:]], [*starts[1:], len(roles)], strict=True), 1
-    ):
-        places: dict[str, int] = {}
-        for k in range(start, end):
-            if (found := roles[k]) not in (None, "rhoa", "other") and places.setdefault(
-                str(found), k
-            ) != k:
-                both = f"{table.headings[places[str(found)]].text} and {table.headings[k].text}"
-                raise InputError(f"{table.grid.source}: {both} mean the same; remove or rename one")
-        readings = [k for k in range(start, end) if roles[k] == "rhoa"]
-        if not readings and not ("r" in places or {"v", "i"} <= places.keys()):
-            readings = [
-                k
-                for k in range(starts[count - 1], end)
-                if roles[k] is None
-                and table.headings[k].text
-                and any(map(is_number, table.cells(k)))
-            ]
-            if not readings:
-                raise InputError(
-                    f"{table.grid.source} has no column of apparent resistivity, nor of V and I"
-                )
-            listed = ", ".join(table.headings[k].text for k in readings)
-            notes.append(
-                Note(listed, "no heading says what these are", "read as apparent resistivity")
-            )
-        block_name = name if len(starts) == 1 else f"{name} {count}"
-        for reading in [*readings] if readings else (None,):
-            own = places if reading is None else places | {"rhoa": reading}
-            titled = (
-                table.headings[reading].name
-                if reading is not None and len(readings) > 1
-                else block_name
-            )
-            yield from _by_station(Columns(table, own, titled))
-
-
-def _by_station(columns: Columns) -> Iterator[Columns]:
-    table = columns.table
-    if "station" not in columns.places:
-        yield columns
-        return
-    stations = table.groups(columns.places["station"])
-    if 2 * len(stations) > len(table.body):
-        yield columns  # They number the readings.
-        return
-    for name, rows in stations.items():
-        yield Columns(rows, columns.places, name)

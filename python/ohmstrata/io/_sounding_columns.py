@@ -9,6 +9,7 @@ from ohmstrata import arrays
 from ohmstrata._arrays import Bools, Floats
 from ohmstrata._errors import InputError
 from ohmstrata._units import ELECTRICAL, METRES, ohm_metres, unit_key
+from ohmstrata.io._sounding_headings import SPACINGS
 from ohmstrata.io._table import Table
 from ohmstrata.measurements._note import Note, significant
 from ohmstrata.measurements._sounding import Sounding
@@ -26,6 +27,11 @@ class Columns:
 
     def __contains__(self, role: str) -> bool:
         return role in self.places
+
+    @property
+    def spacing(self) -> str:
+        """The role of the column that sets the geometry."""
+        return next(role for role in SPACINGS if role in self)
 
     def title(self, role: str) -> str:
         return self.table.headings[self.places[role]].text
@@ -58,7 +64,8 @@ class Columns:
 
 def sounding_from(
     columns: Columns, kind: str | None, mn: str | None, length_unit: str | None, notes: list[Note]
-) -> Sounding:
+) -> Sounding | None:
+    """None if there is no reading, as on a sheet that was prepared but not used."""
     table = columns.table
     positions = _electrodes(columns, kind, mn, length_unit, notes)
     furthest = np.abs(np.where(np.isfinite(positions), positions, 0)).max(1)
@@ -68,10 +75,10 @@ def sounding_from(
     factor = np.full(placed.size, np.nan)
     for row in np.flatnonzero(placed).tolist():
         try:
-            factor[row] = abs(arrays.Array(*positions[row, :, None]).geometric_factor[0])
+            factor[row] = arrays.Array(*positions[row, :, None]).geometric_factor[0]
         except InputError as error:
             raise InputError(f"{table.place(row)}: {str(error).partition('; ')[2]}") from None
-    rhoa = _resistivity(columns, factor, notes)
+    rhoa = _resistivity(columns, factor, length_unit, notes)
     columns.require(placed | ~(rhoa > 0), "it has a reading but no spacing")
     usable = placed & (rhoa > 0) & (rhoa < np.inf)
     for what, rows in (
@@ -81,7 +88,8 @@ def sounding_from(
         if rows.any():
             notes.append(Note(_rows(numbers[rows]), what, "left out"))
     if not usable.any():
-        raise InputError(f"{table.grid.source}: {columns.name} has no positive reading")
+        return None
+    _note_repeats(positions[usable], numbers[usable], notes)
     position = (
         columns.scaled("position", METRES, length_unit or "m")
         if "position" in columns
@@ -103,11 +111,20 @@ def _rows(numbers: Floats) -> str:
     return f"row{'s' * (numbers.size > 1)} {', '.join(map(str, numbers))}"
 
 
+def _note_repeats(positions: Floats, numbers: Floats, notes: list[Note]) -> None:
+    """A few readings are often taken twice, but a whole series again may be another station."""
+    again = np.setdiff1d(range(len(positions)), np.unique(positions, True, axis=0)[1])
+    if 3 * again.size >= len(positions):
+        what = "from here, spacings come a second time"
+        action = "taken as one sounding; a column headed station would part them"
+        notes.append(Note(f"row {numbers[again[0]]}", what, action))
+
+
 def _electrodes(
     columns: Columns, kind: str | None, mn: str | None, length_unit: str | None, notes: list[Note]
 ) -> Floats:
     """A row of a, b, m, n for each row of the table; NaN where it has no spacing."""
-    first = next(role for role in ("ab2", "ab", "pos_a", "a") if role in columns)
+    first = columns.spacing
     unit = columns.unit(first) or length_unit
     if unit is None:
         notes.append(Note(columns.title(first), "it names no unit", "taken as metres"))
@@ -124,7 +141,7 @@ def _electrodes(
             inner = length(given) / (
                 1 if (mn or ("half" if given == "mn2" else "full")) == "half" else 2
             )
-            inner = _checked_mn(columns, outer, inner, given, mn, notes)
+            inner = _checked_mn(columns, outer, inner, given, mn, length_unit, notes)
         elif kind != "wenner":
             notes.append(
                 Note(columns.name, "it gives no MN", "taken as an ideal Schlumberger array")
@@ -163,7 +180,13 @@ def _electrodes(
 
 
 def _checked_mn(
-    columns: Columns, outer: Floats, inner: Floats, role: str, mn: str | None, notes: list[Note]
+    columns: Columns,
+    outer: Floats,
+    inner: Floats,
+    role: str,
+    mn: str | None,
+    length_unit: str | None,
+    notes: list[Note],
 ) -> Floats:
     # An MN is often written only where it changes.
     blank = np.isnan(inner) & ~np.isnan(outer)
@@ -177,9 +200,8 @@ def _checked_mn(
     )
     if mn is None and "k" in columns:
         with np.errstate(all="ignore"):
-            ratio = np.nanmedian(
-                np.r_[columns.numbers("k") / (np.pi * (outer**2 - inner**2) / (2 * inner)), 1]
-            )
+            expected = np.pi * (outer**2 - inner**2) / (2 * inner)
+            ratio = np.nanmedian(np.r_[_stated_factor(columns, length_unit) / expected, 1])
         if 1.7 < max(ratio, 1 / ratio) < 2.4:
             raise InputError(
                 f"{columns.table.grid.source}: K fits {columns.title(role)} only as "
@@ -192,7 +214,15 @@ def _checked_mn(
     return inner
 
 
-def _resistivity(columns: Columns, factor: Floats, notes: list[Note]) -> Floats:
+def _stated_factor(columns: Columns, length_unit: str | None) -> Floats:
+    """K is a length: in the unit of the spacings, unless it names its own."""
+    units = (columns.unit("k"), columns.unit(columns.spacing), length_unit or "m")
+    return columns.numbers("k") * next(METRES[key] for key in map(unit_key, units) if key in METRES)
+
+
+def _resistivity(
+    columns: Columns, factor: Floats, length_unit: str | None, notes: list[Note]
+) -> Floats:
     stated = None
     if "rhoa" in columns:
         size = ohm_metres(columns.unit("rhoa") or "ohm.m")
@@ -203,10 +233,12 @@ def _resistivity(columns: Columns, factor: Floats, notes: list[Note]) -> Floats:
             )
         stated = columns.numbers("rhoa") * size
     if np.isinf(factor).any() and "k" in columns:
-        factor = columns.numbers("k")
+        factor = _stated_factor(columns, length_unit)
     try:
         with np.errstate(all="ignore"):
             computed = factor * _resistance(columns)
+            # Where the order of the electrodes makes K negative, V may be given without its sign.
+            computed = np.where(factor < 0, np.abs(computed), computed)
     except InputError:
         if stated is None:
             raise
@@ -216,7 +248,8 @@ def _resistivity(columns: Columns, factor: Floats, notes: list[Note]) -> Floats:
             raise InputError(
                 f"{columns.table.grid.source}: V and I give no resistivity without MN or K"
             )
-        notes.append(Note(columns.name, "it has no apparent resistivity", "computed as K V / I"))
+        action = "computed as K V / I" if "v" in columns else "computed as K R, with R a resistance"
+        notes.append(Note(columns.name, "it has no apparent resistivity", action))
         return computed
     with np.errstate(all="ignore"):
         differs = (
@@ -229,13 +262,8 @@ def _resistivity(columns: Columns, factor: Floats, notes: list[Note]) -> Floats:
             f"its resistivity is {significant(stated[row])} but K V / I is "
             f"{significant(computed[row])}"
         )
-        notes.append(
-            Note(
-                f"row {columns.table.grid.numbers[columns.table.body[row]]}",
-                what,
-                "the former was used",
-            )
-        )
+        number = columns.table.grid.numbers[columns.table.body[row]]
+        notes.append(Note(f"row {number}", what, "the former was used"))
     return stated
 
 

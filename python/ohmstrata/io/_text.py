@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import stat
 from pathlib import Path
 from typing import TypeAlias
 
@@ -26,21 +27,24 @@ _WESTERN_PAGES, _WESTERN_COMMON = ("cp1252", "cp850", "mac-roman"), "áéíóú�
 def checked_path(path: PathLike, most_bytes: int = _limits.FILE_BYTES) -> Path:
     try:
         file = Path(path)
-        if file.is_dir():
-            raise InputError(f"{file} is a folder; a file is needed")
-        size = file.stat().st_size
-    except (TypeError, UnicodeError):
+        status = file.stat()
+    except (TypeError, ValueError):
         raise InputError(f"path is {path!r:.60}; it must be the path of a file") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
-    _limits.require_within(f"{file.name}, size in bytes", size, most_bytes)
+    if stat.S_ISDIR(status.st_mode):
+        raise InputError(f"{file} is a folder; a file is needed")
+    # A pipe can be read only once, so telling its format would swallow its first rows.
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"{file} cannot be read: it is not an ordinary file")
+    _limits.require_within(f"{file.name}, size in bytes", status.st_size, most_bytes)
     return file
 
 
 def read_bytes(path: Path, count: int = _limits.FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(min(count, path.stat().st_size or count))
+            content = file.read(min(count, path.stat().st_size))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
     if not content:
@@ -52,6 +56,8 @@ def decode(
     content: bytes, source: str, encoding: str | None, notes: list[Note], *, whole: bool = True
 ) -> str:
     """Text with plain line ends. Unless it is `whole`, it may end within a character."""
+    if not isinstance(encoding, str | None):
+        raise InputError(f"encoding is {encoding!r:.60}; it must be a name, such as 'cp1252'")
     chosen = encoding or _evident_encoding(content)
     if chosen is None and _is_mostly_utf8(content):
         chosen = "utf-8"
@@ -61,7 +67,7 @@ def decode(
         notes.append(Note(source, "it is not Unicode", f"read as {chosen}; --encoding overrides"))
     try:
         text = content.decode(chosen, "strict" if encoding and whole else "replace")
-    except (LookupError, UnicodeError) as error:
+    except (LookupError, ValueError) as error:
         raise InputError(f"{source} cannot be read as {chosen}: {error}") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a\r\n")
     if "\x00" in text:
