@@ -32,6 +32,7 @@ add_library(ohmstrata ${library_type}
   cpp/src/media/halfspace.cpp
   cpp/src/media/radial.cpp
   cpp/src/media/rings.cpp
+  cpp/src/media/stations.cpp
   cpp/src/media/well.cpp
   cpp/src/numerics/bessel.cpp
   cpp/src/numerics/dispatch.cpp

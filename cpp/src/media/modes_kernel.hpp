@@ -53,7 +53,7 @@ struct ModesReadings {
   const Segment* segments;
   std::size_t segment_count, patterns;
   const Focusing* focusing;
-  double offset, factor;
+  double factor;
   std::size_t count;
   const double* depth;
   double* values;

@@ -43,9 +43,9 @@ class Pieces {
       top = readings.depth[r] < top ? readings.depth[r] : top;
       base = readings.depth[r] > base ? readings.depth[r] : base;
     }
-    first_bed = locate_bed(problem, top + readings.offset + readings.segments[0].top);
+    first_bed = locate_bed(problem, top + readings.segments[0].top);
     last_bed = locate_bed(
-        problem, base + readings.offset + readings.segments[readings.segment_count - 1].base);
+        problem, base + readings.segments[readings.segment_count - 1].base);
     const std::size_t beds = last_bed - first_bed + 1;
     Piece* const pieces = pieces_.reserve(count * (readings.segment_count + beds));
     std::size_t* const starts = starts_.reserve(beds + 1);
@@ -54,7 +54,7 @@ class Pieces {
       starts[bed - first_bed] = size;
       const double upper = problem.edges[bed], lower = problem.edges[bed + 1];
       for (std::size_t r = 0; r < count; ++r) {
-        const double depth = readings.depth[first + r] + readings.offset;
+        const double depth = readings.depth[first + r];
         for (const Segment* s = readings.segments; s < readings.segments + readings.segment_count;
              ++s) {
           const double from = depth + s->top, to = depth + s->base;

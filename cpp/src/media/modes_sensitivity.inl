@@ -35,7 +35,7 @@ class Sensitivity {
     }
     // The outermost beds feel a change at their far boundaries too.
     top_ -= top_ > 0, bottom_ += bottom_ + 1 < beds_.problem.beds;
-    storage_.reserve(((bottom_ - top_ + 1) * kArrays + 4) * block_);
+    storage_.reserve(((bottom_ - top_ + 1) * kArrays + 3) * block_);
     for (std::size_t index = top_; index <= bottom_; ++index) launch(index);
     spread(kBelow);
     spread(kAbove);
@@ -84,7 +84,8 @@ class Sensitivity {
   }
 
   // The last column of a bed is its base.
-  void record(std::size_t r, std::size_t index, std::size_t column, V change) const {
+  template <class Change>
+  void record(std::size_t r, std::size_t index, std::size_t column, Change change) const {
     if (index < first_bed(r) || index + (column + 1 == columns_) > last_bed(r)) return;
     double* const row = readings_.derivatives + readings_.row_start[first_ + r];
     row[(index - first_bed(r)) * columns_ + column] +=
@@ -226,11 +227,10 @@ class Sensitivity {
     }
   }
 
-  void at_boundary(std::size_t upper) const {
+  void at_boundary(std::size_t upper) {
     const Bed sides[2] = {beds_.bed(upper), beds_.bed(upper + 1)};
     const bool down = beds_.projects_downwards(upper);
-    V *const potential[2] = {scratch(0), scratch(1)}, *const flux = scratch(2),
-             *const projected = scratch(3);
+    V *const potential[2] = {scratch(0), scratch(1)}, *const flux = scratch(2);
     for (std::size_t r = 0; r < count_; ++r) {
       V jump = 0.0;
       for (std::size_t side = kAbove; side <= kBelow; ++side) {
@@ -265,21 +265,44 @@ class Sensitivity {
         record(piece.reading, upper, columns_ - 1, (weight(piece, f) / piece.length) * step);
       }
     }
-    for (std::size_t side = kAbove; side <= kBelow && Space::kFull; ++side) {
-      for (std::size_t k = 0; k + 1 < columns_; ++k) {
-        space_.multiply(potential[!down], 2 * count_,
-                        sides[0].by_projection[side] + k * space_.size(), projected);
-        for (std::size_t r = 0; r < count_; ++r) {
-          V change = 0.0;
-          for (std::size_t u = 2 * r * width_, end = u + width_; u < end; ++u) {
-            change = mul_add(flux[u], projected[u + width_],
-                             mul_add(flux[u + width_], projected[u], change));
-          }
-          record(r, upper + side, k, change);
+    if constexpr (Space::kFull) through_projection(upper, potential[!down], flux);
+  }
+
+  // Each field's potential, times dQ, times the other's flux. Their outer product serves every
+  // property, and of a complex result only the imaginary part is wanted: both save multiplications.
+  void through_projection(std::size_t upper, const V* potential, const V* flux) {
+    constexpr std::size_t kParts = sizeof(V) / sizeof(Lanes);
+    const std::size_t properties = columns_ - 1, matrices = 2 * properties;
+    const V* const by_projection = beds_.bed(upper).by_projection[kAbove];  // then kBelow
+    V* const outer = outer_.reserve(count_ * kRowsInCache * width_);
+    Lanes* const changes = changes_.reserve(count_ * matrices);
+    fill_zero(changes, count_ * matrices);
+    for (std::size_t first = 0; first < space_.n; first += kRowsInCache) {
+      V* next = outer;
+      for (std::size_t u = 0, v = width_; u < block_; u += 2 * width_, v += 2 * width_) {
+        for (std::size_t mode = first; mode < first + kRowsInCache; ++mode) {
+          const V of_u(entry(potential + u, mode)), of_v(entry(potential + v, mode));
+          for (std::size_t m = 0; m < width_; ++m)
+            *next++ = crossed(mul_add(of_u, flux[v + m], of_v * flux[u + m]));
         }
+      }
+      add_inner_products(reinterpret_cast<const Lanes*>(outer), count_,
+                         reinterpret_cast<const Lanes*>(by_projection + first * width_), matrices,
+                         kRowsInCache * width_ * kParts, space_.size() * kParts, changes);
+    }
+    for (std::size_t r = 0; r < count_; ++r) {
+      for (std::size_t side = kAbove; side <= kBelow; ++side) {
+        for (std::size_t k = 0; k < properties; ++k)
+          record(r, upper + side, k, changes[r * matrices + side * properties + k]);
       }
     }
   }
+
+  // With the parts exchanged, a real inner product gives the imaginary part of the complex one.
+  static Lanes crossed(Lanes value) { return value; }
+  static ComplexLanes crossed(ComplexLanes value) { return {value.im, value.re}; }
+
+  static constexpr std::size_t kRowsInCache = 4;  // divides every order
 
   const ModalBeds<Space>& beds_;
   const Space& space_;
@@ -288,7 +311,8 @@ class Sensitivity {
   std::size_t width_, columns_;
   std::size_t first_ = 0, count_ = 0, block_ = 0, top_ = 0, bottom_ = 0;
   const double* weights_ = nullptr;
-  Buffer<V> storage_;
+  Buffer<V> storage_, outer_;
+  Buffer<Lanes> changes_;
 };
 
 }  // namespace

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <list>
 #include <memory>
 #include <numbers>
 #include <optional>
 
 #include "media/layout.hpp"
 #include "media/radial.hpp"
+#include "media/stations.hpp"
 #include "numerics/aligned.hpp"
 #include "numerics/kernels.hpp"
 #include "numerics/parallel.hpp"
@@ -24,15 +26,6 @@ namespace {
 
 constexpr double kRemote = 1e12;  // where the endless beds end
 constexpr std::size_t kReadingsPerTask = 24;
-
-// One log's share of the outputs.
-struct Task {
-  const Sonde::Model& sonde;
-  std::span<const double> depth;
-  double* values;
-  double* derivatives;  // of all logs, or null
-  const std::int64_t *row_start, *first_column;
-};
 
 class SondeFocusing final : public Focusing {
  public:
@@ -73,7 +66,7 @@ void validate(const Well& well, std::span<const Log> logs) {
   }
 }
 
-void read_pad(const Well& well, const Task& task, std::size_t columns) {
+void read_pad(const Well& well, const LogTask& task, std::size_t columns) {
   for (std::size_t r = 0; r < task.depth.size(); ++r) {
     const auto bed = static_cast<std::size_t>(
         std::ranges::upper_bound(well.boundaries, task.depth[r]) - well.boundaries.begin());
@@ -86,7 +79,7 @@ void read_pad(const Well& well, const Task& task, std::size_t columns) {
 
 // Point electrodes without a borehole: each response that the conditions need is a curve of
 // beds.hpp.
-void read_points(const Well& well, const Task& task, double tolerance) {
+void read_points(const Well& well, const LogTask& task, double tolerance) {
   const Sonde::Model& sonde = task.sonde;
   const std::size_t n = sonde.electrode.size(), count = task.depth.size();
   struct Response {
@@ -99,54 +92,50 @@ void read_points(const Well& well, const Task& task, double tolerance) {
     for (std::size_t r = 0; r <= count; ++r)
       layout.row_start.push_back(task.row_start[r] - task.row_start[0]);
   }
-  for (const Station& station : sonde.design.stations) {
-    std::vector<Response> responses;
-    for (std::size_t pair = 0; pair < n * n; ++pair) {
-      std::vector<Coupling> couplings;
-      for (const Segment& a : sonde.segments) {
-        for (const Segment& b : sonde.segments) {
-          if (!a.source || !b.receiver || a.pattern * n + b.pattern != pair) continue;
-          couplings.push_back({a.top + station.offset, b.top + station.offset,
-                               a.weight * b.weight / (4 * std::numbers::pi), false});
-        }
-      }
-      if (couplings.empty()) continue;
-      Response& response =
-          responses.emplace_back(Response{pair / n, pair % n, std::vector<double>(count), {}});
-      const Curve curve{couplings, task.depth};
-      const Quadrature quadrature{Quadrature::Method::tuned, tolerance};
-      if (task.derivatives) {
-        response.derivatives.resize(static_cast<std::size_t>(layout.row_start.back()));
-        linearize({well.rt, well.boundaries}, {&curve, 1}, quadrature, layout, response.values,
-                  response.derivatives);
-      } else {
-        simulate({well.rt, well.boundaries}, {&curve, 1}, quadrature, response.values);
+  std::vector<Response> responses;
+  for (std::size_t pair = 0; pair < n * n; ++pair) {
+    std::vector<Coupling> couplings;
+    for (const Segment& a : sonde.segments) {
+      for (const Segment& b : sonde.segments) {
+        if (!a.source || !b.receiver || a.pattern * n + b.pattern != pair) continue;
+        couplings.push_back({a.top, b.top, a.weight * b.weight / (4 * std::numbers::pi), false});
       }
     }
-    std::vector<double> matrix(n * n), currents(n), adjoint(n);
-    for (std::size_t r = 0; r < count; ++r) {
-      for (const Response& each : responses)
-        matrix[each.source * n + each.receiver] = matrix[each.receiver * n + each.source] =
-            each.values[r];
-      const double factor = station.weight * sonde.constant;
-      task.values[r] += factor * focus(sonde.design, sonde.electrode, matrix.data(),
-                                       currents.data(), adjoint.data());
-      for (const Response& each : responses) {
-        if (!task.derivatives) break;
-        const double share = factor * adjoint[each.receiver] * currents[each.source];
-        const double* from = each.derivatives.data() + layout.row_start[r];
-        for (std::int64_t k = task.row_start[r]; k < task.row_start[r + 1]; ++k)
-          task.derivatives[k] += share * *from++;
-      }
+    if (couplings.empty()) continue;
+    Response& response =
+        responses.emplace_back(Response{pair / n, pair % n, std::vector<double>(count), {}});
+    const Curve curve{couplings, task.depth};
+    const Quadrature quadrature{Quadrature::Method::tuned, tolerance};
+    if (task.derivatives) {
+      response.derivatives.resize(static_cast<std::size_t>(layout.row_start.back()));
+      linearize({well.rt, well.boundaries}, {&curve, 1}, quadrature, layout, response.values,
+                response.derivatives);
+    } else {
+      simulate({well.rt, well.boundaries}, {&curve, 1}, quadrature, response.values);
+    }
+  }
+  std::vector<double> matrix(n * n), currents(n), adjoint(n);
+  for (std::size_t r = 0; r < count; ++r) {
+    for (const Response& each : responses)
+      matrix[each.source * n + each.receiver] = matrix[each.receiver * n + each.source] =
+          each.values[r];
+    task.values[r] = sonde.constant * focus(sonde.design, sonde.electrode, matrix.data(),
+                                     currents.data(), adjoint.data());
+    for (const Response& each : responses) {
+      if (!task.derivatives) break;
+      const double share = sonde.constant * adjoint[each.receiver] * currents[each.source];
+      const double* from = each.derivatives.data() + layout.row_start[r];
+      for (std::int64_t k = task.row_start[r]; k < task.row_start[r + 1]; ++k)
+        task.derivatives[k] += share * *from++;
     }
   }
 }
 
 // For coils without a borehole: the trapezoid rule in ln(lambda) on lambda^3 exp(-gamma z) / (2
 // gamma). The branch point of gamma, at 45 degrees, sets the step.
-Rule coil_wavenumbers(const Well& well, std::span<const Task> tasks, double tolerance) {
+Rule coil_wavenumbers(const Well& well, std::span<const LogTask> tasks, double tolerance) {
   double shortest = 1e9;
-  for (const Task& task : tasks) {
+  for (const LogTask& task : tasks) {
     for (const Segment& a : task.sonde.segments) {
       for (const Segment& b : task.sonde.segments) {
         if (a.source && b.receiver) shortest = std::min(shortest, std::abs(a.top - b.top));
@@ -167,7 +156,7 @@ Rule coil_wavenumbers(const Well& well, std::span<const Task> tasks, double tole
 }
 
 // Sondes that share a mandrel and a frequency share their modes.
-void read_family(const Well& well, std::span<const Task> tasks, const Accuracy& accuracy,
+void read_family(const Well& well, std::span<const LogTask> tasks, const Accuracy& accuracy,
                  std::size_t properties) {
   std::vector<double> edges{-kRemote};
   edges.insert(edges.end(), well.boundaries.begin(), well.boundaries.end());
@@ -200,8 +189,8 @@ void read_family(const Well& well, std::span<const Task> tasks, const Accuracy& 
                [&](std::size_t begin, std::size_t end) { solver->close(begin, end); });
 
   // The pieces are of a fixed size, so that blocks of depths do not depend on the threads.
-  std::vector<std::pair<const Task*, std::size_t>> pieces;
-  for (const Task& task : tasks) {
+  std::vector<std::pair<const LogTask*, std::size_t>> pieces;
+  for (const LogTask& task : tasks) {
     for (std::size_t first = 0; first < task.depth.size(); first += kReadingsPerTask)
       pieces.emplace_back(&task, first);
   }
@@ -210,15 +199,24 @@ void read_family(const Well& well, std::span<const Task> tasks, const Accuracy& 
       const Sonde::Model& sonde = task->sonde;
       const SondeFocusing focusing(sonde);
       const std::size_t row = properties ? first : 0;
-      for (const Station& station : sonde.design.stations) {
-        solver->read({sonde.segments.data(), sonde.segments.size(), sonde.electrode.size(),
-                      &focusing, station.offset, station.weight * sonde.constant,
+      solver->read({sonde.segments.data(), sonde.segments.size(), sonde.electrode.size(),
+                      &focusing, sonde.constant,
                       std::min(kReadingsPerTask, task->depth.size() - first), &task->depth[first],
                       task->values + first, task->derivatives, task->row_start + row,
                       task->first_column + row});
-      }
     }
   });
+}
+
+// From the coils' signal to an apparent resistivity.
+void convert_signal(const LogTask& task) {
+  for (std::size_t r = 0; r < task.depth.size(); ++r) {
+    const Sloped reading = task.sonde.reading(task.values[r]);
+    task.values[r] = reading.value;
+    if (!task.derivatives) continue;
+    for (std::int64_t k = task.row_start[r]; k < task.row_start[r + 1]; ++k)
+      task.derivatives[k] *= reading.slope;
+  }
 }
 
 }  // namespace
@@ -263,41 +261,39 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
   std::ranges::fill(derivatives, 0.0);
 
   const std::size_t properties = layout ? layout->properties : 0;
-  std::vector<std::vector<Task>> families;
+  std::vector<std::vector<LogTask>> families;
+  std::vector<LogTask> induction;
+  std::list<StationSignals> signals;
   for (std::size_t offset = 0; const Log& log : logs) {
-    const Task task{log.sonde->model(),
+    const LogTask whole{log.sonde->model(),
                     log.depth,
                     readings.data() + offset,
                     layout ? derivatives.data() : nullptr,
                     layout ? layout->row_start.data() + offset : nullptr,
                     layout ? layout->first_column.data() + offset : nullptr};
-    const SondeDesign& design = task.sonde.design;
+    const SondeDesign& design = whole.sonde.design;
     offset += log.depth.size();
     if (log.depth.empty()) continue;
     if (design.kind == SondeKind::pad) {
-      read_pad(well, task, properties + 1);
-    } else if (design.kind == SondeKind::points && well.rxo.empty()) {
+      read_pad(well, whole, properties + 1);
+      continue;
+    }
+    if (design.kind == SondeKind::coils) induction.push_back(whole);
+    const bool centred = design.stations.size() == 1 && design.stations[0].offset == 0;
+    const LogTask task = centred ? whole : signals.emplace_back(whole).task();
+    if (design.kind == SondeKind::points && well.rxo.empty()) {
       read_points(well, task, accuracy.tolerance);
     } else {
-      const auto family = std::ranges::find_if(families, [&](const std::vector<Task>& each) {
+      const auto family = std::ranges::find_if(families, [&](const std::vector<LogTask>& each) {
         return each[0].sonde.design.radius == design.radius &&
                each[0].sonde.design.frequency == design.frequency;
       });
       (family == families.end() ? families.emplace_back() : *family).push_back(task);
     }
   }
-  for (const std::vector<Task>& family : families) {
-    read_family(well, family, accuracy, properties);
-    for (const Task& task : family) {
-      for (std::size_t r = 0; r < task.depth.size() && task.sonde.omega_mu > 0; ++r) {
-        const Sloped reading = task.sonde.reading(task.values[r]);
-        task.values[r] = reading.value;
-        for (std::int64_t k = layout ? task.row_start[r] : 0; layout && k < task.row_start[r + 1];
-             ++k)
-          task.derivatives[k] *= reading.slope;
-      }
-    }
-  }
+  for (const auto& family : families) read_family(well, family, accuracy, properties);
+  for (const StationSignals& each : signals) each.add_to_log();
+  for (const LogTask& task : induction) convert_signal(task);
 }
 
 }  // namespace ohmstrata

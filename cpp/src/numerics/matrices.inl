@@ -83,6 +83,34 @@ inline void add_multiple(V* to, Scalar<V> factor, const V* from, std::size_t cou
   for (std::size_t k = 0; k < count; ++k) to[k] = mul_add(wide, from[k], to[k]);
 }
 
+// Adds the product of row r of `a` with row c of `b` to out[r * columns + c], lane by lane. Rows
+// have `length` vectors, and those of `b` begin `stride` apart. `columns` is even.
+template <std::size_t kRows = 6>
+void add_inner_products(const Lanes* a, std::size_t rows, const Lanes* b, std::size_t columns,
+                        std::size_t length, std::size_t stride, Lanes* out) {
+  for (; rows >= kRows; rows -= kRows, a += kRows * length, out += kRows * columns) {
+    for (std::size_t c = 0; c < columns; c += 2) {
+      Lanes sums[2 * kRows];
+      OHMSTRATA_UNROLL for (std::size_t s = 0; s < 2 * kRows; ++s) {
+        sums[s] = out[s / 2 * columns + c + s % 2];
+      }
+      OHMSTRATA_KEEP_LOOP for (std::size_t k = 0; k < length; ++k) {
+        const Lanes left = b[c * stride + k], right = b[(c + 1) * stride + k];
+        OHMSTRATA_UNROLL for (std::size_t r = 0; r < kRows; ++r) {
+          const Lanes factor = a[r * length + k];
+          sums[2 * r] = mul_add(factor, left, sums[2 * r]);
+          sums[2 * r + 1] = mul_add(factor, right, sums[2 * r + 1]);
+        }
+      }
+      OHMSTRATA_UNROLL for (std::size_t s = 0; s < 2 * kRows; ++s) {
+        out[s / 2 * columns + c + s % 2] = sums[s];
+      }
+    }
+  }
+  if constexpr (kRows > 1)
+    add_inner_products<kRows * 2 / 3>(a, rows, b, columns, length, stride, out);
+}
+
 // Matrices of order n, each row of `width` vectors.
 template <class V>
 struct Full {
