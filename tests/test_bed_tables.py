@@ -49,6 +49,10 @@ def test_no_row_vanishes_without_a_note(read):
     assert "rows 3, 5" in table.notes[0].where
 
 
+def test_tops_take_the_unit_of_the_bases(read):
+    assert read("top,base (ft)\n10,20\n").tops.tolist() == [3.048]
+
+
 def test_one_well_of_several(read):
     text = "Well,Formation,MD\nA-1,Chalk,100\n,Marl,150\nB-2,Chalk,120\n"
     assert read(text, well="a-1").tops.tolist() == [100, 150]
@@ -63,6 +67,8 @@ def test_one_well_of_several(read):
         ("top,rt,ri (m),di (m)\n10,5,1,2\n", "both ri and di"),
         ("top,rt (m)\n10,5\n", "unit of rt is 'm'"),
         ("top,rt,rt_std (ohm.m)\n10,5,1\n", "must be relative"),
+        ("top,rt,rt_std\n10,5,30\n", "could be percent"),
+        ("name,base\nChalk,10\nMarl,30\n", "no column of tops"),
         ("top,rxo\n10,5\n20,-3\n", "row 3: rxo is negative"),
     ],
 )

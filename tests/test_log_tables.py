@@ -1,6 +1,7 @@
 """Logs in tables, and the repairs that all formats share."""
 
 import io
+import os
 import zipfile
 
 import numpy as np
@@ -91,10 +92,11 @@ def test_a_title_block_becomes_the_header(read_as_log):
         ("z (m),SN\n1,5\n", "--depth-column", {"depth_column": "z"}),
         ("Depth (ft),MD (m),SN\n3.3,1,5\n", "Depth, MD.*--depth-column", {"depth_column": "md"}),
         ("depth (m);SN\n1,000;5,000\n", "--decimal", {"decimal": ","}),
+        ("Well,depth (m),SN\n1-11,1,9\n11-1,1,5\n", "1-11, 11-1.*--well", {"well": "11/1"}),
         ("Well,depth (m),SN\nA,2,9\nB,1,5\n", "A, B.*--well", {"well": "B"}),
         (xlsx(A=ROWS, B=[ROWS[0][:2], [1, 5]]), "A, B.*--well", {"well": "B"}),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_doubt_names_the_option_that_settles_it(read_as_log, text, message, options):
     with pytest.raises(oh.InputError, match=message):
@@ -112,6 +114,8 @@ def test_a_doubt_names_the_option_that_settles_it(read_as_log, text, message, op
         ("depth GR SN\nm ohmm\n1 2 3\n2 3 4\n", "2 units for 3 headings"),
         ("depth(m) Short normal LN\n1 2 3\n2 3 4\n", "4 headings for 3 columns"),
         ("depth (m),rock\n1,sand\n", "no curve of numbers"),
+        ("depth (m);SN\n1;980\n2;1.250\n", "1.250 could be a decimal or thousands"),
+        ('{"kind": "log"}', "is JSON"),
         (b"\x1f\x8b\x08\x00\x00\x00", "unpack it"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not text"),
     ],
@@ -119,6 +123,24 @@ def test_a_doubt_names_the_option_that_settles_it(read_as_log, text, message, op
 def test_faults_are_named(read_as_log, text, message):
     with pytest.raises(oh.InputError, match=message):
         read_as_log(text)
+
+
+def test_elevations_are_pointed_out(read_as_log):
+    assert "if they are elevations" in said(read_as_log("depth (m),SN\n-10,5\n-11,6\n"))
+    assert said(read_as_log("depth (m),SN\n-1,5\n1,6\n")) == ""
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_refused(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(oh.InputError, match="not an ordinary file"):
+        oh.read_log(tmp_path / "pipe")
+
+
+@pytest.mark.parametrize("name", ["units", "descriptions", "header"])
+def test_a_log_refuses_details_that_are_no_mapping(name):
+    with pytest.raises(oh.InputError, match=f"{name} is "):
+        oh.WellLog([1], {"SN": [5]}, **{name: ["SN"]})
 
 
 def curve(values, heading="X", **options):

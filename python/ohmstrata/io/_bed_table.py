@@ -20,7 +20,7 @@ from ohmstrata.io._depths import names_depth
 from ohmstrata.io._grid import read_grids
 from ohmstrata.io._nulls import USUAL_NULLS
 from ohmstrata.io._numbers import is_number
-from ohmstrata.io._table import Heading, Table, find_tables, plain_key
+from ohmstrata.io._table import Heading, Table, find_tables, heading, plain_key
 from ohmstrata.io._text import PathLike, checked_path
 from ohmstrata.io._wells import WELL_HEADINGS, choose_well
 from ohmstrata.measurements._note import Note
@@ -50,6 +50,7 @@ _ROLES = {plain_key(word): role for role, words in _WORDS.items() for word in wo
 _DEPTHS = ("top", "base", "top_std")
 _RESISTIVITIES = ("rt", "rxo", "rm")
 _HOLE_SIZES = {"m": (0.05, 1), "in": (2, 40), "mm": (50, 1000)}
+_LEAST_PERCENT = 5.0  # as a bare relative deviation, a factor of 150
 _DEEPEST_INVASION = 5.0  # metres; a larger bare number is in some other unit
 
 
@@ -102,9 +103,10 @@ def read_bed_table(
 
     columns = {role: table.numbers(k) for role, k in places.items() if role not in ("name", "well")}
     units = {role: "".join(h.unit for h in table.headings[k : k + 1]) for role, k in places.items()}
-    if not units["top"]:
+    stated = units["top"] or units.get("base")
+    if not stated:
         notes.append(Note(file.name, "it names no depth unit", f"taken as {depth_unit}"))
-    depth_unit = units["top"] or depth_unit
+    depth_unit = stated or depth_unit
     for role, values in columns.items():
         columns[role] = _converted(table, role, values, units[role], depth_unit)
     if "di" in columns:
@@ -128,6 +130,8 @@ def _converted(table: Table, role: str, values: Floats, unit: str, depth_unit: s
     if role not in _DEPTHS and role.endswith("_std"):
         if unit_key(unit) not in ("", "ln", "%"):
             raise InputError(f"{source}: {role} is in {unit}; it must be relative, as 0.3 or in %")
+        if not unit and np.nanmax(values) >= _LEAST_PERCENT:
+            raise InputError(f"{source}: {role} could be percent; add (%) or (ln) to its heading")
         return values / (100 if unit_key(unit) == "%" else 1)
     if role not in _DEPTHS and (negative := values < 0).any():
         raise InputError(f"{table.place(int(negative.argmax()))}: {role} is negative")
@@ -178,6 +182,9 @@ def _without_titles(table: Table) -> Table:
     while first and sum(shapes[first - 1]) == sum(shapes[first]) and table.grid.delimiter != " ":
         first -= 1
     titles = range(table.body[first])
+    above = table.grid.rows[titles[-1]] if titles else []
+    if any(bed_role(heading(cell, _is_unit)) in ("base", "rt") for cell in above):
+        raise InputError(f"{table.grid.source} has no column of tops; head it 'top'")
     return replace(table, body=table.body[first:], skipped=[*titles, *table.skipped])
 
 

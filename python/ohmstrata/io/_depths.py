@@ -126,6 +126,9 @@ def ordered_pass(frame: Frame, index: Curve, unit: str, notes: list[Note]) -> Pa
     if (furthest := np.abs(depth).max()) > _DEEPEST:
         what = f"it reaches {furthest / DEPTH_UNITS[unit]:.7g} {unit}, deeper than any well"
         notes.append(Note(index.name, what, "kept; --depth-unit or --null may be needed"))
+    if depth.max() <= 0 > depth.min():
+        action = "kept as depths, growing downwards; if they are elevations, change their sign"
+        notes.append(Note(index.name, "its values are negative", action))
     _note_lost_rows(frame, index.values[rows], unit, notes)
     steps = np.diff(depth)
     if (steps < 0).any():

@@ -101,8 +101,18 @@ def _evident_decimal(text: str) -> str | None:
     return None
 
 
-def decimal_mark(cells: Iterable[Cell], source: str) -> str:
-    """The one that some cell proves. It is an error if none does and it matters."""
+def may_be_grouped(column: Iterable[Cell]) -> bool:
+    """Whether it holds both forms such as 980 and forms such as 1.250."""
+    texts = [cell for cell in column if isinstance(cell, str)]
+    hundreds = any(len(text) == 3 and text.isdecimal() for text in texts)
+    return hundreds and any(map(_GROUPED["."].fullmatch, texts))
+
+
+def decimal_mark(cells: Iterable[Cell], source: str, *, doubt_points: bool = False) -> str:
+    """The one that some cell proves. It is an error if none does and it matters.
+
+    Unproved, the point of 1.250 is a decimal one unless `doubt_points` is set.
+    """
     marks: set[str] = set()
     doubtful = None
     for cell in cells:
@@ -113,7 +123,7 @@ def decimal_mark(cells: Iterable[Cell], source: str) -> str:
                 doubtful = cell
     if len(marks) == 1:
         return marks.pop()
-    if doubtful and ("," in doubtful or "," in marks):
+    if doubtful and (doubt_points or "," in doubtful or "," in marks):
         raise InputError(
             f"{source}: {doubtful} could be a decimal or thousands; say which mark is the "
             "decimal one with decimal (--decimal)"

@@ -20,10 +20,9 @@ from ohmstrata.io._in_memory import frames_in_memory
 from ohmstrata.io._las import las_frames
 from ohmstrata.io._log_table import table_frames
 from ohmstrata.io._nulls import without_nulls, without_padding
-from ohmstrata.io._table import plain_key
 from ohmstrata.io._tapes import tape_frames
 from ohmstrata.io._text import PathLike, checked_path, decode, read_bytes
-from ohmstrata.io._wells import choose_well
+from ohmstrata.io._wells import choose_well, well_key
 from ohmstrata.measurements._note import Note, listed
 from ohmstrata.measurements._well_log import WellLog
 
@@ -99,12 +98,11 @@ def _of_one_well(source: str, frames: Sequence[Frame], well: str | None) -> list
     frames = [each for each in frames if each.curves and each.curves[0].values.size]
     if not frames:
         raise InputError(f"{source} holds no rows of numbers")
-    # Runs of one well seldom agree on spaces and capitals.
-    spellings = {plain_key(each.well): each.well for each in frames if each.well}
+    spellings = {well_key(each.well): each.well for each in frames if each.well}
     if not spellings and well is None:
         return frames
     chosen = choose_well(source, spellings.values(), well)
-    return [each for each in frames if plain_key(each.well) in ("", plain_key(chosen))]
+    return [each for each in frames if well_key(each.well) in ("", well_key(chosen))]
 
 
 def _relabelled(frames: Sequence[Frame], units: Mapping[str, str] | None) -> list[Frame]:

@@ -13,8 +13,15 @@ from ohmstrata import _limits
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
 from ohmstrata.io._grid import Grid
-from ohmstrata.io._numbers import Cell, decimal_mark, is_missing, is_number, parse_column
-from ohmstrata.measurements._note import Note, listed
+from ohmstrata.io._numbers import (
+    Cell,
+    decimal_mark,
+    is_missing,
+    is_number,
+    may_be_grouped,
+    parse_column,
+)
+from ohmstrata.measurements._note import Note, counted, listed
 
 _ROWS_OF_EVIDENCE = 500
 _LONGEST_HEADING = 120
@@ -80,7 +87,8 @@ class Table:
         numbers = listed(str(self.grid.numbers[index]) for index in rows)
         example = ", ".join(map(cell_text, self.grid.rows[rows[0]]))
         where = f"{self.grid.source}, row{'s' * (len(rows) > 1)} {numbers}"
-        return [Note(where, f"not a row of data, as in {example!r:.60}", "left out")]
+        example = example if len(example) <= 60 else f"{example[:57]}..."
+        return [Note(where, f"not a row of data, as in {example!r}", "left out")]
 
     def place(self, row: int) -> str:
         return f"{self.grid.source}, row {self.grid.numbers[self.body[row]]}"
@@ -127,7 +135,11 @@ class Table:
         if self.decimal_option:
             return self.decimal_option
         some = self.body[:: max(1, len(self.body) // _ROWS_OF_EVIDENCE)]
-        return decimal_mark((cell for k in some for cell in self.grid.rows[k]), self.grid.source)
+        rows = [self.grid.rows[k] for k in some]
+        # Semicolons come from lands where 1.250 after 980 means twelve hundred and fifty.
+        doubt = self.grid.delimiter == ";" and any(map(may_be_grouped, zip(*rows, strict=False)))
+        cells = (cell for row in rows for cell in row)
+        return decimal_mark(cells, self.grid.source, doubt_points=doubt)
 
     def require_whole_rows(self) -> None:
         """In text, a lost or added cell would put the others under the wrong headings."""
@@ -145,7 +157,8 @@ class Table:
             long = len(grid.rows[index]) > max(expected, usual if grid.delimiter != "," else 0)
             if long or grid.widths[index] < min(expected, usual):
                 raise InputError(
-                    f"{self.place(row)} has {grid.widths[index]} values; the table has {expected}"
+                    f"{self.place(row)} has {counted(grid.widths[index], 'value')}; the table "
+                    f"has {expected}"
                 )
 
 

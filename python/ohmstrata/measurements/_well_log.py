@@ -79,6 +79,9 @@ class WellLog(Frozen):
             raise InputError(f"depth holds {repeated[0]:g} twice; each depth may appear once")
         if not isinstance(curves, Mapping):
             raise InputError(f"curves is {curves!r:.60}; it must map names to values")
+        for label, texts in (("units", units), ("descriptions", descriptions), ("header", header)):
+            if not isinstance(texts, Mapping | None):
+                raise InputError(f"{label} is {texts!r:.60}; it must map names to text")
         values = {str(key): _curve(str(key), curves[key], depths.size)[order] for key in curves}
         unit = depth_unit_name(str(depth_unit))
         if unit is None:
@@ -124,10 +127,7 @@ class WellLog(Frozen):
         # The margin keeps an end sample that a change of unit has rounded.
         inside = (self.depth >= low - 1e-6) & (self.depth <= high + 1e-6)
         if not inside.any():
-            raise InputError(
-                "top and base enclose no samples; the log runs from "
-                f"{self.label(self.depth[0])} to {self.label(self.depth[-1])}"
-            )
+            raise InputError(f"top and base enclose no samples; the log runs from {self.extent}")
         part = WellLog(
             self.depth[inside],
             {name: values[inside] for name, values in self.curves.items()},
