@@ -41,18 +41,18 @@ struct ModesProblem {
   const double* resistivity;
 };
 
-// Turns the responses between patterns into a signal; see `focus`.
+// Turns the responses between patterns into a signal; see `Focuser`.
 class Focusing {
  public:
   virtual ~Focusing();
-  virtual double solve(double* response, double* currents, double* adjoint) const = 0;
+  virtual double solve(const double* response, double* currents, double* adjoint) = 0;
 };
 
 // `factor` times each signal is added to `values`, and so to `derivatives` unless that is null.
 struct ModesReadings {
   const Segment* segments;
   std::size_t segment_count, patterns;
-  const Focusing* focusing;
+  Focusing* focusing;
   double factor;
   std::size_t count;
   const double* depth;

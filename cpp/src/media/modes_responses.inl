@@ -44,8 +44,7 @@ class Pieces {
       base = readings.depth[r] > base ? readings.depth[r] : base;
     }
     first_bed = locate_bed(problem, top + readings.segments[0].top);
-    last_bed = locate_bed(
-        problem, base + readings.segments[readings.segment_count - 1].base);
+    last_bed = locate_bed(problem, base + readings.segments[readings.segment_count - 1].base);
     const std::size_t beds = last_bed - first_bed + 1;
     Piece* const pieces = pieces_.reserve(count * (readings.segment_count + beds));
     std::size_t* const starts = starts_.reserve(beds + 1);

@@ -28,10 +28,10 @@ class Solver final : public ModesSolver {
       pieces.cut(beds_.problem, readings, first, count);
       responses.compute(count, n, response);
       for (std::size_t r = 0; r < count; ++r) {
-        double* const currents = weights + 2 * r * n;
+        double* const currents = readings.derivatives ? weights + 2 * r * n : nullptr;
         readings.values[first + r] +=
-            readings.factor *
-            readings.focusing->solve(response + r * n * n, currents, currents + n);
+            readings.factor * readings.focusing->solve(response + r * n * n, currents,
+                                                       currents ? currents + n : nullptr);
       }
       if (readings.derivatives) sensitivity.add(first, count, weights);
     }

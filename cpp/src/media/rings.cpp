@@ -12,13 +12,14 @@
 #include "numerics/parallel.hpp"
 #include "numerics/require.hpp"
 #include "sondes/filters.hpp"
+#include "sondes/focusing.hpp"
 
 namespace ohmstrata {
 namespace {
 
 constexpr double kLeastRadius = 4e-3, kGreatestRadius = 1e4;
 constexpr int kFirstInterval = -28;  // of radii; ln(kLeastRadius) / kRingsStep
-constexpr double kLastFelt = 18;     // lambda times the radius of the hole
+constexpr double kLastFelt = 16;     // lambda times the distance to the wall
 
 BesselPlace place_of(double radius) {
   static const std::vector<double> table =
@@ -42,7 +43,7 @@ struct Family {
 };
 
 bool same_segments(const Sonde::Model& a, const Sonde::Model& b) {
-  return a.electrode == b.electrode &&
+  return a.electrode == b.electrode && a.design.output.size() == b.design.output.size() &&
          std::ranges::equal(a.segments, b.segments, [](auto& s, auto& t) {
            return std::tie(s.top, s.base, s.weight, s.pattern, s.source, s.receiver) ==
                   std::tie(t.top, t.base, t.weight, t.pattern, t.source, t.receiver);
@@ -62,15 +63,15 @@ Geometry make_geometry(const Sonde::Model& model) {
 // Evaluates one model after another, on one thread.
 class Evaluator {
  public:
-  Evaluator(std::span<const Sonde> sondes, const double* wavenumber, std::size_t rings,
-            std::size_t patterns)
+  Evaluator(std::span<const Sonde> sondes, std::span<const Family> families,
+            const double* wavenumber, std::size_t rings, std::size_t patterns)
       : sondes_(sondes),
+        families_(families),
         parameters_(2 * rings - 1),
         arrays_((2 + parameters_ + kRingsScratch * rings) * kRingsNodes),
         places_(rings),
         entries_(patterns * patterns),
         factors_(patterns * patterns),
-        response_(patterns * patterns),
         currents_(patterns),
         adjoint_(patterns) {
     model_.rings = rings;
@@ -78,23 +79,26 @@ class Evaluator {
     model_.place = places_.data();
     model_.kernel = arrays_.data() + kRingsNodes;
     model_.scratch = model_.kernel + (1 + parameters_) * kRingsNodes;
+    for (const Family& family : families) {
+      for (const Geometry& each : family.geometries)
+        focusers_.emplace_back(sondes[each.sondes[0]].model().design, each.filters.electrode);
+    }
   }
 
-  void run(const std::vector<Family>& families, const double* resistivity, const double* radius,
-           double* readings, double* derivatives) {
+  void run(const double* resistivity, const double* radius, double* readings, double* derivatives) {
     model_.resistivity = resistivity;
     model_.radius = radius;
     model_.derivatives = derivatives ? model_.kernel + kRingsNodes : nullptr;
     for (std::size_t k = 1; k < model_.rings; ++k) places_[k] = place_of(radius[k - 1]);
-    for (const Family& family : families) {
+    for (Focuser* focuser = focusers_.data(); const Family& family : families_) {
       compute_kernel(family);
       for (const Geometry& geometry : family.geometries) {
-        const NodeRows rows{geometry.rows.data(), geometry.filters.pairs.size(), model_.nodes};
-        kernels_.row_products(rows, model_.kernel, entries_.data());
+        respond(geometry, *focuser);
         for (const std::size_t s : geometry.sondes) {
-          readings[s] = read(sondes_[s].model(), geometry,
+          readings[s] = read(sondes_[s].model(), geometry, *focuser,
                              derivatives ? derivatives + s * parameters_ : nullptr);
         }
+        ++focuser;
       }
     }
   }
@@ -103,27 +107,38 @@ class Evaluator {
   void compute_kernel(const Family& family) {
     model_.mandrel = family.mandrel;
     model_.omega_mu = family.omega_mu;
-    model_.nodes = kRingsNodes;
+    model_.nodes = model_.felt = kRingsNodes;
     if (family.kind == SondeKind::coils) return kernels_.rings_coils(model_);
-    if (family.kind == SondeKind::bands) places_[0] = place_of(family.mandrel);
-    while (family.kind == SondeKind::points && model_.nodes > kWidestVector &&
-           model_.wavenumber[model_.nodes - kWidestVector] * model_.radius[0] > kLastFelt) {
-      model_.nodes -= kWidestVector;
+    const double mud = model_.radius[0] - family.mandrel;
+    while (model_.felt > kWidestVector &&
+           model_.wavenumber[model_.felt - kWidestVector] * mud > kLastFelt) {
+      model_.felt -= kWidestVector;
     }
+    if (family.kind == SondeKind::points) model_.nodes = model_.felt;
+    if (family.kind == SondeKind::bands) places_[0] = place_of(family.mandrel);
     kernels_.rings_electrodes(model_);
   }
 
-  double read(const Sonde::Model& sonde, const Geometry& geometry, double* row) {
+  void respond(const Geometry& geometry, Focuser& focuser) {
     const PatternFilters& filters = geometry.filters;
-    const std::size_t n = filters.electrode.size(), pairs = filters.pairs.size();
-    const double *rho = model_.resistivity, formation = 1 / rho[model_.rings - 1];
-    std::fill_n(response_.begin(), n * n, 0.0);
-    for (std::size_t p = 0; p < pairs; ++p) {
-      const auto [k, l] = filters.pairs[p];
-      response_[k * n + l] = response_[l * n + k] = entries_[p] + rho[0] * filters.direct[p];
+    kernels_.row_products({geometry.rows.data(), filters.pairs.size(), model_.nodes}, model_.kernel,
+                          entries_.data());
+    const double mud = model_.resistivity[0];
+    for (std::size_t p = 0; const auto& [k, l] : filters.pairs) {
+      focuser.response(k, l) = entries_[p] + mud * filters.direct[p];
+      ++p;
     }
-    const double signal = sonde.constant * focus(sonde.design, filters.electrode, response_.data(),
-                                                 currents_.data(), adjoint_.data());
+    focuser.prepare(model_.derivatives != nullptr);
+  }
+
+  double read(const Sonde::Model& sonde, const Geometry& geometry, const Focuser& focuser,
+              double* row) {
+    const PatternFilters& filters = geometry.filters;
+    const std::size_t pairs = filters.pairs.size();
+    const double *rho = model_.resistivity, formation = 1 / rho[model_.rings - 1];
+    const double signal =
+        sonde.constant *
+        focuser.solve(sonde.design, row ? currents_.data() : nullptr, adjoint_.data());
     const bool coils = sonde.design.kind == SondeKind::coils;
     const Sloped uniform = coils ? sonde.uniform_conductivity(formation) : Sloped{0, 0};
     const Sloped reading = sonde.reading(signal + uniform.value);
@@ -134,11 +149,11 @@ class Evaluator {
       const double both = adjoint_[k] * currents_[l] + (k == l ? 0 : adjoint_[l] * currents_[k]);
       factors_[p] = both * sonde.constant * reading.slope;
     }
-    kernels_.row_combination({geometry.rows.data(), pairs, kRingsNodes}, factors_.data(),
+    kernels_.row_combination({geometry.rows.data(), pairs, model_.felt}, factors_.data(),
                              arrays_.data());
     const std::size_t skipped = coils ? 0 : 1;
     kernels_.row_products(
-        {model_.derivatives + skipped * kRingsNodes, parameters_ - skipped, model_.nodes},
+        {model_.derivatives + skipped * kRingsNodes, parameters_ - skipped, model_.felt},
         arrays_.data(), row + skipped);
     if (coils) {
       row[model_.rings - 1] -= reading.slope * uniform.slope * formation * formation;
@@ -151,11 +166,13 @@ class Evaluator {
   }
 
   std::span<const Sonde> sondes_;
+  std::span<const Family> families_;
   const Kernels& kernels_ = kernels();
   std::size_t parameters_;
   AlignedArray arrays_;  // a combined filter, the kernel, its derivatives, and scratch
   std::vector<BesselPlace> places_;
-  std::vector<double> entries_, factors_, response_, currents_, adjoint_;
+  std::vector<double> entries_, factors_, currents_, adjoint_;
+  std::vector<Focuser> focusers_;  // one for each geometry
   RingsModel model_{};
 };
 
@@ -227,13 +244,12 @@ void RingsMedium::evaluate(std::size_t rings, std::span<const double> resistivit
 
   if (models == 0) return;
   parallel_for(models, prepared_->nanoseconds, [&](std::size_t begin, std::size_t end) {
-    Evaluator evaluator(prepared_->sondes, prepared_->wavenumber.data(), rings,
+    Evaluator evaluator(prepared_->sondes, prepared_->families, prepared_->wavenumber.data(), rings,
                         prepared_->patterns);
     for (std::size_t k = begin; k < end; ++k) {
       double* const out = readings.data() + k * size();
       double* const rows = entries ? &derivatives[k * entries] : nullptr;
-      evaluator.run(prepared_->families, &resistivity[k * rings], &radius[k * (rings - 1)], out,
-                    rows);
+      evaluator.run(&resistivity[k * rings], &radius[k * (rings - 1)], out, rows);
       for (const std::size_t s : prepared_->pads) {
         out[s] = resistivity[k * rings + 1];
         for (std::size_t p = 0; rows && p < parameters; ++p) rows[s * parameters + p] = p == 1;

@@ -16,30 +16,60 @@ struct Bessels {
   ComplexLanes i0, i1, k0, k1;
 };
 
-inline Bessels bessels(ComplexLanes gamma, ComplexLanes log_gamma, double radius, Lanes unseen) {
-  const ComplexLanes z = choose(unseen > 0.0, ComplexLanes(1.0), radius * gamma);
-  const ComplexLanes quarter = 0.25 * (z * z);
-  const double size = ::sqrt(::sqrt(largest(squared_size(quarter))));
-  ComplexLanes term = 1.0, i0 = 1.0, i1 = 1.0, rest = 0.0;
-  double harmonic = 0, bound = 1;
-  for (double n = 1; bound > 1e-17 || n < 3; ++n) {
-    term = (1 / (n * n)) * (term * quarter);
-    harmonic += 1 / n;
-    i0 += term;
-    i1 += (1 / (n + 1)) * term;
-    rest += harmonic * term;
-    bound *= size * size / (n * n);
+// The power series in z^2 / 4 of I0, of 2 I1 / z, and of the part of K0 that has no logarithm.
+struct BesselSeries {
+  static constexpr std::size_t kTerms = 40;
+  double terms[kTerms][3] = {{1, 1, 0}};
+
+  constexpr BesselSeries() {
+    double harmonic = 0;
+    for (std::size_t k = 1; k < kTerms; ++k) {
+      const auto n = static_cast<double>(k);
+      terms[k][0] = terms[k - 1][0] / (n * n);
+      terms[k][1] = terms[k][0] / (n + 1);
+      terms[k][2] = terms[k][0] * (harmonic += 1 / n);
+    }
   }
-  i1 *= 0.5 * z;
-  const ComplexLanes k0 = rest - (log_gamma + ::log(radius / 2) + 0.5772156649015329) * i0;
-  return {i0, i1, k0, (1.0 / z - i1 * k0) / i0};
+};
+constexpr BesselSeries kBesselSeries;
+
+// `log_half` is ln(z / 2) plus Euler's constant.
+OHMSTRATA_INLINE Bessels bessels(ComplexLanes z, ComplexLanes log_half, Lanes unseen) {
+  z = choose(unseen > 0.0, ComplexLanes(1.0), z);
+  const ComplexLanes quarter = 0.25 * (z * z);
+  const Lanes size = 0.25 * squared_size(z), twice_real = 2.0 * quarter.re, square = size * size;
+  const double greatest = largest(size);
+  std::size_t last = 2;
+  for (double power = greatest * greatest;
+       last + 1 < BesselSeries::kTerms && power * kBesselSeries.terms[last][0] > 1e-17; ++last) {
+    power *= greatest;
+  }
+  // Real coefficients allow Goertzel's recurrence, which is half the work of Horner's.
+  Lanes next[3] = {0.0, 0.0, 0.0}, after[3] = {0.0, 0.0, 0.0};
+  for (std::size_t k = last; k > 0; --k) {
+    OHMSTRATA_UNROLL for (std::size_t s = 0; s < 3; ++s) {
+      const Lanes rest = minus_mul_add(square, after[s], kBesselSeries.terms[k][s]);
+      after[s] = next[s], next[s] = mul_add(twice_real, next[s], rest);
+    }
+  }
+  ComplexLanes sums[3];
+  OHMSTRATA_UNROLL for (std::size_t s = 0; s < 3; ++s) {
+    sums[s] = {
+        mul_add(next[s], quarter.re, minus_mul_add(square, after[s], kBesselSeries.terms[0][s])),
+        next[s] * quarter.im};
+  }
+  const ComplexLanes i0 = sums[0], i1 = sums[1] * (0.5 * z), k0 = sums[2] - log_half * i0;
+  return {i0, i1, k0, (1.0 - z * i1 * k0) / (z * i0)};
 }
 
 void rings_coils(const RingsModel& model) {
   const FlushSubnormals flush;
   const std::size_t faces = model.rings - 1;
-  // Per face: y, E there over E at the face before, and gamma^2 of the ring outside.
+  // Per face: y, and E there over E at the face before.
   ComplexLanes* const saved = reinterpret_cast<ComplexLanes*>(model.scratch);
+  double* const log_radius = reinterpret_cast<double*>(saved + 2 * faces);
+  for (std::size_t face = 0; face < faces; ++face)
+    log_radius[face] = ::log(model.radius[face] / 2) + 0.5772156649015329;
   for (std::size_t k = 0; k < model.nodes; k += kLanes) {
     const Lanes lambda = load(model.wavenumber + k);
     const auto squared = [&](std::size_t ring) {
@@ -60,14 +90,14 @@ void rings_coils(const RingsModel& model) {
         continue;
       }
       Lanes unseen = beyond(r);
-      Bessels f = bessels(gamma, log_gamma, r, unseen);
+      Bessels f = bessels(r * gamma, log_gamma + log_radius[face], unseen);
       const ComplexLanes per_field = 1.0 / (f.k1 + b * f.i1), w = 1.0 / (r * gamma);
       const ComplexLanes far = gamma * (w * (0.5 + 0.375 * (w * (w - 1.0))) - 1.0);
       saved[2 * face] = y = choose(unseen > 0.0, far, gamma * (b * f.i0 - f.k0) * per_field);
       saved[2 * face + 1] = choose(unseen > 0.0, ComplexLanes(0.0), outer_field * per_field);
 
       gamma = root(squared(face)), log_gamma = 0.5 * logarithm(squared(face));
-      f = bessels(gamma, log_gamma, r, unseen = beyond(r));
+      f = bessels(r * gamma, log_gamma + log_radius[face], unseen = beyond(r));
       const ComplexLanes scale =
           choose(unseen > 0.0, ComplexLanes(0.0), 1.0 / (gamma * f.i0 - y * f.i1));
       b = (gamma * f.k0 + y * f.k1) * scale;

@@ -11,7 +11,7 @@ struct Ratios {
   Lanes p, q, s;  // s lacks its factor exp(-2 x)
 };
 
-inline Lanes bessel_ratio(const BesselPlace& place, std::size_t ratio, std::size_t k) {
+OHMSTRATA_INLINE Lanes bessel_ratio(const BesselPlace& place, std::size_t ratio, std::size_t k) {
   const double* terms = place.table + ratio * kBesselTerms * kBesselIntervals + k;
   Lanes value = load(terms + (kBesselTerms - 1) * kBesselIntervals);
   for (std::size_t j = kBesselTerms - 1; j-- > 0;) {
@@ -20,8 +20,25 @@ inline Lanes bessel_ratio(const BesselPlace& place, std::size_t ratio, std::size
   return value;
 }
 
-inline Ratios ratios_at(const BesselPlace& place, std::size_t k) {
+OHMSTRATA_INLINE Ratios ratios_at(const BesselPlace& place, std::size_t k) {
   return {bessel_ratio(place, 0, k), bessel_ratio(place, 1, k), bessel_ratio(place, 2, k)};
+}
+
+// Carries `outer` and `admittance` across the ring inside `face`. Returns the fall of U squared.
+OHMSTRATA_INLINE Lanes cross_ring(const RingsModel& model, std::size_t face, std::size_t k,
+                                  Ratios& outer, Lanes& admittance) {
+  const double rho = model.resistivity[face];
+  const double width = model.radius[face] - (face ? model.radius[face - 1] : model.mandrel);
+  const Ratios inner = ratios_at(model.place[face], k);
+  const Lanes load_ratio = admittance * rho, matched = outer.p + load_ratio;
+  const Lanes fade = outer.s * decay(-2 * width * load(model.wavenumber + k));
+  // beta at the inner radius is reflected / whole.
+  const Lanes reflected = (outer.q - load_ratio) * fade, whole = matched * inner.s;
+  const Lanes scale = 1.0 / (whole + reflected);
+  admittance = (inner.q * whole - reflected * inner.p) * scale * (1 / rho);
+  const Lanes fall = fade * inner.s * (inner.p + inner.q) * (outer.p + outer.q) * scale * scale;
+  outer = inner;
+  return fall;
 }
 
 template <bool kDerivatives>
@@ -32,32 +49,21 @@ void electrode_kernel(const RingsModel& model) {
   const auto saved = [&](std::size_t face, std::size_t which) {
     return model.scratch + (2 * face + which) * kLanes;
   };
-  for (std::size_t k = 0; k < model.nodes; k += kLanes) {
+  for (std::size_t k = model.felt; k < model.nodes; k += kLanes)
+    store(model.kernel + k, rho[0] / bessel_ratio(model.place[0], 1, k));
+  for (std::size_t k = 0; k < model.felt; k += kLanes) {
     const Lanes lambda = load(model.wavenumber + k);
     Ratios outer = ratios_at(model.place[faces], k);
     Lanes admittance = outer.q * (1 / rho[faces]), energy = 0.0;
 
-    // Crosses the ring inside `face`, inwards. Returns the fall of U squared.
-    const auto cross = [&](std::size_t face, double inner_radius) {
-      const Ratios inner = ratios_at(model.place[face], k);
-      const Lanes load_ratio = admittance * rho[face], matched = outer.p + load_ratio;
-      const Lanes fade = outer.s * decay(-2 * (model.radius[face] - inner_radius) * lambda);
-      // beta at the inner radius is reflected / whole.
-      const Lanes reflected = (outer.q - load_ratio) * fade, whole = matched * inner.s;
-      const Lanes scale = 1.0 / (whole + reflected);
-      admittance = (inner.q * whole - reflected * inner.p) * scale * (1 / rho[face]);
-      const Lanes fall = fade * inner.s * (inner.p + inner.q) * (outer.p + outer.q) * scale * scale;
-      outer = inner;
-      return fall;
-    };
     for (std::size_t face = faces - 1; face > 0; --face) {
       if constexpr (kDerivatives) store(saved(face, 0), admittance);
-      const Lanes fall = cross(face, model.radius[face - 1]);
+      const Lanes fall = cross_ring(model, face, k, outer, admittance);
       if constexpr (kDerivatives) store(saved(face, 1), fall);
     }
     const Lanes at_wall = admittance;
     if (model.mandrel > 0) {
-      const Lanes fall = cross(0, model.mandrel), kernel = 1.0 / admittance;
+      const Lanes fall = cross_ring(model, 0, k, outer, admittance), kernel = 1.0 / admittance;
       store(model.kernel + k, kernel);
       energy = kernel * kernel * fall;
     } else {
@@ -113,16 +119,26 @@ void row_products(const NodeRows& rows, const double* vector, double* out) {
   }
 }
 
+// From node k on, in blocks of as many vectors as the registers hold, and then in smaller ones.
+template <std::size_t kVectors>
+void combine_rows(const NodeRows& rows, const double* factors, double* out, std::size_t k) {
+  for (; k + kVectors * kLanes <= rows.nodes; k += kVectors * kLanes) {
+    Lanes sums[kVectors];
+    for (Lanes& each : sums) each = 0.0;
+    const double* row = rows.values + k;
+    for (std::size_t r = 0; r < rows.count; ++r, row += kRingsNodes) {
+      OHMSTRATA_UNROLL for (std::size_t v = 0; v < kVectors; ++v) {
+        sums[v] = mul_add(load(row + v * kLanes), factors[r], sums[v]);
+      }
+    }
+    for (std::size_t v = 0; v < kVectors; ++v) store(out + k + v * kLanes, sums[v]);
+  }
+  if constexpr (kVectors > 1) combine_rows<kVectors / 2>(rows, factors, out, k);
+}
+
 // out = the sum of the rows, each times its factor.
 void row_combination(const NodeRows& rows, const double* factors, double* out) {
-  Lanes sums[kRingsNodes / kLanes];
-  for (Lanes& each : sums) each = 0.0;
-  for (std::size_t r = 0; r < rows.count; ++r) {
-    for (std::size_t v = 0; v < kRingsNodes / kLanes; ++v) {
-      sums[v] = mul_add(load(rows.values + r * kRingsNodes + v * kLanes), factors[r], sums[v]);
-    }
-  }
-  for (std::size_t v = 0; v < kRingsNodes / kLanes; ++v) store(out + v * kLanes, sums[v]);
+  combine_rows<10>(rows, factors, out, 0);
 }
 
 }  // namespace

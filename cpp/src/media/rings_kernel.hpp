@@ -21,6 +21,7 @@ struct RingsModel {
   const double* resistivity;
   const double* radius;
   std::size_t nodes;  // padded
+  std::size_t felt;   // those that reach the wall; derivatives are set for these alone
   const double* wavenumber;
   double mandrel;            // its radius, or zero
   const BesselPlace* place;  // of the mandrel, then of each radius; not for coils

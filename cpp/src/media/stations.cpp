@@ -49,7 +49,8 @@ LogTask StationSignals::task() {
 
 void StationSignals::add_to_log() const {
   const std::vector<Station>& stations = log_.sonde.design.stations;
-  const auto cost = static_cast<double>(stations.size() * (1 + derivatives_.size() / depth_.size()));
+  const auto cost =
+      static_cast<double>(stations.size() * (1 + derivatives_.size() / depth_.size()));
   parallel_for(log_.depth.size(), cost, [&](std::size_t begin, std::size_t end) {
     for (std::size_t use = begin * stations.size(); use < end * stations.size(); ++use) {
       const std::size_t r = use / stations.size(), place = place_[use];

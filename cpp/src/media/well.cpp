@@ -15,6 +15,7 @@
 #include "numerics/parallel.hpp"
 #include "numerics/quadrature.hpp"
 #include "numerics/require.hpp"
+#include "sondes/focusing.hpp"
 #include "sondes/model.hpp"
 
 namespace ohmstrata {
@@ -29,13 +30,16 @@ constexpr std::size_t kReadingsPerTask = 24;
 
 class SondeFocusing final : public Focusing {
  public:
-  explicit SondeFocusing(const Sonde::Model& sonde) : sonde_(sonde) {}
-  double solve(double* response, double* currents, double* adjoint) const override {
-    return focus(sonde_.design, sonde_.electrode, response, currents, adjoint);
+  explicit SondeFocusing(const Sonde::Model& sonde)
+      : design_(sonde.design), focuser_(sonde.design, sonde.electrode) {}
+  double solve(const double* response, double* currents, double* adjoint) override {
+    focuser_.prepare(response, currents != nullptr);
+    return focuser_.solve(design_, currents, adjoint);
   }
 
  private:
-  const Sonde::Model& sonde_;
+  const SondeDesign& design_;
+  Focuser focuser_;
 };
 
 void validate(const Well& well, std::span<const Log> logs) {
@@ -115,12 +119,13 @@ void read_points(const Well& well, const LogTask& task, double tolerance) {
     }
   }
   std::vector<double> matrix(n * n), currents(n), adjoint(n);
+  SondeFocusing focusing(sonde);
   for (std::size_t r = 0; r < count; ++r) {
     for (const Response& each : responses)
       matrix[each.source * n + each.receiver] = matrix[each.receiver * n + each.source] =
           each.values[r];
-    task.values[r] = sonde.constant * focus(sonde.design, sonde.electrode, matrix.data(),
-                                     currents.data(), adjoint.data());
+    task.values[r] =
+        sonde.constant * focusing.solve(matrix.data(), currents.data(), adjoint.data());
     for (const Response& each : responses) {
       if (!task.derivatives) break;
       const double share = sonde.constant * adjoint[each.receiver] * currents[each.source];
@@ -197,13 +202,12 @@ void read_family(const Well& well, std::span<const LogTask> tasks, const Accurac
   parallel_for(pieces.size(), properties ? 4e5 : 4e4, [&](std::size_t begin, std::size_t end) {
     for (const auto& [task, first] : std::span(pieces).subspan(begin, end - begin)) {
       const Sonde::Model& sonde = task->sonde;
-      const SondeFocusing focusing(sonde);
+      SondeFocusing focusing(sonde);
       const std::size_t row = properties ? first : 0;
-      solver->read({sonde.segments.data(), sonde.segments.size(), sonde.electrode.size(),
-                      &focusing, sonde.constant,
-                      std::min(kReadingsPerTask, task->depth.size() - first), &task->depth[first],
-                      task->values + first, task->derivatives, task->row_start + row,
-                      task->first_column + row});
+      solver->read({sonde.segments.data(), sonde.segments.size(), sonde.electrode.size(), &focusing,
+                    sonde.constant, std::min(kReadingsPerTask, task->depth.size() - first),
+                    &task->depth[first], task->values + first, task->derivatives,
+                    task->row_start + row, task->first_column + row});
     }
   });
 }
@@ -266,11 +270,11 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
   std::list<StationSignals> signals;
   for (std::size_t offset = 0; const Log& log : logs) {
     const LogTask whole{log.sonde->model(),
-                    log.depth,
-                    readings.data() + offset,
-                    layout ? derivatives.data() : nullptr,
-                    layout ? layout->row_start.data() + offset : nullptr,
-                    layout ? layout->first_column.data() + offset : nullptr};
+                        log.depth,
+                        readings.data() + offset,
+                        layout ? derivatives.data() : nullptr,
+                        layout ? layout->row_start.data() + offset : nullptr,
+                        layout ? layout->first_column.data() + offset : nullptr};
     const SondeDesign& design = whole.sonde.design;
     offset += log.depth.size();
     if (log.depth.empty()) continue;

@@ -32,8 +32,12 @@ struct Complex {
   template <class U>
   Complex(const Complex<U>& other) : re(other.re), im(other.im) {}
 
-  friend OHMSTRATA_INLINE Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
-  friend OHMSTRATA_INLINE Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
+  friend OHMSTRATA_INLINE Complex operator+(Complex a, Complex b) {
+    return {a.re + b.re, a.im + b.im};
+  }
+  friend OHMSTRATA_INLINE Complex operator-(Complex a, Complex b) {
+    return {a.re - b.re, a.im - b.im};
+  }
   friend OHMSTRATA_INLINE Complex operator-(Complex a) { return {-a.re, -a.im}; }
   friend OHMSTRATA_INLINE Complex operator*(Complex a, Complex b) {
     return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
@@ -80,7 +84,8 @@ inline ComplexLanes logarithm(ComplexLanes z) {
 }
 
 #ifdef OHMSTRATA_ARCH
-// size x exp(i phase), for the moderate phases that a decay leaves. One reduction serves both parts.
+// size x exp(i phase), for the moderate phases that a decay leaves. One reduction serves both
+// parts.
 OHMSTRATA_INLINE ComplexLanes polar(Lanes size, Lanes phase) {
   constexpr double kRounder = 0x1.8p52;  // leaves the count of half turns in the low bits
   const Lanes shifted = mul_add(phase, 0.3183098861837907, kRounder), turns = shifted - kRounder;

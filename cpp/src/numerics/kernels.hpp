@@ -10,6 +10,7 @@
 #include "media/halfspace_kernel.hpp"
 #include "media/modes_kernel.hpp"
 #include "media/rings_kernel.hpp"
+#include "sondes/bands_kernel.hpp"
 
 namespace ohmstrata {
 
@@ -24,6 +25,8 @@ struct Kernels {
   void (*rings_coils)(const RingsModel&);
   void (*row_products)(const NodeRows&, const double* vector, double* out);
   void (*row_combination)(const NodeRows&, const double* factors, double* out);
+  void (*eliminate_bands)(const BandSystem&);
+  void (*share_band_currents)(const BandSystem&);
   ModesSolver* (*make_modes_solver)(const ModesProblem&);
 };
 

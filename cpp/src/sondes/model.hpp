@@ -42,9 +42,4 @@ struct Sonde::Model {
   Sloped reading(double calibrated) const;
 };
 
-// Solves the conditions. `response` is the symmetric matrix between patterns, and may be
-// overwritten. Returns the signal, whose change is sum(adjoint[k] d response[k][l] currents[l]).
-double focus(const SondeDesign& design, std::span<const std::size_t> electrode, double* response,
-             double* currents, double* adjoint);
-
 }  // namespace ohmstrata

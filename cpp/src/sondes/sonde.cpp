@@ -7,6 +7,7 @@
 #include "numerics/bessel.hpp"
 #include "numerics/require.hpp"
 #include "sondes/filters.hpp"
+#include "sondes/focusing.hpp"
 #include "sondes/model.hpp"
 
 namespace ohmstrata {
@@ -136,7 +137,7 @@ void cut_into_segments(Sonde::Model& model, int fineness) {
 // The signal in a uniform medium of unit resistivity; for coils, per unit of a low conductivity.
 double uniform_signal(const Sonde::Model& model) {
   const std::size_t n = model.electrode.size();
-  std::vector<double> response(n * n), currents(n), adjoint(n);
+  std::vector<double> response(n * n);
   if (model.design.kind == SondeKind::bands) {
     const PatternFilters filters = pattern_filters(model, /*mirror=*/false);
     for (std::size_t k = 0; k < filters.nodes.size(); ++k) {
@@ -157,8 +158,9 @@ double uniform_signal(const Sonde::Model& model) {
     }
   }
   const double largest = std::ranges::max(response, {}, [](double v) { return std::abs(v); });
-  const double signal =
-      focus(model.design, model.electrode, response.data(), currents.data(), adjoint.data());
+  Focuser focuser(model.design, model.electrode);
+  focuser.prepare(response.data(), /*with_currents=*/false);
+  const double signal = focuser.solve(model.design, nullptr, nullptr);
   require(std::isfinite(signal) && std::abs(signal) > 1e-12 * std::abs(largest),
           "the sonde's conditions give no signal in a uniform medium");
   return signal;
