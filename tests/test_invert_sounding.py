@@ -139,6 +139,12 @@ def test_a_thin_layer_is_known_only_by_one_number(rho, resolved):
         assert residual @ residual <= 30 * result.chi2 + 4.3 * max(result.reduced_chi2, 1)
 
 
+def test_a_layer_that_may_be_endless_has_no_deepest_base():
+    result = oh.invert_sounding(measured(oh.Layers([30, 300], [5])), layers=3, error=0.03)
+    ranges = result.equivalence.ranges
+    assert ranges["thickness"][1, 1] == ranges["depth"][1, 1] == np.inf
+
+
 def test_ranges_are_two_deviations_where_the_problem_is_linear():
     result = oh.invert_sounding(measured(oh.Layers([30, 300], [5]), noise=0.005), layers=2)
     widths = np.diff(np.log(result.equivalence.ranges["resistivity"]))[:, 0]

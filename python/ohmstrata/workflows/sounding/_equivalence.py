@@ -149,6 +149,10 @@ def _open_ends(layering: Layering, ranges: dict[str, Floats]) -> None:
             row[0] = 0
         if layering.known[1, column] == np.inf and row[1] > high[column] / 1.5:
             row[1] = np.inf
+    # Nor has the base of a layer that can thicken for ever, or any base below it.
+    for k in np.flatnonzero(np.cumsum(ranges["thickness"][:, 1]) == np.inf):
+        if not layering.knowledge.of("depth", int(k)).firmness:
+            ranges["depth"][k, 1] = np.inf
 
 
 def _open_partners(layering: Layering, ranges: dict[str, Floats]) -> None:

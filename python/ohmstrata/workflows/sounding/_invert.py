@@ -233,7 +233,8 @@ def _assumptions(layering: Layering, solution: Solution, shifts: Floats) -> Iter
     for k in np.flatnonzero(data.demoted > 1):
         off = data.sounding.rhoa[k] / solution.predicted[k] - 1
         where = f"row {data.sounding.rows[k]} (spacing {data.array.spacing[k]:g} m)"
-        yield Note(where, f"it is {off:+.0%} off the fit", "down-weighted")
+        side = "above" if off > 0 else "below"
+        yield Note(where, f"it is {abs(off):.0%} {side} the fit", "down-weighted")
     if not data.stated:
         yield Note("error", "none is given", f"estimated as {data.error[0]:.1%} from the misfit")
     elif (excess := np.sqrt(solution.reduced_chi2)) > 1.4:
