@@ -92,6 +92,13 @@ def test_a_depth_between_gaps_is_drawn(log):
     assert_allclose(dots, [result.model.rxo[14], result.model.rt[14]])
 
 
+def test_saturation_is_drawn_to_step_at_the_boundaries(log):
+    result = oh.invert_log(log, start=TRUTH, archie=oh.Archie(r0=2))
+    sw, depth = result.plot().axes[5].lines[0].get_data()
+    for end in (depth[:-1], depth[1:]):
+        assert_allclose(end[np.diff(sw) != 0], result.model.boundaries)
+
+
 def test_a_bed_that_cannot_be_fitted_is_said():
     readings = {"LLD": 3, "LLS": 300, "ILD": 3, "ILM": 3}
     assert "misses" in said(oh.invert_bed(readings, start=[3, 3, 0.3], max_iterations=2, **BED))

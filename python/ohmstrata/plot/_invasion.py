@@ -82,7 +82,8 @@ def plot_invasion(
         label="unresolved",
         zorder=0,
     )
-    invasion.fill_betweenx(depth, 0.01, wall, color=GREY, linewidth=0, label="hole")
+    # The hole covers the part of a band that would lie inside it.
+    invasion.fill_betweenx(depth, 0.01, wall, color=GREY, linewidth=0, label="hole", zorder=1.5)
     draw(invasion, "ri", GREEN, result.resolved)
     logarithmic(invasion, (0.7 * wall.min(), 2.6), "Radius (m)")
 

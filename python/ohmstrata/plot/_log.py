@@ -52,7 +52,7 @@ def plot_log(result: "LogResult", top: float | None, base: float | None) -> Figu
     rock = tracks[len(result.tools)]
     limits = decades([*result.measured.values(), model.rt[model.bed_at(shown.depth)]])
     for track, name in zip(tracks, result.tools, strict=False):
-        _draw_curve(track, result, name)
+        _draw_curve(track, result, name, limits)
         logarithmic(
             track, limits, f"{name} (ohm·m)\nmedian misfit {result.median_misfit[name]:.1%}"
         )
@@ -69,9 +69,7 @@ def plot_log(result: "LogResult", top: float | None, base: float | None) -> Figu
     if model.ri is not None:
         _draw_section(tracks[len(result.tools) + 1], model, edges, limits)
     if result.archie:
-        bed = model.bed_at(result.log.depth)
-        sw = result.archie.saturation(model.rt[bed], result.std["rt"][bed])
-        draw_saturation(tracks[-1], result.log.depth / shown.depth_scale, *sw)
+        _draw_bed_saturation(tracks[-1], result)
     for track in tracks:
         if track.get_legend_handles_labels()[0]:
             legend(track)
@@ -124,7 +122,20 @@ def _draw_section(
     bar.set_label("Resistivity (ohm·m)", fontsize=8)
 
 
-def _draw_curve(track: Axes, result: "LogResult", name: str) -> None:
+def _draw_bed_saturation(track: Axes, result: "LogResult") -> None:
+    """A block for each sample, since porosity varies within a bed. It steps where Rt does."""
+    assert result.archie
+    depth, model = result.log.depth, result.model
+    bed = model.bed_at(depth)
+    edges = (depth[1:] + depth[:-1]) / 2
+    crossed = np.diff(bed) > 0
+    edges[crossed] = model.boundaries[bed[:-1][crossed]]
+    ends = np.r_[depth[0], edges.repeat(2), depth[-1]] / result.log.depth_scale
+    sw, log_std = result.archie.saturation(model.rt[bed], result.std["rt"][bed])
+    draw_saturation(track, ends, sw.repeat(2), log_std.repeat(2))
+
+
+def _draw_curve(track: Axes, result: "LogResult", name: str, limits: tuple[float, float]) -> None:
     """At the depths where it was really measured, so that it lines up with the beds."""
     log, shift = result.log, result.shifts[name]
     depth, measured = (log.depth + shift) / log.depth_scale, result.measured[name]
@@ -134,6 +145,6 @@ def _draw_curve(track: Axes, result: "LogResult", name: str) -> None:
     track.plot(measured, depth, color=INK, linewidth=0.9, marker=dots, markersize=3, label=label)
     track.plot(result.predicted[name], depth, color=RED, linewidth=0.9, label="simulated")
     if (odd := result.distrusted[name]).any():
-        track.plot(
-            measured[odd], depth[odd], "x", color=ORANGE, markersize=4, label="spike or clipped"
-        )
+        # A spike that runs off the scale is marked at the edge.
+        marks = measured[odd].clip(1.05 * limits[0], limits[1] / 1.05)
+        track.plot(marks, depth[odd], "x", color=ORANGE, markersize=4, label="spike or clipped")

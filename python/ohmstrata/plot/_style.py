@@ -41,7 +41,7 @@ def grid(axes: Axes) -> None:
 def plain_log_labels(axis: Axis) -> None:
     """1, 10, 100 rather than powers; with 2 and 5 too if the axis is short."""
     low, high = sorted(axis.get_view_interval())
-    marks = LogLocator(subs=(1, 2, 5) if high / low < 40 else (1,), numticks=12)
+    marks = LogLocator(subs=(1, 2, 5) if high / low < 60 else (1,), numticks=12)
     axis.set_major_locator(marks if high / low > 4 else MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
