@@ -7,5 +7,5 @@ from typing import Any
 def optional_library(name: str, needed_by: str) -> Any:
     try:
         return import_module(name)
-    except ImportError as error:
+    except ModuleNotFoundError as error:
         raise ImportError(f"{needed_by} needs {name}: pip install {name}") from error

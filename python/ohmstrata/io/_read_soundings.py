@@ -66,7 +66,7 @@ def read_soundings(
             if tables and not tables[0].headings:
                 shared.append(Note(tables.pop().grid.source, "it has no known headings", "skipped"))
     for grid, tables in zip(grids, sheets, strict=True):
-        kind = None
+        kind: str | None = None
         for count, found in enumerate(tables, 1):
             notes = [*shared, *found.skipped_notes()]
             _limits.require_within(f"{grid.source}, rows", len(found.body), _limits.SURVEY_ROWS)

@@ -187,7 +187,14 @@ def find_tables(
             continue
         # A row that has lost some of its numbers is still a row, and must not vanish.
         after = range(body[0] if start < 0 else start + 1, end)
-        body = [index for index in after if data[index] or is_number(grid.rows[index][0])]
+        lead = next(k for k, cell in enumerate(grid.rows[body[0]]) if is_number(cell))
+        body = [
+            index
+            for index in after
+            if data[index]
+            or is_number((row := grid.rows[index])[0])
+            or (not (comment[index] or summary[index]) and any(map(is_number, row[lead : lead + 1])))
+        ]
         units = _unit_row(grid, start, is_unit) if start >= 0 else []
         pairs = zip_longest(_heading_cells(grid, start), units, fillvalue="") if start >= 0 else ()
         headings = [heading(cell, is_unit, unit) for cell, unit in pairs]
