@@ -38,6 +38,7 @@ add_library(ohmstrata ${library_type}
   cpp/src/numerics/dispatch.cpp
   cpp/src/numerics/filter.cpp
   cpp/src/numerics/parallel.cpp
+  cpp/src/numerics/sparse.cpp
   cpp/src/numerics/quadrature.cpp
   cpp/src/sondes/filters.cpp
   cpp/src/sondes/focusing.cpp

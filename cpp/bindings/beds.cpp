@@ -64,10 +64,11 @@ class BedsSondes {
     const JacobianLayout layout = jacobian_layout(beds, curves, reach, by_boundaries);
     Array readings(reading_count(depths));
     const auto readings_out = mutable_view(readings);
-    return compressed_rows(
-        readings, layout.row_start, layout.first_column, [&](std::span<double> derivatives) {
-          linearize(beds, curves, quadrature_, layout, readings_out, derivatives);
-        });
+    return py::make_tuple(readings) +
+           compressed_rows(
+               layout.row_start, layout.first_column, [&](std::span<double> derivatives) {
+                 linearize(beds, curves, quadrature_, layout, readings_out, derivatives);
+               });
   }
 
  private:

@@ -42,16 +42,16 @@ inline Array empty_array(std::span<const py::ssize_t> shape) {
   return py::reinterpret_steal<Array>(array);
 }
 
-// The readings, and the data, column indices and row pointers of a Jacobian whose rows hold
-// consecutive columns. `fill` writes the readings and the data, without the GIL.
+// The data, column indices and row pointers of a Jacobian whose rows hold consecutive columns.
+// `fill` writes the data, without the GIL.
 template <class Fill>
-py::tuple compressed_rows(const Array& readings, std::span<const std::int64_t> row_start,
+py::tuple compressed_rows(std::span<const std::int64_t> row_start,
                           std::span<const std::int64_t> first_column, Fill fill) {
   if (row_start.back() > std::numeric_limits<std::int32_t>::max()) {
     throw std::invalid_argument("the Jacobian has over 2e9 entries: use a shorter reach");
   }
   Array derivatives(row_start.back());
-  py::array_t<std::int32_t> columns(row_start.back()), starts(readings.size() + 1);
+  py::array_t<std::int32_t> columns(row_start.back()), starts(std::ssize(row_start));
   const auto derivatives_out = mutable_view(derivatives);
   std::int32_t *const column = columns.mutable_data(), *const start = starts.mutable_data();
   {
@@ -64,10 +64,11 @@ py::tuple compressed_rows(const Array& readings, std::span<const std::int64_t> r
                 static_cast<std::int32_t>(first_column[r]));
     }
   }
-  return py::make_tuple(readings, derivatives, columns, starts);
+  return py::make_tuple(derivatives, columns, starts);
 }
 
 void bind_rings(py::module_& module);
+void bind_sparse(py::module_& module);
 void bind_well(py::module_& module);
 void bind_beds(py::module_& module);
 void bind_halfspace(py::module_& module);

@@ -35,10 +35,10 @@ py::object evaluate_well(const std::vector<Sonde>& sondes, const std::vector<Arr
     return readings;
   }
   const WellLayout layout = well_layout(well, logs, reach, properties);
-  return compressed_rows(readings, layout.row_start, layout.first_column,
-                         [&](std::span<double> derivatives) {
-                           evaluate(well, logs, accuracy, readings_out, &layout, derivatives);
-                         });
+  return py::make_tuple(readings) +
+         compressed_rows(layout.row_start, layout.first_column, [&](std::span<double> derivatives) {
+           evaluate(well, logs, accuracy, readings_out, &layout, derivatives);
+         });
 }
 
 }  // namespace

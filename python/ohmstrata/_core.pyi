@@ -3,8 +3,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
-from ohmstrata._arrays import Floats
+from ohmstrata._arrays import Floats, Indices
 
 def set_threads(count: int, /) -> None: ...
 def threads() -> int: ...
@@ -84,3 +85,5 @@ def evaluate_well(
     reach: float,
     /,
 ) -> Any: ...
+def gram_band(matrix: csr_array, weight: Floats, /) -> Floats: ...
+def fold_columns(matrix: csr_array, target: Indices, /) -> Any: ...

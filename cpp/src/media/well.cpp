@@ -262,7 +262,9 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
                    static_cast<std::int64_t>(layout->properties + 1), 1, derivatives.size());
   }
   std::ranges::fill(readings, 0.0);
-  std::ranges::fill(derivatives, 0.0);
+  parallel_for(derivatives.size(), 1, [&](std::size_t begin, std::size_t end) {
+    std::ranges::fill(derivatives.subspan(begin, end - begin), 0.0);
+  });
 
   const std::size_t properties = layout ? layout->properties : 0;
   std::vector<std::vector<LogTask>> families;

@@ -8,6 +8,7 @@
 #include "numerics/complex_lanes.hpp"
 #include "numerics/matrices.inl"
 #include "numerics/eigenmodes.inl"
+#include "numerics/gram.inl"
 #include "sondes/bands.inl"
 #include "media/beds_elimination.inl"
 #include "media/beds_readings.inl"
@@ -23,8 +24,8 @@
 namespace ohmstrata::OHMSTRATA_LEVEL {
 
 extern const Kernels table;
-const Kernels table{eliminate_beds,      read_beds,        evaluate_halfspace, rings_electrodes,
-                    rings_coils,         row_products,     row_combination,    eliminate_bands,
-                    share_band_currents, make_modes_solver};
+const Kernels table{eliminate_beds,      read_beds,    evaluate_halfspace, rings_electrodes,
+                    rings_coils,         row_products, row_combination,    eliminate_bands,
+                    share_band_currents, upper_gram,   make_modes_solver};
 
 }  // namespace ohmstrata::OHMSTRATA_LEVEL

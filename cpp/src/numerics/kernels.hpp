@@ -16,6 +16,7 @@ namespace ohmstrata {
 
 // Arrays over wavenumbers are padded to a multiple of the widest vector.
 constexpr std::size_t kWidestVector = 8;
+constexpr std::size_t kGramTile = 2 * kWidestVector;
 
 struct Kernels {
   void (*eliminate_beds)(const BedsSystem&);
@@ -27,6 +28,8 @@ struct Kernels {
   void (*row_combination)(const NodeRows&, const double* factors, double* out);
   void (*eliminate_bands)(const BandSystem&);
   void (*share_band_currents)(const BandSystem&);
+  // Aligned rows, whose `stride` is a multiple of kGramTile. Only the upper triangle is certain.
+  void (*upper_gram)(const double* matrix, std::size_t rows, std::size_t stride, double* out);
   ModesSolver* (*make_modes_solver)(const ModesProblem&);
 };
 

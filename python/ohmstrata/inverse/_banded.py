@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg, sparse
 
+from ohmstrata import _core
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata.inverse._dense import RESOLUTION_FLOOR, DenseMatrix
 from ohmstrata.inverse._rows import Bordered, Rows
@@ -24,7 +25,7 @@ class BandedMatrix:
 
     @classmethod
     def gram(cls, jacobian: Bordered, weight: Floats) -> "BandedMatrix":
-        band = jacobian.gram_band(weight[0])
+        band = _core.gram_band(jacobian.local, weight[0])
         if not jacobian.shared.size:
             return cls(band, np.zeros((len(band), 0)), np.zeros((0, 0)))
         weighted = jacobian.shared * weight[0, :, None]

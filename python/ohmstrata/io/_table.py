@@ -193,7 +193,9 @@ def find_tables(
             for index in after
             if data[index]
             or is_number((row := grid.rows[index])[0])
-            or (not (comment[index] or summary[index]) and any(map(is_number, row[lead : lead + 1])))
+            or (
+                not (comment[index] or summary[index]) and any(map(is_number, row[lead : lead + 1]))
+            )
         ]
         units = _unit_row(grid, start, is_unit) if start >= 0 else []
         pairs = zip_longest(_heading_cells(grid, start), units, fillvalue="") if start >= 0 else ()

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
+from ohmstrata import _core
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.forward._beds import BedsMedium
 from ohmstrata.forward._well import Beds, WellMedium, filled_diameter
@@ -152,10 +153,11 @@ class Simulator:
             direction = np.zeros(by_core.shape[1])
             direction[first + 3 + k] = values
             by_hole[:, k] = by_core @ direction
-        rows, columns = (np.concatenate(side).astype(np.int32) for side in zip(*links, strict=True))
-        shape = by_core.shape[1], layout.local
-        chain = sparse.csr_array((np.ones(rows.size), (rows, columns)), shape=shape)
-        return readings, by_core @ chain, by_hole
+        target = np.full(by_core.shape[1], -1)
+        for columns, parameters in links:
+            target[columns] = parameters
+        shape = readings.size, layout.local
+        return readings, sparse.csr_array(_core.fold_columns(by_core, target), shape=shape), by_hole
 
     def _medium(self, curves: Sequence[int]) -> WellMedium:
         return WellMedium([self._tools[k] for k in curves], self._accuracy)

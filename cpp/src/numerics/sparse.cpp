@@ -1,0 +1,183 @@
+#include "numerics/sparse.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "numerics/aligned.hpp"
+#include "numerics/kernels.hpp"
+#include "numerics/parallel.hpp"
+#include "numerics/require.hpp"
+
+namespace ohmstrata {
+namespace {
+
+constexpr std::size_t kRowsPerBlock = 192;
+constexpr std::size_t kEntriesAtOnce = 1 << 20;  // of the blocks' products, before they are summed
+
+// Columns from `begin` to before `end`.
+struct Extent {
+  std::int64_t begin = std::numeric_limits<std::int64_t>::max(), end = 0;
+
+  void include(std::int64_t column) {
+    begin = std::min(begin, column), end = std::max(end, column + 1);
+  }
+  std::size_t size() const { return begin < end ? static_cast<std::size_t>(end - begin) : 0; }
+};
+
+template <class Visit>
+void for_entries(const SparseRows& rows, std::size_t row, Visit visit) {
+  const auto end = static_cast<std::size_t>(rows.row_start[row + 1]);
+  for (auto k = static_cast<std::size_t>(rows.row_start[row]); k < end; ++k)
+    visit(rows.column[k], rows.values[k]);
+}
+
+template <class Work>
+void for_rows(const SparseRows& rows, Work work) {
+  const std::size_t count = rows.row_start.size() - 1;
+  const double entries = static_cast<double>(rows.values.size()) / static_cast<double>(count + 1);
+  parallel_for(count, 2 * entries, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t row = begin; row < end; ++row) work(row);
+  });
+}
+
+// The extent of each row once `place` has moved its entries; it drops one by giving -1. This first
+// pass over the entries also checks them.
+template <class Place>
+std::vector<Extent> extents(const SparseRows& rows, Place place) {
+  const auto starts = rows.row_start;
+  require(!starts.empty() && starts[0] >= 0 && std::ranges::is_sorted(starts) &&
+              static_cast<std::size_t>(starts.back()) <=
+                  std::min(rows.values.size(), rows.column.size()),
+          "the rows of a sparse matrix must lie in order within its entries");
+  std::vector<Extent> found(starts.size() - 1);
+  for_rows(rows, [&](std::size_t row) {
+    Extent extent;
+    for_entries(rows, row, [&](std::int32_t column, double value) {
+      require(static_cast<std::size_t>(column) < rows.columns,
+              "a sparse matrix has an entry beyond its columns");
+      if (const std::int64_t placed = place(column, value); placed >= 0) extent.include(placed);
+    });
+    found[row] = extent;
+  });
+  return found;
+}
+
+// Rows that begin near each other make a nearly full matrix, which vectors multiply far faster.
+struct Block {
+  std::span<const std::size_t> rows;
+  Extent extent;
+
+  std::size_t stride() const { return (extent.size() + kGramTile - 1) / kGramTile * kGramTile; }
+};
+
+void multiply(const Block& block, const SparseRows& rows, std::span<const double> weight,
+              double* product) {
+  const std::size_t stride = block.stride();
+  const AlignedArray full(block.rows.size() * stride);
+  std::fill_n(full.data(), block.rows.size() * stride, 0.0);
+  for (double* line = full.data(); const std::size_t row : block.rows) {
+    const double root = std::sqrt(weight[row]);
+    for_entries(rows, row, [&](std::int32_t column, double value) {
+      line[column - block.extent.begin] += root * value;
+    });
+    line += stride;
+  }
+  kernels().upper_gram(full.data(), block.rows.size(), stride, product);
+}
+
+void add_product(const Block& block, const double* product, Band& band) {
+  const std::size_t size = block.extent.size();
+  double* to = &band.values[static_cast<std::size_t>(block.extent.begin) * band.width];
+  for (std::size_t i = 0; i < size; ++i, to += band.width, product += block.stride() + 1) {
+    for (std::size_t d = 0; d < std::min(band.width, size - i); ++d) to[d] += product[d];
+  }
+}
+
+void add_blocks(const SparseRows& rows, std::span<const Extent> extent,
+                std::span<const double> weight, Band& band) {
+  std::vector<std::size_t> order;
+  for (std::size_t row = 0; row < extent.size(); ++row) {
+    if (extent[row].size()) order.push_back(row);
+  }
+  std::ranges::stable_sort(order, {}, [&](std::size_t row) { return extent[row].begin; });
+
+  std::vector<Block> blocks;
+  for (std::size_t first = 0, last = 0; first < order.size(); first = last) {
+    Extent covered = extent[order[first]];
+    // Where rows are few for the columns, a block ends before it is mostly zeros.
+    const std::int64_t limit = covered.begin + static_cast<std::int64_t>(band.width + kGramTile);
+    const std::size_t most = std::min(first + kRowsPerBlock, order.size());
+    for (; last < most && extent[order[last]].begin < limit; ++last)
+      covered.include(extent[order[last]].end - 1);
+    blocks.push_back({std::span(order).subspan(first, last - first), covered});
+  }
+
+  for (std::size_t first = 0, last = 0; first < blocks.size(); first = last) {
+    std::vector<std::size_t> offset{0};
+    for (; last < blocks.size() && (offset.back() < kEntriesAtOnce || last < first + 2); ++last)
+      offset.push_back(offset.back() + blocks[last].stride() * blocks[last].stride());
+    const AlignedArray products(offset.back());
+    const double cost = 0.05 * static_cast<double>(blocks[first].rows.size() * offset[1]);
+    parallel_for(last - first, cost, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t k = begin; k < end; ++k)
+        multiply(blocks[first + k], rows, weight, products.data() + offset[k]);
+    });
+    for (std::size_t k = first; k < last; ++k)
+      add_product(blocks[k], products.data() + offset[k - first], band);
+  }
+}
+
+void add_pairs(const SparseRows& rows, std::span<const double> weight, Band& band) {
+  for (std::size_t row = 0; row < weight.size(); ++row) {
+    for_entries(rows, row, [&](std::int32_t i, double left) {
+      double* const line = &band.values[static_cast<std::size_t>(i) * band.width];
+      const double weighted = left * weight[row];
+      for_entries(rows, row, [&](std::int32_t j, double right) {
+        if (j >= i) line[j - i] += weighted * right;
+      });
+    });
+  }
+}
+
+}  // namespace
+
+Band gram_band(const SparseRows& rows, std::span<const double> weight) {
+  const auto extent = extents(rows, [](std::int32_t column, double) { return column; });
+  require(weight.size() == extent.size(), "there must be one weight per row");
+  Band band{1, {}};
+  for (const Extent& each : extent) band.width = std::max(band.width, each.size());
+  band.values.resize(rows.columns * band.width);
+  // A product costs some twenty times less in a block, but a block multiplies its zeros too.
+  if (5 * rows.values.size() > weight.size() * (band.width + 2 * kGramTile)) {
+    add_blocks(rows, extent, weight, band);
+  } else {
+    add_pairs(rows, weight, band);
+  }
+  return band;
+}
+
+FoldedColumns::FoldedColumns(const SparseRows& rows, std::span<const std::int32_t> target)
+    : row_start{0}, rows_(rows), target_(target) {
+  require(target.size() == rows.columns, "there must be one target per column");
+  const auto place = [&](std::int32_t column, double value) {
+    return value == 0 ? -1 : target[static_cast<std::size_t>(column)];
+  };
+  for (const Extent& extent : extents(rows, place)) {
+    first_column.push_back(extent.size() ? extent.begin : 0);
+    row_start.push_back(row_start.back() + static_cast<std::int64_t>(extent.size()));
+  }
+}
+
+void FoldedColumns::write(std::span<double> values) const {
+  for_rows(rows_, [&](std::size_t row) {
+    double* const line = values.data() + row_start[row];
+    std::fill(line, values.data() + row_start[row + 1], 0.0);
+    for_entries(rows_, row, [&](std::int32_t column, double value) {
+      const std::int32_t placed = target_[static_cast<std::size_t>(column)];
+      if (placed >= 0 && value != 0) line[placed - first_column[row]] += value;
+    });
+  });
+}
+
+}  // namespace ohmstrata

@@ -1,0 +1,42 @@
+// Products of a long, sparse Jacobian, on all threads and with the same result on any number.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace ohmstrata {
+
+// Compressed rows. Within a row the columns may come in any order, and repeats add up.
+struct SparseRows {
+  std::span<const double> values;
+  std::span<const std::int64_t> row_start;
+  std::span<const std::int32_t> column;
+  std::size_t columns;
+};
+
+// values[i * width + d] is entry (i, i + d) of a symmetric matrix.
+struct Band {
+  std::size_t width;
+  std::vector<double> values;
+};
+
+// J' W J, for weights that are not negative.
+Band gram_band(const SparseRows& rows, std::span<const double> weight);
+
+// Adds each column k into column target[k], or drops it if that is negative. A row of the result
+// holds consecutive columns, from the first that is not zero to the last.
+class FoldedColumns {
+ public:
+  FoldedColumns(const SparseRows& rows, std::span<const std::int32_t> target);
+  void write(std::span<double> values) const;
+
+  std::vector<std::int64_t> row_start, first_column;
+
+ private:
+  SparseRows rows_;
+  std::span<const std::int32_t> target_;
+};
+
+}  // namespace ohmstrata
