@@ -34,12 +34,13 @@ add_library(ohmstrata ${library_type}
   cpp/src/media/rings.cpp
   cpp/src/media/stations.cpp
   cpp/src/media/well.cpp
+  cpp/src/numerics/band.cpp
   cpp/src/numerics/bessel.cpp
   cpp/src/numerics/dispatch.cpp
   cpp/src/numerics/filter.cpp
   cpp/src/numerics/parallel.cpp
-  cpp/src/numerics/sparse.cpp
   cpp/src/numerics/quadrature.cpp
+  cpp/src/numerics/sparse.cpp
   cpp/src/sondes/filters.cpp
   cpp/src/sondes/focusing.cpp
   cpp/src/sondes/sonde.cpp)

@@ -1,16 +1,20 @@
 #include "numerics/sparse.hpp"
 
 #include "bindings.hpp"
+#include "numerics/require.hpp"
 
 namespace ohmstrata::bindings {
 namespace {
 
-template <class T>
-using ArrayOf = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Indices = py::array_t<std::int32_t, py::array::c_style | py::array::forcecast>;
 
-template <class T>
-std::span<const T> items(const ArrayOf<T>& array) {
+std::span<const std::int32_t> items(const Indices& array) {
   return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+std::size_t width_of(const Array& band) {
+  require(band.ndim() == 2 && band.shape(1) > 0, "a band has a row of entries per row");
+  return static_cast<std::size_t>(band.shape(1));
 }
 
 // Keeps the arrays of a SciPy matrix in compressed rows alive.
@@ -23,21 +27,33 @@ struct Compressed {
              py::tuple(matrix.attr("shape"))[1].cast<std::size_t>()} {}
 
   Array values;
-  ArrayOf<std::int64_t> starts;
-  ArrayOf<std::int32_t> columns;
+  Indices starts, columns;
   SparseRows rows;
 };
 
-Array gram(const py::object& matrix, const Array& weight) {
+std::size_t width_of_gram(const py::object& matrix) { return gram_width(Compressed(matrix).rows); }
+
+void add_gram_to(Array band, const py::object& matrix, const Array& weight) {
   const Compressed given(matrix);
-  const Band band = [&] {
-    const py::gil_scoped_release release;
-    return gram_band(given.rows, view(weight));
-  }();
-  return Array({given.rows.columns, band.width}, band.values.data());
+  const Band<double> sum{width_of(band), mutable_view(band)};
+  const py::gil_scoped_release release;
+  add_gram(given.rows, view(weight), sum);
 }
 
-py::tuple fold_columns(const py::object& matrix, const ArrayOf<std::int32_t>& target) {
+Array band_times(const Array& band, const Array& vector) {
+  Array product(vector.size());
+  multiply_band({width_of(band), view(band)}, view(vector), mutable_view(product));
+  return product;
+}
+
+bool solve_in_place(const Array& band, Array sides) {
+  const Band<const double> matrix{width_of(band), view(band)};
+  const auto solutions = mutable_view(sides);
+  const py::gil_scoped_release release;
+  return solve_band(matrix, solutions);
+}
+
+py::tuple fold_columns(const py::object& matrix, const Indices& target) {
   const Compressed given(matrix);
   const FoldedColumns folded(given.rows, items(target));
   return compressed_rows(folded.row_start, folded.first_column,
@@ -47,7 +63,10 @@ py::tuple fold_columns(const py::object& matrix, const ArrayOf<std::int32_t>& ta
 }  // namespace
 
 void bind_sparse(py::module_& module) {
-  module.def("gram_band", &gram);
+  module.def("gram_width", &width_of_gram);
+  module.def("add_gram", &add_gram_to, py::arg().noconvert(), py::arg(), py::arg());
+  module.def("band_times", &band_times);
+  module.def("solve_band", &solve_in_place, py::arg(), py::arg().noconvert());
   module.def("fold_columns", &fold_columns);
 }
 

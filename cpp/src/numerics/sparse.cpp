@@ -15,6 +15,10 @@ namespace {
 constexpr std::size_t kRowsPerBlock = 192;
 constexpr std::size_t kEntriesAtOnce = 1 << 20;  // of the blocks' products, before they are summed
 
+constexpr const char* kTooNarrow = "the band must be as wide as every row";
+constexpr const char* kBeyond = "a sparse matrix has an entry beyond its columns";
+constexpr auto kInPlace = [](std::int32_t column, double) { return column; };
+
 // Columns from `begin` to before `end`.
 struct Extent {
   std::int64_t begin = std::numeric_limits<std::int64_t>::max(), end = 0;
@@ -24,6 +28,14 @@ struct Extent {
   }
   std::size_t size() const { return begin < end ? static_cast<std::size_t>(end - begin) : 0; }
 };
+
+void require_order(const SparseRows& rows) {
+  const auto starts = rows.row_start;
+  require(!starts.empty() && starts[0] >= 0 && std::ranges::is_sorted(starts) &&
+              static_cast<std::size_t>(starts.back()) <=
+                  std::min(rows.values.size(), rows.column.size()),
+          "the rows of a sparse matrix must lie in order within its entries");
+}
 
 template <class Visit>
 void for_entries(const SparseRows& rows, std::size_t row, Visit visit) {
@@ -45,17 +57,12 @@ void for_rows(const SparseRows& rows, Work work) {
 // pass over the entries also checks them.
 template <class Place>
 std::vector<Extent> extents(const SparseRows& rows, Place place) {
-  const auto starts = rows.row_start;
-  require(!starts.empty() && starts[0] >= 0 && std::ranges::is_sorted(starts) &&
-              static_cast<std::size_t>(starts.back()) <=
-                  std::min(rows.values.size(), rows.column.size()),
-          "the rows of a sparse matrix must lie in order within its entries");
-  std::vector<Extent> found(starts.size() - 1);
+  require_order(rows);
+  std::vector<Extent> found(rows.row_start.size() - 1);
   for_rows(rows, [&](std::size_t row) {
     Extent extent;
     for_entries(rows, row, [&](std::int32_t column, double value) {
-      require(static_cast<std::size_t>(column) < rows.columns,
-              "a sparse matrix has an entry beyond its columns");
+      require(static_cast<std::size_t>(column) < rows.columns, kBeyond);
       if (const std::int64_t placed = place(column, value); placed >= 0) extent.include(placed);
     });
     found[row] = extent;
@@ -86,7 +93,7 @@ void multiply(const Block& block, const SparseRows& rows, std::span<const double
   kernels().upper_gram(full.data(), block.rows.size(), stride, product);
 }
 
-void add_product(const Block& block, const double* product, Band& band) {
+void add_product(const Block& block, const double* product, Band<double> band) {
   const std::size_t size = block.extent.size();
   double* to = &band.values[static_cast<std::size_t>(block.extent.begin) * band.width];
   for (std::size_t i = 0; i < size; ++i, to += band.width, product += block.stride() + 1) {
@@ -94,10 +101,11 @@ void add_product(const Block& block, const double* product, Band& band) {
   }
 }
 
-void add_blocks(const SparseRows& rows, std::span<const Extent> extent,
-                std::span<const double> weight, Band& band) {
+void add_blocks(const SparseRows& rows, std::span<const double> weight, Band<double> band) {
+  const auto extent = extents(rows, kInPlace);
   std::vector<std::size_t> order;
   for (std::size_t row = 0; row < extent.size(); ++row) {
+    require(extent[row].size() <= band.width, kTooNarrow);
     if (extent[row].size()) order.push_back(row);
   }
   std::ranges::stable_sort(order, {}, [&](std::size_t row) { return extent[row].begin; });
@@ -128,13 +136,16 @@ void add_blocks(const SparseRows& rows, std::span<const Extent> extent,
   }
 }
 
-void add_pairs(const SparseRows& rows, std::span<const double> weight, Band& band) {
+void add_pairs(const SparseRows& rows, std::span<const double> weight, Band<double> band) {
   for (std::size_t row = 0; row < weight.size(); ++row) {
     for_entries(rows, row, [&](std::int32_t i, double left) {
+      require(static_cast<std::size_t>(i) < rows.columns, kBeyond);
       double* const line = &band.values[static_cast<std::size_t>(i) * band.width];
       const double weighted = left * weight[row];
       for_entries(rows, row, [&](std::int32_t j, double right) {
-        if (j >= i) line[j - i] += weighted * right;
+        if (j < i) return;
+        require(static_cast<std::size_t>(j - i) < band.width, kTooNarrow);
+        line[j - i] += weighted * right;
       });
     });
   }
@@ -142,19 +153,19 @@ void add_pairs(const SparseRows& rows, std::span<const double> weight, Band& ban
 
 }  // namespace
 
-Band gram_band(const SparseRows& rows, std::span<const double> weight) {
-  const auto extent = extents(rows, [](std::int32_t column, double) { return column; });
-  require(weight.size() == extent.size(), "there must be one weight per row");
-  Band band{1, {}};
-  for (const Extent& each : extent) band.width = std::max(band.width, each.size());
-  band.values.resize(rows.columns * band.width);
+std::size_t gram_width(const SparseRows& rows) {
+  std::size_t width = 1;
+  for (const Extent& each : extents(rows, kInPlace)) width = std::max(width, each.size());
+  return width;
+}
+
+void add_gram(const SparseRows& rows, std::span<const double> weight, Band<double> band) {
+  require_order(rows);
+  require(weight.size() + 1 == rows.row_start.size(), "there must be one weight per row");
+  require(band.size() == rows.columns, "the band must have a row per column");
   // A product costs some twenty times less in a block, but a block multiplies its zeros too.
-  if (5 * rows.values.size() > weight.size() * (band.width + 2 * kGramTile)) {
-    add_blocks(rows, extent, weight, band);
-  } else {
-    add_pairs(rows, weight, band);
-  }
-  return band;
+  const bool dense = 5 * rows.values.size() > weight.size() * (band.width + 2 * kGramTile);
+  (dense ? add_blocks : add_pairs)(rows, weight, band);
 }
 
 FoldedColumns::FoldedColumns(const SparseRows& rows, std::span<const std::int32_t> target)

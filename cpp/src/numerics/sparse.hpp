@@ -6,24 +6,22 @@
 #include <span>
 #include <vector>
 
+#include "numerics/band.hpp"
+
 namespace ohmstrata {
 
 // Compressed rows. Within a row the columns may come in any order, and repeats add up.
 struct SparseRows {
   std::span<const double> values;
-  std::span<const std::int64_t> row_start;
-  std::span<const std::int32_t> column;
+  std::span<const std::int32_t> row_start, column;
   std::size_t columns;
 };
 
-// values[i * width + d] is entry (i, i + d) of a symmetric matrix.
-struct Band {
-  std::size_t width;
-  std::vector<double> values;
-};
+// The width of the band of J' W J.
+std::size_t gram_width(const SparseRows& rows);
 
-// J' W J, for weights that are not negative.
-Band gram_band(const SparseRows& rows, std::span<const double> weight);
+// Adds J' W J, for weights that are not negative, to a band that is wide enough.
+void add_gram(const SparseRows& rows, std::span<const double> weight, Band<double> band);
 
 // Adds each column k into column target[k], or drops it if that is negative. A row of the result
 // holds consecutive columns, from the first that is not zero to the last.

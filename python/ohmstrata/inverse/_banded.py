@@ -16,6 +16,8 @@ from ohmstrata._arrays import Floats, Indices
 from ohmstrata.inverse._dense import RESOLUTION_FLOOR, DenseMatrix
 from ohmstrata.inverse._rows import Bordered, Rows
 
+_NARROW = 32  # beyond this width LAPACK is the faster
+
 
 @dataclass(frozen=True)
 class BandedMatrix:
@@ -25,11 +27,9 @@ class BandedMatrix:
 
     @classmethod
     def gram(cls, jacobian: Bordered, weight: Floats) -> "BandedMatrix":
-        band = _core.gram_band(jacobian.local, weight[0])
-        if not jacobian.shared.size:
-            return cls(band, np.zeros((len(band), 0)), np.zeros((0, 0)))
-        weighted = jacobian.shared * weight[0, :, None]
-        return cls(band, jacobian.local.T @ weighted, jacobian.shared.T @ weighted)
+        local, shared = jacobian.local.shape[1], jacobian.shared.shape[1]
+        zero = cls(np.zeros((local, 0)), np.zeros((local, shared)), np.zeros((shared, shared)))
+        return zero._plus(jacobian, weight[0])
 
     def take(self, rows: Indices) -> "BandedMatrix":
         return self
@@ -54,15 +54,16 @@ class BandedMatrix:
         return BandedMatrix(band, self.border, self.corner + np.diag(shared))
 
     def plus_gram(self, operator: Rows, weight: Floats) -> "BandedMatrix":
-        other = self.gram(operator.bordered(len(self.band)), weight)
-        narrow, wide = sorted((self.band, other.band), key=lambda band: band.shape[1])
-        band = wide.copy()
-        band[:, : narrow.shape[1]] += narrow
-        return BandedMatrix(band, self.border + other.border, self.corner + other.corner)
+        return self._plus(operator.bordered(len(self.band)), weight[0])
 
     def times(self, vector: Floats) -> Floats:
         local, shared = self._split(vector)
-        banded = linalg.blas.dsbmv(self.band.shape[1] - 1, 1.0, self.band.T, local, lower=1)
+        if (width := self.band.shape[1]) > _NARROW:
+            banded = linalg.blas.dsbmv(width - 1, 1.0, self.band.T, local, lower=1)
+        else:
+            banded = _core.band_times(self.band, local)
+        if not shared.size:
+            return np.asarray(banded[None])
         parts = banded + self.border @ shared, local @ self.border + self.corner @ shared
         return np.concatenate(parts)[None]
 
@@ -70,19 +71,15 @@ class BandedMatrix:
         """NaN if the matrix is not positive definite."""
         local, shared = self._split(right)
         try:
+            solved = _solve_band(self.band, np.vstack([local, self.border.T]))
             if not shared.size:
-                return linalg.solveh_banded(self.band.T, local, lower=True, check_finite=False)[
-                    None
-                ]
-            solved = linalg.solveh_banded(
-                self.band.T, np.c_[local, self.border], lower=True, check_finite=False
-            )
-            alone, coupled = solved[:, 0], solved[:, 1:]
-            schur = self.corner - self.border.T @ coupled
+                return solved
+            alone, coupled = solved[0], solved[1:]
+            schur = self.corner - coupled @ self.border
             last = np.linalg.solve(schur, shared - alone @ self.border)
         except np.linalg.LinAlgError:
             return np.full_like(right, np.nan)
-        return np.asarray(np.r_[alone - coupled @ last, last][None])
+        return np.concatenate([alone - last @ coupled, last])[None]
 
     def dense(self) -> Floats:
         return np.asarray(self.to_sparse().toarray()[None])
@@ -123,6 +120,19 @@ class BandedMatrix:
         border, corner = sparse.csr_array(self.border), sparse.csr_array(self.corner)
         return sparse.csr_array(sparse.bmat([[local, border], [border.T, corner]]))
 
+    def _plus(self, rows: Bordered, weight: Floats) -> "BandedMatrix":
+        if (width := self.band.shape[1]) >= rows.gram_width:
+            band = self.band.copy()
+        else:
+            band = np.zeros((len(self.band), rows.gram_width))
+            band[:, :width] = self.band
+        _core.add_gram(band, rows.local, weight)
+        if not rows.shared.size:
+            return BandedMatrix(band, self.border, self.corner)
+        weighted = rows.shared * weight[:, None]
+        border, corner = np.split(rows.transposed_times(weighted), [len(band)])
+        return BandedMatrix(band, self.border + border, self.corner + corner)
+
     def _split(self, vector: Floats) -> tuple[Floats, Floats]:
         return vector[0, : len(self.band)], vector[0, len(self.band) :]
 
@@ -130,6 +140,16 @@ class BandedMatrix:
         """local[i + d], in the shape of the band."""
         width = self.band.shape[1]
         return sliding_window_view(np.r_[local, np.zeros(width - 1)], width)
+
+
+def _solve_band(band: Floats, sides: Floats) -> Floats:
+    """A solution for each row of `sides`, which may be overwritten."""
+    if band.shape[1] > _NARROW:
+        return np.asarray(linalg.solveh_banded(band.T, sides.T, lower=True, check_finite=False).T)
+    sides = np.ascontiguousarray(sides)
+    if not _core.solve_band(band, sides):
+        raise np.linalg.LinAlgError
+    return sides
 
 
 def _inverse_band(factor: Floats) -> Floats:

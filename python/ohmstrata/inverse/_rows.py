@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ohmstrata import _core
 from ohmstrata._arrays import Floats
 
 
@@ -17,7 +18,11 @@ class Bordered:
     shared: Floats
 
     def transposed_times(self, vector: Floats) -> Floats:
-        return np.concatenate([self._transposed @ vector, vector @ self.shared])
+        return np.concatenate([self._transposed @ vector, self.shared.T @ vector])
+
+    @cached_property
+    def gram_width(self) -> int:
+        return _core.gram_width(self.local)
 
     @cached_property
     def _transposed(self) -> sparse.csc_array:

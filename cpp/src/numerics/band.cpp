@@ -1,0 +1,90 @@
+#include "numerics/band.hpp"
+
+#include <algorithm>
+#include <type_traits>
+#include <vector>
+
+#include "numerics/require.hpp"
+
+namespace ohmstrata {
+namespace {
+
+// Calls step(i, count, width) for each row, where `count` entries lie within the matrix. For the
+// narrowest bands both are constants, so that the loops over them unroll.
+template <bool kUpwards = false, std::size_t kWidth = 6, class Step>
+void sweep(std::size_t size, std::size_t width, Step step) {
+  const auto rows = [&](auto known) {
+    const std::size_t whole = size - std::min(size, width - 1);
+    if constexpr (kUpwards) {
+      for (std::size_t i = size; i-- > whole;) step(i, size - i, known);
+      for (std::size_t i = whole; i-- > 0;) step(i, known, known);
+    } else {
+      for (std::size_t i = 0; i < whole; ++i) step(i, known, known);
+      for (std::size_t i = whole; i < size; ++i) step(i, size - i, known);
+    }
+  };
+  if constexpr (kWidth == 1) {
+    rows(width);
+  } else if (width == kWidth) {
+    rows(std::integral_constant<std::size_t, kWidth>{});
+  } else {
+    sweep<kUpwards, kWidth - 1>(size, width, step);
+  }
+}
+
+// Leaves U' D U: the reciprocal of D on the diagonal, and U beside it.
+bool factorize(Band<double> band) {
+  bool definite = true;
+  sweep(band.size(), band.width, [&](std::size_t i, auto count, auto width) {
+    double* const row = &band.values[i * width];
+    definite &= row[0] > 0;
+    const double reciprocal = row[0] = 1 / row[0];
+    for (std::size_t d = 1; d < count; ++d) {
+      const double factor = row[d] * reciprocal;
+      double* const below = row + d * (width - 1);
+      for (std::size_t e = d; e < count; ++e) below[e] -= factor * row[e];
+      row[d] = factor;
+    }
+  });
+  return definite;
+}
+
+void substitute(Band<double> factor, double* x) {
+  sweep(factor.size(), factor.width, [&](std::size_t i, auto count, auto width) {
+    const double *const row = &factor.values[i * width], value = x[i];
+    for (std::size_t d = 1; d < count; ++d) x[i + d] -= row[d] * value;
+  });
+  sweep<true>(factor.size(), factor.width, [&](std::size_t i, auto count, auto width) {
+    const double* const row = &factor.values[i * width];
+    double value = x[i] * row[0];
+    for (std::size_t d = count; d-- > 1;) value -= row[d] * x[i + d];
+    x[i] = value;
+  });
+}
+
+}  // namespace
+
+void multiply_band(Band<const double> band, std::span<const double> vector, std::span<double> out) {
+  const std::size_t size = band.size();
+  require(vector.size() == size && out.size() == size, "the vector must fit the matrix");
+  for (std::size_t i = 0; i < size; ++i) {
+    const double* const row = &band.values[i * band.width];
+    double total = 0;
+    for (std::size_t d = 0; d < std::min(band.width, size - i); ++d)
+      total += row[d] * vector[i + d];
+    for (std::size_t d = 1; d < std::min(band.width, i + 1); ++d)
+      total += *(row - d * (band.width - 1)) * vector[i - d];
+    out[i] = total;
+  }
+}
+
+bool solve_band(Band<const double> band, std::span<double> sides) {
+  require(band.size() > 0 && sides.size() % band.size() == 0, "the sides must fit the matrix");
+  std::vector<double> copy(band.values.begin(), band.values.end());
+  const Band<double> factor{band.width, copy};
+  if (!factorize(factor)) return false;
+  for (std::size_t at = 0; at < sides.size(); at += band.size()) substitute(factor, &sides[at]);
+  return true;
+}
+
+}  // namespace ohmstrata

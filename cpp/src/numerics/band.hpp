@@ -1,0 +1,24 @@
+// Symmetric banded matrices. LAPACK makes a call for each row, which costs several times the
+// arithmetic when the band is narrow.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+namespace ohmstrata {
+
+// values[i * width + d] is entry (i, i + d).
+template <class Value>
+struct Band {
+  std::size_t width;
+  std::span<Value> values;
+
+  std::size_t size() const { return values.size() / width; }
+};
+
+void multiply_band(Band<const double> band, std::span<const double> vector, std::span<double> out);
+
+// Replaces each row of `sides` by its solution. False if the matrix is not positive definite.
+bool solve_band(Band<const double> band, std::span<double> sides);
+
+}  // namespace ohmstrata
