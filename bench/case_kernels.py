@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+import case_beds
 import ohmstrata as oh
-from case_beds import random_beds
 from case_rings import random_rings
 from case_sounding import ARRAY, RHO, THICKNESS
 from case_well import invaded_beds, invert_well
@@ -14,16 +14,21 @@ from harness import Figure, duration, seconds
 from ohmstrata import _core
 
 BEDS_NODES = 37  # of the trapezoid rule, for an error of 3e-7
+PRODUCTS_PER_EXPONENTIAL = 15  # to reduce the argument, and for a polynomial that reaches 1e-16
 
 
 def floors() -> Iterator[Figure]:
-    """NumPy's exponential and BLAS's multiplication, both on data that stay in the cache."""
+    """BLAS's multiplication, and the faster of two exponentials, on data that stay in the cache.
+
+    NumPy's own is not vectorised on every processor, and would then make the floor too easy.
+    """
     x, matrix = -np.linspace(0, 20, 2000), np.ones((128, 128))
     out, product = np.empty_like(x), np.empty_like(matrix)
     exponential = (
         seconds(lambda: np.exp(x, out)) - seconds(lambda: np.exp(x[:0], out[:0]))
     ) / x.size
     multiplication = seconds(lambda: np.matmul(matrix, matrix, product)) / 128**3
+    exponential = min(exponential, PRODUCTS_PER_EXPONENTIAL * multiplication)
 
     def figure(case: str, ours: float, exponentials: int, products: int) -> Figure:
         floor = exponentials * exponential + products * multiplication
@@ -39,7 +44,7 @@ def floors() -> Iterator[Figure]:
     ours = seconds(lambda: operator(*batch)) / 2000
     yield figure("sounding batch", ours, 4 * nodes, (4 * 6 + len(ARRAY)) * nodes)
 
-    formation = random_beds(50)
+    formation = case_beds.random_beds(50)
     log = oh.LogOperator("SN", np.linspace(0, formation.boundaries[-1], 1000))
     rt = np.tile(formation.rt, (20, 1))
     # Per node: the waves from both electrodes to the top and the base of their beds.
@@ -75,8 +80,10 @@ def threads() -> Iterator[Figure]:
     yield second_thread("1 km in beds", lambda: log(formation.rt, formation.boundaries))
     yield second_thread("1 km with a borehole", lambda: log(formation))
     for curves in ("laterals", "laterologs and induction"):
-        invert = invert_well(curves, 60)
-        yield second_thread(f"inverting 60 m of {curves}", lambda f=invert: f().model.rt, rounds=1)
+        invert = invert_well(curves, 200)
+        yield second_thread(f"inverting 200 m of {curves}", lambda f=invert: f().model.rt, rounds=2)
+    invert = case_beds.invert_well(100)
+    yield second_thread("inverting 200 m in beds", lambda: invert().model.rt)
 
 
 def figures() -> Iterator[Figure]:

@@ -5,9 +5,9 @@ find_package(pybind11 CONFIG REQUIRED)
 pybind11_add_module(_core NO_EXTRAS
   cpp/bindings/beds.cpp
   cpp/bindings/halfspace.cpp
+  cpp/bindings/matrices.cpp
   cpp/bindings/module.cpp
   cpp/bindings/rings.cpp
-  cpp/bindings/sparse.cpp
   cpp/bindings/well.cpp)
 target_include_directories(_core PRIVATE cpp/src)
 target_link_libraries(_core PRIVATE ohmstrata)

@@ -104,6 +104,16 @@ def test_jacobian_passes_a_taylor_test(name, fields):
         )
 
 
+def test_depths_that_share_stations_read_as_they_do_alone():
+    formation = invaded_formation(np.random.default_rng(4))
+    depth = 2 + 0.1524 * np.r_[np.arange(30), 7, 3]
+    readings, jacobian = oh.LogOperator("ILD", depth).linearize(formation)
+    for k in (0, 7, 29, 30, 31):
+        alone = oh.LogOperator("ILD", depth[[k]]).linearize(formation)
+        assert_allclose(readings[k], alone[0][0], rtol=1e-9)
+        assert_allclose(jacobian[k], alone[1][0], rtol=1e-7, atol=1e-9)
+
+
 def test_sparse_jacobian_is_the_dense_one_near_the_sonde():
     formation = invaded_formation(np.random.default_rng(4), 30)
     operator = oh.LogOperator(["LLS", "ILD", "GZ3", "MICRO"], np.linspace(0, 35, 20))

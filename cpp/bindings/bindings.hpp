@@ -68,7 +68,7 @@ py::tuple compressed_rows(std::span<const std::int64_t> row_start,
 }
 
 void bind_rings(py::module_& module);
-void bind_sparse(py::module_& module);
+void bind_matrices(py::module_& module);
 void bind_well(py::module_& module);
 void bind_beds(py::module_& module);
 void bind_halfspace(py::module_& module);

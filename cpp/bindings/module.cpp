@@ -23,6 +23,6 @@ PYBIND11_MODULE(_core, module) {
   ohmstrata::bindings::bind_beds(module);
   ohmstrata::bindings::bind_halfspace(module);
   ohmstrata::bindings::bind_rings(module);
-  ohmstrata::bindings::bind_sparse(module);
+  ohmstrata::bindings::bind_matrices(module);
   ohmstrata::bindings::bind_well(module);
 }

@@ -9,3 +9,11 @@ foreach(area halfspace beds rings well tools c_interface)
   target_link_libraries(test_${area} PRIVATE ohmstrata_check)
   add_test(NAME ${area} COMMAND test_${area})
 endforeach()
+
+# These routines are private, and a shared library hides them.
+if(NOT OHMSTRATA_SHARED)
+  add_executable(test_matrices test_matrices.cpp)
+  target_include_directories(test_matrices PRIVATE ../src)
+  target_link_libraries(test_matrices PRIVATE ohmstrata_check)
+  add_test(NAME matrices COMMAND test_matrices)
+endif()

@@ -68,16 +68,16 @@ class Evaluator {
       : sondes_(sondes),
         families_(families),
         parameters_(2 * rings - 1),
-        arrays_((2 + parameters_ + kRingsScratch * rings) * kRingsNodes),
+        arrays_((kAtOnce + 1 + parameters_ + kRingsScratch * rings) * kRingsNodes),
         places_(rings),
         entries_(patterns * patterns),
-        factors_(patterns * patterns),
+        factors_(kAtOnce * patterns * patterns),
         currents_(patterns),
         adjoint_(patterns) {
     model_.rings = rings;
     model_.wavenumber = wavenumber;
     model_.place = places_.data();
-    model_.kernel = arrays_.data() + kRingsNodes;
+    model_.kernel = arrays_.data() + kAtOnce * kRingsNodes;
     model_.scratch = model_.kernel + (1 + parameters_) * kRingsNodes;
     for (const Family& family : families) {
       for (const Geometry& each : family.geometries)
@@ -94,9 +94,10 @@ class Evaluator {
       compute_kernel(family);
       for (const Geometry& geometry : family.geometries) {
         respond(geometry, *focuser);
-        for (const std::size_t s : geometry.sondes) {
-          readings[s] = read(sondes_[s].model(), geometry, *focuser,
-                             derivatives ? derivatives + s * parameters_ : nullptr);
+        const std::span<const std::size_t> all = geometry.sondes;
+        for (std::size_t first = 0; first < all.size(); first += kAtOnce) {
+          const auto some = all.subspan(first, std::min(kAtOnce, all.size() - first));
+          read(some, geometry, *focuser, readings, derivatives);
         }
         ++focuser;
       }
@@ -104,6 +105,8 @@ class Evaluator {
   }
 
  private:
+  static constexpr std::size_t kAtOnce = 2;  // sondes whose filters are combined in one pass
+
   void compute_kernel(const Family& family) {
     model_.mandrel = family.mandrel;
     model_.omega_mu = family.omega_mu;
@@ -131,45 +134,51 @@ class Evaluator {
     focuser.prepare(model_.derivatives != nullptr);
   }
 
-  double read(const Sonde::Model& sonde, const Geometry& geometry, const Focuser& focuser,
-              double* row) {
-    const PatternFilters& filters = geometry.filters;
-    const std::size_t pairs = filters.pairs.size();
+  void read(std::span<const std::size_t> some, const Geometry& geometry, const Focuser& focuser,
+            double* readings, double* derivatives) {
+    const auto& pairs = geometry.filters.pairs;
     const double *rho = model_.resistivity, formation = 1 / rho[model_.rings - 1];
-    const double signal =
-        sonde.constant *
-        focuser.solve(sonde.design, row ? currents_.data() : nullptr, adjoint_.data());
-    const bool coils = sonde.design.kind == SondeKind::coils;
-    const Sloped uniform = coils ? sonde.uniform_conductivity(formation) : Sloped{0, 0};
-    const Sloped reading = sonde.reading(signal + uniform.value);
-    if (!row) return reading.value;
+    const bool coils = sondes_[some[0]].model().design.kind == SondeKind::coils;
+    double by_formation[kAtOnce];
+    for (std::size_t j = 0; j < some.size(); ++j) {
+      const Sonde::Model& sonde = sondes_[some[j]].model();
+      const double signal =
+          sonde.constant *
+          focuser.solve(sonde.design, derivatives ? currents_.data() : nullptr, adjoint_.data());
+      const Sloped uniform = coils ? sonde.uniform_conductivity(formation) : Sloped{0, 0};
+      const Sloped reading = sonde.reading(signal + uniform.value);
+      readings[some[j]] = reading.value;
+      if (!derivatives) continue;
+      by_formation[j] = -reading.slope * uniform.slope * formation * formation;
+      for (double* factor = &factors_[j * pairs.size()]; const auto& [k, l] : pairs) {
+        const double both = adjoint_[k] * currents_[l] + (k == l ? 0 : adjoint_[l] * currents_[k]);
+        *factor++ = both * sonde.constant * reading.slope;
+      }
+    }
+    if (!derivatives) return;
 
-    for (std::size_t p = 0; p < pairs; ++p) {
-      const auto [k, l] = filters.pairs[p];
-      const double both = adjoint_[k] * currents_[l] + (k == l ? 0 : adjoint_[l] * currents_[k]);
-      factors_[p] = both * sonde.constant * reading.slope;
+    kernels_.row_combination({geometry.rows.data(), pairs.size(), model_.felt}, factors_.data(),
+                             some.size(), arrays_.data());
+    for (std::size_t j = 0, skipped = coils ? 0 : 1; j < some.size(); ++j) {
+      double* const row = derivatives + some[j] * parameters_;
+      kernels_.row_products(
+          {model_.derivatives + skipped * kRingsNodes, parameters_ - skipped, model_.felt},
+          arrays_.data() + j * kRingsNodes, row + skipped);
+      if (coils) {
+        row[model_.rings - 1] += by_formation[j];
+      } else {
+        // Scaling every resistivity scales the reading.
+        const double others = std::inner_product(row + 1, row + model_.rings, rho + 1, 0.0);
+        row[0] = (readings[some[j]] - others) / rho[0];
+      }
     }
-    kernels_.row_combination({geometry.rows.data(), pairs, model_.felt}, factors_.data(),
-                             arrays_.data());
-    const std::size_t skipped = coils ? 0 : 1;
-    kernels_.row_products(
-        {model_.derivatives + skipped * kRingsNodes, parameters_ - skipped, model_.felt},
-        arrays_.data(), row + skipped);
-    if (coils) {
-      row[model_.rings - 1] -= reading.slope * uniform.slope * formation * formation;
-    } else {
-      // Scaling every resistivity scales the reading.
-      row[0] =
-          (reading.value - std::inner_product(row + 1, row + model_.rings, rho + 1, 0.0)) / rho[0];
-    }
-    return reading.value;
   }
 
   std::span<const Sonde> sondes_;
   std::span<const Family> families_;
   const Kernels& kernels_ = kernels();
   std::size_t parameters_;
-  AlignedArray arrays_;  // a combined filter, the kernel, its derivatives, and scratch
+  AlignedArray arrays_;  // combined filters, the kernel, its derivatives, and scratch
   std::vector<BesselPlace> places_;
   std::vector<double> entries_, factors_, currents_, adjoint_;
   std::vector<Focuser> focusers_;  // one for each geometry

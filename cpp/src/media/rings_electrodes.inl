@@ -120,25 +120,29 @@ void row_products(const NodeRows& rows, const double* vector, double* out) {
 }
 
 // From node k on, in blocks of as many vectors as the registers hold, and then in smaller ones.
-template <std::size_t kVectors>
+template <std::size_t kSets, std::size_t kVectors>
 void combine_rows(const NodeRows& rows, const double* factors, double* out, std::size_t k) {
   for (; k + kVectors * kLanes <= rows.nodes; k += kVectors * kLanes) {
-    Lanes sums[kVectors];
+    Lanes sums[kSets * kVectors];
     for (Lanes& each : sums) each = 0.0;
     const double* row = rows.values + k;
     for (std::size_t r = 0; r < rows.count; ++r, row += kRingsNodes) {
-      OHMSTRATA_UNROLL for (std::size_t v = 0; v < kVectors; ++v) {
-        sums[v] = mul_add(load(row + v * kLanes), factors[r], sums[v]);
+      OHMSTRATA_UNROLL for (std::size_t s = 0; s < kSets * kVectors; ++s) {
+        sums[s] =
+            mul_add(load(row + s / kSets * kLanes), factors[s % kSets * rows.count + r], sums[s]);
       }
     }
-    for (std::size_t v = 0; v < kVectors; ++v) store(out + k + v * kLanes, sums[v]);
+    OHMSTRATA_UNROLL for (std::size_t s = 0; s < kSets * kVectors; ++s) {
+      store(out + s % kSets * kRingsNodes + k + s / kSets * kLanes, sums[s]);
+    }
   }
-  if constexpr (kVectors > 1) combine_rows<kVectors / 2>(rows, factors, out, k);
+  if constexpr (kVectors > 1) combine_rows<kSets, kVectors / 2>(rows, factors, out, k);
 }
 
-// out = the sum of the rows, each times its factor.
-void row_combination(const NodeRows& rows, const double* factors, double* out) {
-  combine_rows<10>(rows, factors, out, 0);
+// The sum of the rows, each times its factor, for one or two sets of factors. The rows do not fit
+// in the first cache, so a second set costs little.
+void row_combination(const NodeRows& rows, const double* factors, std::size_t sets, double* out) {
+  (sets == 1 ? combine_rows<1, 10> : combine_rows<2, 5>)(rows, factors, out, 0);
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "numerics/band.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <type_traits>
 #include <vector>
 
@@ -85,6 +86,27 @@ bool solve_band(Band<const double> band, std::span<double> sides) {
   if (!factorize(factor)) return false;
   for (std::size_t at = 0; at < sides.size(); at += band.size()) substitute(factor, &sides[at]);
   return true;
+}
+
+void solve_each(std::size_t order, std::span<const double> matrices, std::span<double> sides) {
+  if (matrices.empty()) return;
+  require(order > 0 && matrices.size() % (order * order) == 0, "the matrices must be square");
+  const std::size_t count = matrices.size() / (order * order), each = sides.size() / count;
+  require(sides.size() % (count * order) == 0, "the sides must fit the matrices");
+  std::vector<double> copy(order * order);
+  const Band<double> factor{order, copy};
+  for (std::size_t k = 0; k < count; ++k) {
+    const double* const matrix = &matrices[k * order * order];
+    for (std::size_t i = 0; i < order; ++i) {
+      for (std::size_t j = i; j < order; ++j) copy[i * order + j - i] = matrix[i * order + j];
+    }
+    const auto own = sides.subspan(k * each, each);
+    if (factorize(factor)) {
+      for (std::size_t at = 0; at < each; at += order) substitute(factor, &own[at]);
+    } else {
+      std::ranges::fill(own, std::numeric_limits<double>::quiet_NaN());
+    }
+  }
 }
 
 }  // namespace ohmstrata

@@ -21,4 +21,8 @@ void multiply_band(Band<const double> band, std::span<const double> vector, std:
 // Replaces each row of `sides` by its solution. False if the matrix is not positive definite.
 bool solve_band(Band<const double> band, std::span<double> sides);
 
+// The same for a batch of small, full matrices of this order, each with as many sides. The
+// solutions are NaN where a matrix is not positive definite.
+void solve_each(std::size_t order, std::span<const double> matrices, std::span<double> sides);
+
 }  // namespace ohmstrata

@@ -25,7 +25,7 @@ struct Kernels {
   void (*rings_electrodes)(const RingsModel&);
   void (*rings_coils)(const RingsModel&);
   void (*row_products)(const NodeRows&, const double* vector, double* out);
-  void (*row_combination)(const NodeRows&, const double* factors, double* out);
+  void (*row_combination)(const NodeRows&, const double* factors, std::size_t sets, double* out);
   void (*eliminate_bands)(const BandSystem&);
   void (*share_band_currents)(const BandSystem&);
   // Aligned rows, whose `stride` is a multiple of kGramTile. Only the upper triangle is certain.

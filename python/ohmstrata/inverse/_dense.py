@@ -1,15 +1,15 @@
 """Symmetric matrices held in full, one for each problem of a batch."""
 
-from contextlib import suppress
-
 import numpy as np
 from scipy import sparse
 
+from ohmstrata import _core
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata.inverse._rows import Rows
 
 # Added to a unit diagonal before inverting, so that what is unresolved comes out huge, not random.
 RESOLUTION_FLOOR = 1e-14
+_SMALL = 16  # up to this order, a call to LAPACK costs more than the arithmetic
 
 
 class DenseMatrix:
@@ -22,7 +22,7 @@ class DenseMatrix:
         return cls((jacobian * weight[..., None]).swapaxes(-1, -2) @ jacobian)
 
     def take(self, rows: Indices) -> "DenseMatrix":
-        return DenseMatrix(self.values[rows])
+        return DenseMatrix(self.values.take(rows, 0))
 
     def put(self, rows: Indices, other: "DenseMatrix") -> None:
         self.values[rows] = other.values
@@ -51,13 +51,23 @@ class DenseMatrix:
 
     def solve(self, right: Floats) -> Floats:
         """NaN for a problem whose matrix is singular."""
+        if right.shape[1] > _SMALL:
+            return self._pivoted_solve(right)
+        solved = _core.solve_each(self.values, right)
+        # Rounding can leave a nearly singular matrix indefinite.
+        if (failed := np.flatnonzero(np.isnan(solved[:, :1]))).size:
+            solved[failed] = self.take(failed)._pivoted_solve(right[failed])
+        return solved
+
+    def _pivoted_solve(self, right: Floats) -> Floats:
         try:
             return np.asarray(np.linalg.solve(self.values, right[..., None])[..., 0])
         except np.linalg.LinAlgError:
             if len(right) == 1:
                 return np.full_like(right, np.nan)
             alone = [
-                DenseMatrix(a[None]).solve(b[None]) for a, b in zip(self.values, right, strict=True)
+                DenseMatrix(a[None])._pivoted_solve(b[None])
+                for a, b in zip(self.values, right, strict=True)
             ]
             return np.concatenate(alone)
 
@@ -67,12 +77,12 @@ class DenseMatrix:
     def inverse(self) -> "DenseMatrix":
         """For a positive semi-definite matrix with unit diagonal."""
         if len(self.values) > 100:  # Elimination is several times faster, where it is safe.
-            with suppress(np.linalg.LinAlgError):
-                inverse = DenseMatrix(np.asarray(np.linalg.inv(self.values), dtype=float))
-                diagonal = inverse.diagonal()
-                doubtful = np.flatnonzero(~((diagonal > 0.5) & (diagonal < 1e9)).all(1))
-                inverse.put(doubtful, self.take(doubtful)._floored_inverse())
-                return inverse
+            identity = np.broadcast_to(np.eye(self.values.shape[1]), self.values.shape)
+            inverse = DenseMatrix(_core.solve_each(self.values, identity))
+            diagonal = inverse.diagonal()
+            doubtful = np.flatnonzero(~((diagonal > 0.5) & (diagonal < 1e9)).all(1))
+            inverse.put(doubtful, self.take(doubtful)._floored_inverse())
+            return inverse
         return self._floored_inverse()
 
     def _floored_inverse(self) -> "DenseMatrix":

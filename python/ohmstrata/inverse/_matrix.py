@@ -31,4 +31,4 @@ class Matrix(Protocol):
 
 def per_problem(values: NDArray[_Scalar], rows: Indices) -> NDArray[_Scalar]:
     """These problems' rows of an array that has one row each, or one for all."""
-    return values if len(values) == 1 else values[rows]
+    return values if len(values) == 1 else values.take(rows, 0)

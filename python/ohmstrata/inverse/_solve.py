@@ -33,7 +33,7 @@ from ohmstrata.inverse._tradeoff import TradeOff
 from ohmstrata.inverse._transforms import Transform
 
 METHODS = ("least_squares", "maximum_likelihood", "ridge", "map")
-_REASONS = np.array([*REASONS.values()])
+_REASONS = np.array([*REASONS.values(), "no data"])
 
 
 def solve(
@@ -244,7 +244,7 @@ def _solution(
         objective=each(point.objective),
         chi2=each((point.residual**2).sum(-1) / count),
         converged=each((outcome.stop == Stop.SETTLED) & (count > 0)),
-        reason=each(np.where(count > 0, _REASONS[outcome.stop], "no data")),
+        reason=each(_REASONS.take(np.where(count > 0, outcome.stop, -1))),
         iterations=each(outcome.iterations),
         history=history,
         method=method,

@@ -56,15 +56,18 @@ def starts(readings: Readings, space: Space, error: Floats, step: float, count: 
         slope = slopes[:, used]
         inverse = np.linalg.inv(slope.swapaxes(1, 2) @ slope + np.diag(stiffness + trust**-2))
         wanted = np.log(readings.values[rows][:, None, used])
-        residual = (wanted - np.log(computed[:, used])[nodes]) / error[used]
-        away = logs[nodes] - np.log(space.prior_mean[rows, None])
-        slope = slope[nodes]
+        residual = (wanted - np.log(computed[:, used]).take(nodes, 0)) / error[used]
+        near = logs.take(nodes, 0)
+        away = near - np.log(space.prior_mean[rows, None])
+        slope = slope.take(nodes, 0)
         pull = np.einsum("rkc,rkcp->rkp", residual, slope) - stiffness * away
-        move = np.einsum("rkpq,rkq->rkp", inverse[nodes], pull).clip(-1.5 * trust, 1.5 * trust)
+        move = np.einsum("rkpq,rkq->rkp", inverse.take(nodes, 0), pull).clip(
+            -1.5 * trust, 1.5 * trust
+        )
         residual -= np.einsum("rkcp,rkp->rkc", slope, move)
         cost = np.einsum("rkc,rkc->rk", residual, residual) + (away + move) ** 2 @ stiffness
         cost += move**2 @ np.full(3, trust**-2)
-        moved, each = logs[nodes] + move, np.arange(rows.size)
+        moved, each = near + move, np.arange(rows.size)
         for rank in range(count):
             chosen = moved[each, cost.argmin(1)]
             best[rank, rows] = np.exp(chosen)

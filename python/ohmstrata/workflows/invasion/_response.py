@@ -62,11 +62,12 @@ class Remembered:
         self._table = np.empty((*readings.values.shape, 5))
 
     def table(self, model: Floats, rows: Indices) -> Floats:
-        stale = (np.abs(self._model[rows] - model) > 1e-12 * model).any(1)
-        if stale.any():
-            at, wall, rm = rows[stale], self._readings.wall, self._readings.rm
-            self._table[at] = self._response.linearize(model[stale], wall[at], rm[at])
-            self._model[at] = model[stale]
+        # A sum over the short axis is far faster as a product.
+        moved = np.abs(self._model.take(rows, 0) / model - 1) @ np.ones(3)
+        if (stale := np.flatnonzero(moved > 1e-12)).size:
+            at, fresh = rows[stale], model.take(stale, 0)
+            hole = self._readings.wall[at], self._readings.rm[at]
+            self._table[at], self._model[at] = self._response.linearize(fresh, *hole), fresh
         return self._table.take(rows, 0)
 
     def forward(self, model: Floats, rows: Indices) -> Floats:

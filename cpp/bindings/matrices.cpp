@@ -1,7 +1,6 @@
-#include "numerics/sparse.hpp"
-
 #include "bindings.hpp"
 #include "numerics/require.hpp"
+#include "numerics/sparse.hpp"
 
 namespace ohmstrata::bindings {
 namespace {
@@ -53,6 +52,13 @@ bool solve_in_place(const Array& band, Array sides) {
   return solve_band(matrix, solutions);
 }
 
+Array solve_batch(const Array& matrices, const Array& sides) {
+  require(matrices.ndim() == 3, "the matrices must be stacked on a first axis");
+  Array solutions(std::vector(sides.shape(), sides.shape() + sides.ndim()), sides.data());
+  solve_each(static_cast<std::size_t>(matrices.shape(2)), view(matrices), mutable_view(solutions));
+  return solutions;
+}
+
 py::tuple fold_columns(const py::object& matrix, const Indices& target) {
   const Compressed given(matrix);
   const FoldedColumns folded(given.rows, items(target));
@@ -62,11 +68,12 @@ py::tuple fold_columns(const py::object& matrix, const Indices& target) {
 
 }  // namespace
 
-void bind_sparse(py::module_& module) {
+void bind_matrices(py::module_& module) {
   module.def("gram_width", &width_of_gram);
   module.def("add_gram", &add_gram_to, py::arg().noconvert(), py::arg(), py::arg());
   module.def("band_times", &band_times);
   module.def("solve_band", &solve_in_place, py::arg(), py::arg().noconvert());
+  module.def("solve_each", &solve_batch);
   module.def("fold_columns", &fold_columns);
 }
 

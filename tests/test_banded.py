@@ -1,0 +1,77 @@
+"""The core's matrix products and solutions, against NumPy's on the full matrices."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
+
+import ohmstrata as oh
+from ohmstrata import _core
+from ohmstrata.inverse._banded import BandedMatrix
+from ohmstrata.inverse._dense import DenseMatrix
+from ohmstrata.inverse._rows import Bordered
+
+
+def ragged_rows(rng, rows, columns, width):
+    """In no order, with repeated columns and empty rows."""
+    counts = rng.integers(0, 2 * width, rows)
+    first = rng.integers(0, columns - width + 1, rows).repeat(counts)
+    entries = rng.normal(size=first.size), first + rng.integers(0, width, first.size)
+    return sparse.csr_array((*entries, np.r_[0, counts.cumsum()]), shape=(rows, columns))
+
+
+@pytest.mark.parametrize("shared", [0, 2])
+@pytest.mark.parametrize("width", [1, 2, 3, 6, 7, 30, 90, 150])
+def test_normal_equations(width, shared):
+    rng = np.random.default_rng(width)
+    jacobian = Bordered(ragged_rows(rng, 900, 150, width), rng.normal(size=(900, shared)))
+    weight, vector = rng.random((1, 900)), rng.normal(size=(1, 150 + shared))
+    rows = np.c_[jacobian.local.toarray(), jacobian.shared]
+    full = rows.T * weight @ rows + np.eye(150 + shared)
+    matrix = BandedMatrix.gram(jacobian, weight).plus_diagonal(np.ones_like(vector))
+    assert_allclose(matrix.dense()[0], full, atol=1e-11)
+    assert_allclose(matrix.times(vector), vector @ full, atol=1e-10)
+    assert_allclose(matrix.solve(vector) @ full, vector, atol=1e-10)
+    assert np.isnan(matrix.plus_diagonal(np.full_like(vector, -1e3)).solve(vector)).all()
+
+
+@pytest.mark.usefixtures("restore_runtime")
+@pytest.mark.parametrize("level", _core.simd_levels())
+def test_normal_matrix_is_the_same_on_any_threads(level):
+    rng = np.random.default_rng(0)
+    rows, weight = ragged_rows(rng, 8000, 400, 100), rng.random((1, 8000))
+    _core.set_simd_level(level)
+    found = []
+    for count in (1, 3):
+        oh.set_threads(count)
+        found.append(BandedMatrix.gram(Bordered(rows, np.zeros((8000, 0))), weight).dense()[0])
+    assert_array_equal(*found)
+    assert_allclose(found[0], rows.toarray().T * weight @ rows.toarray(), atol=1e-10)
+
+
+def test_folded_columns_are_sums_of_columns():
+    rng = np.random.default_rng(0)
+    rows, target = ragged_rows(rng, 200, 60, 9), np.arange(60) // 2
+    target[::5] = -1
+    folded = sparse.csr_array(_core.fold_columns(rows, target), shape=(200, 30))
+    assert_allclose(folded.toarray(), rows @ (target[:, None] == np.arange(30)), atol=1e-14)
+
+
+@pytest.mark.parametrize("order", [1, 3, 9, 20])
+def test_one_bad_matrix_spoils_no_other(order):
+    rng = np.random.default_rng(order)
+    root, right = rng.normal(size=(120, order + 3, order)), rng.normal(size=(120, order))
+    values = root.swapaxes(1, 2) @ root
+    values[0], values[1] = 0, -values[1]
+    solved = DenseMatrix(values).solve(right)
+    assert np.isnan(solved[0]).all()
+    assert_allclose(np.einsum("bij,bj->bi", values, solved)[1:], right[1:], atol=1e-9)
+    assert_allclose(DenseMatrix(values).inverse().values[2:], np.linalg.inv(values[2:]), atol=1e-9)
+
+
+@pytest.mark.parametrize("column", [-1, 40])
+def test_jacobian_with_a_column_out_of_range_is_refused(column):
+    jacobian = sparse.eye_array(40, format="csr")
+    jacobian.indices[-1] = column
+    with pytest.raises(oh.InputError, match="beyond its columns"):
+        BandedMatrix.gram(Bordered(jacobian, np.zeros((40, 0))), np.ones((1, 40)))
