@@ -156,6 +156,14 @@ void read_curves(const BedsSystem& system, std::span<const Curve> curves,
   });
 }
 
+// Wavenumbers to take at once. Larger tables leave the cache, and the allocator maps them afresh in
+// every call, which costs more than the arithmetic.
+std::size_t block_size(std::size_t nodes, std::size_t beds) {
+  constexpr std::size_t kMostBytes = 14 << 20;
+  const std::size_t vectors = kMostBytes / (beds * kBedsTables * kWidestVector * sizeof(double));
+  return std::min({kBedsBlock, padded(nodes), std::max<std::size_t>(vectors, 1) * kWidestVector});
+}
+
 void integrate(const Beds& beds, std::span<const Curve> curves, const Rule& rule, double tolerance,
                const Outputs& out) {
   std::ranges::fill(out.readings, 0.0);
@@ -165,7 +173,7 @@ void integrate(const Beds& beds, std::span<const Curve> curves, const Rule& rule
   edges.push_back(kRemote);
 
   const std::size_t bed_count = beds.resistivity.size();
-  const std::size_t block = std::min(kBedsBlock, padded(rule.nodes.size()));
+  const std::size_t block = block_size(rule.nodes.size(), bed_count);
   const AlignedArray wavenumber(block), tables(bed_count * kBedsTables * block);
   for (std::size_t start = 0; start < rule.nodes.size(); start += block) {
     const std::size_t count = std::min(block, rule.nodes.size() - start);

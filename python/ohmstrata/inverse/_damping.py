@@ -8,6 +8,7 @@ from ohmstrata.inverse._matrix import Matrix
 
 _FIRST_LEVEL = 1e-3
 _LEAST_LEVEL = 1e-14
+_FELT_SHARE = 0.3
 
 
 class Marquardt:
@@ -34,6 +35,13 @@ class Marquardt:
         level = self.level[rows] = np.maximum(self.level[rows] * factor, _LEAST_LEVEL)
         self._growth[rows] = np.where(improved, 3, 2 * growth)
         return np.asarray(level)
+
+    def shorten(self, rows: Indices, share: Floats) -> None:
+        """Before `update`, for failed steps along which damping was this `share` of the curvature.
+
+        A damping that is still negligible beside the curvature would only repeat the step.
+        """
+        self.level[rows] *= np.fmax(_FELT_SHARE / self._growth[rows] / share, 1)
 
     def has_struggled(self) -> Bools:
         """Where steps may have shrunk because they kept failing, and not for want of slope."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ohmstrata._arrays import Bools, Floats, Indices
+from ohmstrata.inverse._banded import BandedMatrix
 from ohmstrata.inverse._batch import Finished, State
 from ohmstrata.inverse._damping import Marquardt
 from ohmstrata.inverse._data_share import DataShare
@@ -69,6 +70,8 @@ def iterate(
     # Reweighting takes short steps the same way, again and again. Then a share of the last is
     # added.
     reweighted, coasting = len(rows) == 1 and problem.is_reweighted, None
+    # A long problem is alone in its batch, and worth some care to save an evaluation.
+    costly = isinstance(state.system.matrix, BandedMatrix)
 
     for attempt in count(1):
         if leaving.any():
@@ -79,6 +82,10 @@ def iterate(
         stiffness = damping.diagonal(system.matrix, here.x, here.rows)
         proposal, solved = _propose(problem, system, stiffness, here.x, here.rows, limits)
         expected = np.where(solved, _expected_fall(system, proposal - here.x), np.inf)
+        # Cut short at a bound, a step can be uphill even in the linear model.
+        uphill = costly and expected[0] < -limits.tolerance * here.objective[0]
+        if uphill and damping.update(rows, np.array([False]), np.zeros(1))[0] < _HOPELESS_DAMPING:
+            continue
         if coasting is not None:
             proposal = problem.constraints.project(proposal + _MOMENTUM * coasting, here.rows)
         trial = problem.evaluate(proposal, here.rows)
@@ -94,6 +101,9 @@ def iterate(
             moved = state.move(problem, trial, improved)
             if recorder:
                 recorder.record(moved, state.steps[improved], damping.level[moved.rows])
+        if costly and not improved[0] and solved[0] and step.any():
+            curvature = (step * system.matrix.times(step)).sum(-1)
+            damping.shorten(here.rows, (stiffness * step**2).sum(-1) / (curvature + 1e-300))
         settled |= damping.update(here.rows, improved, fall / expected) > _HOPELESS_DAMPING
         settled |= trial.objective < state.negligible
         if limits.model_tolerance:
