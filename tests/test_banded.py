@@ -32,6 +32,9 @@ def test_normal_equations(width, shared):
     assert_allclose(matrix.dense()[0], full, atol=1e-11)
     assert_allclose(matrix.times(vector), vector @ full, atol=1e-10)
     assert_allclose(matrix.solve(vector) @ full, vector, atol=1e-10)
+    inverse = matrix.inverse()
+    known = BandedMatrix(*(np.ones_like(part) for part in vars(inverse).values())).dense()[0]
+    assert_allclose(inverse.dense()[0], known * np.linalg.inv(full), atol=1e-11)
     assert np.isnan(matrix.plus_diagonal(np.full_like(vector, -1e3)).solve(vector)).all()
 
 

@@ -265,3 +265,11 @@ def test_formation_is_immutable():
         formation.rt[0] = 5
     with pytest.raises(AttributeError):
         formation.rt = rt
+
+
+def test_thousands_of_thin_beds_read_as_the_thick_ones_they_make():
+    thick = random_formation(np.random.default_rng(0), 30)
+    edges = np.union1d(thick.boundaries, np.linspace(0, thick.boundaries[-1], 9000)[:-1])
+    thin = oh.Formation(edges, thick.rt[thick.bed_at(np.r_[-1e3, edges])])
+    operator = oh.LogOperator(["SN", "LAT"], np.linspace(0, thick.boundaries[-1], 40) + 0.013)
+    assert_allclose(operator(thin), operator(thick), rtol=1e-5)

@@ -298,3 +298,23 @@ def test_result_is_immutable_and_picklable():
 def test_misuse_is_named(options, message):
     with pytest.raises(oh.InputError, match=message):
         solve(**{"forward": decay, "data": np.ones(40), "start": np.ones(3)} | options)
+
+
+def test_long_problem_does_not_try_a_failed_step_again():
+    tried = []
+
+    def forward(x):
+        tried.append(x[0])
+        return np.arctan(x)
+
+    # From 2, a full step overshoots to where the misfit is worse.
+    found = oh.inverse.solve(
+        forward,
+        np.zeros(500),
+        np.full(500, 2.0),
+        jacobian=lambda x: sparse.diags_array(1 / (1 + x**2), format="csr"),
+    )
+    assert_allclose(found.model, 0, atol=1e-6)
+    failed = np.array([x for x in tried if x < -2])
+    assert failed.size
+    assert (np.diff(failed) > 0.2).all()

@@ -45,11 +45,17 @@ Array band_times(const Array& band, const Array& vector) {
   return product;
 }
 
-bool solve_in_place(const Array& band, Array sides) {
-  const Band<const double> matrix{width_of(band), view(band)};
+bool solve_in_place(Array band, Array sides) {
+  const Band<double> matrix{width_of(band), mutable_view(band)};
   const auto solutions = mutable_view(sides);
   const py::gil_scoped_release release;
   return solve_band(matrix, solutions);
+}
+
+void invert_in_place(Array band) {
+  const Band<double> factor{width_of(band), mutable_view(band)};
+  const py::gil_scoped_release release;
+  invert_band(factor);
 }
 
 Array solve_batch(const Array& matrices, const Array& sides) {
@@ -72,7 +78,8 @@ void bind_matrices(py::module_& module) {
   module.def("gram_width", &width_of_gram);
   module.def("add_gram", &add_gram_to, py::arg().noconvert(), py::arg(), py::arg());
   module.def("band_times", &band_times);
-  module.def("solve_band", &solve_in_place, py::arg(), py::arg().noconvert());
+  module.def("solve_band", &solve_in_place, py::arg().noconvert(), py::arg().noconvert());
+  module.def("invert_band", &invert_in_place, py::arg().noconvert());
   module.def("solve_each", &solve_batch);
   module.def("fold_columns", &fold_columns);
 }

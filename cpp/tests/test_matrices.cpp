@@ -49,6 +49,12 @@ TEST(normal_equations_give_back_the_model) {
   }
 }
 
+TEST(the_inverse_of_differences_counts_the_steps_left) {
+  Values band{1, -1, 1, -1, 1, 0};
+  invert_band({2, band});
+  expect(band == Values{3, 2, 2, 1, 1, 0});
+}
+
 TEST(a_batch_marks_what_is_not_definite) {
   Values sides{3, 3, 1, 1};
   solve_each(2, Values{2, 1, 1, 2, 1, 2, 2, 1}, sides);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 #include <type_traits>
 #include <vector>
 
@@ -79,13 +80,29 @@ void multiply_band(Band<const double> band, std::span<const double> vector, std:
   }
 }
 
-bool solve_band(Band<const double> band, std::span<double> sides) {
+bool solve_band(Band<double> band, std::span<double> sides) {
   require(band.size() > 0 && sides.size() % band.size() == 0, "the sides must fit the matrix");
-  std::vector<double> copy(band.values.begin(), band.values.end());
-  const Band<double> factor{band.width, copy};
-  if (!factorize(factor)) return false;
-  for (std::size_t at = 0; at < sides.size(); at += band.size()) substitute(factor, &sides[at]);
+  if (!factorize(band)) return false;
+  for (std::size_t at = 0; at < sides.size(); at += band.size()) substitute(band, &sides[at]);
   return true;
+}
+
+// Takahashi's recursion: each row of the inverse follows from those below it.
+void invert_band(Band<double> factor) {
+  std::vector<double> unit(factor.width);
+  sweep<true>(factor.size(), factor.width, [&](std::size_t i, auto count, auto width) {
+    double* const row = &factor.values[i * width];
+    const double reciprocal = 1 / row[0];
+    for (std::size_t d = 1; d < count; ++d) unit[d] = row[d] * reciprocal;
+    std::fill_n(row, std::size_t{width}, 0.0);
+    for (std::size_t d = 1; d < count; ++d) {
+      const double* const below = row + d * (width - 1);
+      row[d] -= std::transform_reduce(below + d, below + count, unit.data() + d, 0.0);
+      for (std::size_t e = d + 1; e < count; ++e) row[e] -= unit[d] * below[e];
+    }
+    row[0] =
+        reciprocal * reciprocal - std::transform_reduce(row + 1, row + count, unit.data() + 1, 0.0);
+  });
 }
 
 void solve_each(std::size_t order, std::span<const double> matrices, std::span<double> sides) {

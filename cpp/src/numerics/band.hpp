@@ -19,9 +19,13 @@ struct Band {
 void multiply_band(Band<const double> band, std::span<const double> vector, std::span<double> out);
 
 // Replaces each row of `sides` by its solution. False if the matrix is not positive definite.
-bool solve_band(Band<const double> band, std::span<double> sides);
+// The band is overwritten.
+bool solve_band(Band<double> band, std::span<double> sides);
 
-// The same for a batch of small, full matrices of this order, each with as many sides. The
+// Replaces the Cholesky factor U by the entries of the inverse of U'U that lie within the band.
+void invert_band(Band<double> factor);
+
+// As `solve_band`, for a batch of small, full matrices of this order, each with as many sides. The
 // solutions are NaN where a matrix is not positive definite.
 void solve_each(std::size_t order, std::span<const double> matrices, std::span<double> sides);
 

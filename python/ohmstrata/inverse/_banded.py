@@ -92,13 +92,14 @@ class BandedMatrix:
         band = self.band.copy()
         band[:, 0] += RESOLUTION_FLOOR * band.shape[1]
         try:
-            factor = linalg.cholesky_banded(band.T, lower=True)
+            factor = linalg.cholesky_banded(band.T, overwrite_ab=True, lower=True)
         except (np.linalg.LinAlgError, ValueError):
             return self.scaled(np.full_like(self.diagonal(), np.nan))
         coupled = linalg.cho_solve_banded((factor, True), self.border)
         corner = DenseMatrix((self.corner - self.border.T @ coupled)[None]).inverse().values[0]
         border = -coupled @ corner
-        band = _inverse_band(factor.T)
+        band = np.ascontiguousarray(factor.T)
+        _core.invert_band(band)
         for left, right in zip(border.T, coupled.T, strict=True):
             band -= left[:, None] * self._ahead(right)
         return BandedMatrix(band, border, corner)
@@ -147,47 +148,6 @@ def _solve_band(band: Floats, sides: Floats) -> Floats:
     if band.shape[1] > _NARROW:
         return np.asarray(linalg.solveh_banded(band.T, sides.T, lower=True, check_finite=False).T)
     sides = np.ascontiguousarray(sides)
-    if not _core.solve_band(band, sides):
+    if not _core.solve_band(band.copy(), sides):
         raise np.linalg.LinAlgError
     return sides
-
-
-def _inverse_band(factor: Floats) -> Floats:
-    """The band of (U'U)^-1 from the band of U, by Takahashi's recursion on blocks."""
-    size, width = factor.shape
-    step = max(width - 1, 1)
-    blocks = -(-size // step)
-    padded = np.zeros((blocks * step, width))
-    padded[:size], padded[size:, 0] = factor, 1
-    # Past the last column the band holds nothing.
-    padded[:size][np.add.outer(np.arange(size), np.arange(width)) >= size] = 0
-    # Block row k of U: a triangle on the diagonal, and one to its right.
-    row, column = np.arange(step)[:, None], np.arange(step)[:, None] + np.arange(width)
-    strips = np.zeros((blocks, step, 2 * step))
-    strips[:, row, column] = padded.reshape(blocks, step, width)
-    solved = np.linalg.inv(strips[..., :step])
-    ahead = solved @ strips[..., step:]
-    strips[..., :step] = diagonal = _recur(solved @ solved.swapaxes(1, 2), ahead)
-    strips[:-1, :, step:] = -ahead[:-1] @ diagonal[1:]
-    return np.asarray(strips[:, row, column].reshape(-1, width)[:size])
-
-
-def _recur(own: Floats, link: Floats) -> Floats:
-    """Solves Z[k] = own[k] + link[k] Z[k + 1] link[k]', with nothing after the last.
-
-    Joining the steps in pairs halves the problem, so no loop runs over k.
-    """
-    if len(own) == 1:
-        return own
-
-    def through(links: Floats, values: Floats) -> Floats:
-        return links @ values @ np.ascontiguousarray(links.swapaxes(1, 2))
-
-    pairs = len(own) // 2
-    joined, joined_link = own[::2].copy(), link[::2].copy()
-    joined[:pairs] += through(joined_link[:pairs], own[1::2])
-    joined_link[:pairs] = joined_link[:pairs] @ link[1::2]
-    result = own.copy()
-    result[::2] = even = _recur(joined, joined_link)
-    result[1:-1:2] += through(link[1:-1:2], even[1:])
-    return result
