@@ -1,22 +1,16 @@
 """The figures of docs/validation.md that the tests only hold within a limit."""
 
-import sys
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
 import ohmstrata as oh
-from harness import Figure, field_file
-
-# The cases are the tests' own, so that the two cannot drift apart.
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
-
 import test_density
 import test_halfspace
 import test_invert_sounding
 import test_niculescu
 import test_tradeoff
+from harness import Figure, field_file
 from support import REFERENCE, log_uniform
 
 

@@ -1,13 +1,8 @@
 """Whether credible intervals hold the truth as often as they say."""
 
-import sys
 from collections.abc import Iterator
-from pathlib import Path
 
 from harness import Figure
-
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
-
 from test_sampling import sounding_coverage
 
 

@@ -1,17 +1,12 @@
 """The figures of docs/validation.md for wells with a borehole."""
 
-import sys
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
 import ohmstrata as oh
-from harness import Figure, field_file
-
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
-
 import support
+from harness import Figure, field_file
 
 SUITES = [["LLD", "LLS", "ILD", "ILM"], ["GZ1", "GZ2", "GZ3", "GZ4", "PZ"], ["SN", "LN", "LAT"]]
 

@@ -3,9 +3,13 @@
 import argparse
 import importlib
 import os
+import sys
 from pathlib import Path
 
 from harness import Figure
+
+# The accuracy cases are the tests' own, so that the two cannot drift apart.
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
 
 for variable in ("OHMSTRATA", "OMP", "OPENBLAS", "MKL", "NUMBA"):
     os.environ[f"{variable}_NUM_THREADS"] = "1"
