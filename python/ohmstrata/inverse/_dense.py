@@ -1,5 +1,7 @@
 """Symmetric matrices held in full, one for each problem of a batch."""
 
+from contextlib import suppress
+
 import numpy as np
 from scipy import sparse
 
@@ -77,13 +79,18 @@ class DenseMatrix:
     def inverse(self) -> "DenseMatrix":
         """For a positive semi-definite matrix with unit diagonal."""
         if len(self.values) > 100:  # Elimination is several times faster, where it is safe.
-            identity = np.broadcast_to(np.eye(self.values.shape[1]), self.values.shape)
-            inverse = DenseMatrix(_core.solve_each(self.values, identity))
-            diagonal = inverse.diagonal()
-            doubtful = np.flatnonzero(~((diagonal > 0.5) & (diagonal < 1e9)).all(1))
-            inverse.put(doubtful, self.take(doubtful)._floored_inverse())
-            return inverse
+            with suppress(np.linalg.LinAlgError):
+                inverse = DenseMatrix(self._eliminated_inverse())
+                diagonal = inverse.diagonal()
+                doubtful = np.flatnonzero(~((diagonal > 0.5) & (diagonal < 1e9)).all(1))
+                inverse.put(doubtful, self.take(doubtful)._floored_inverse())
+                return inverse
         return self._floored_inverse()
+
+    def _eliminated_inverse(self) -> Floats:
+        if (order := self.values.shape[1]) > _SMALL:
+            return np.asarray(np.linalg.inv(self.values), dtype=float)
+        return _core.solve_each(self.values, np.broadcast_to(np.eye(order), self.values.shape))
 
     def _floored_inverse(self) -> "DenseMatrix":
         usable = np.isfinite(self.values).all((1, 2), keepdims=True)
