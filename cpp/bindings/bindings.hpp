@@ -17,7 +17,8 @@ namespace py = pybind11;
 // Contiguous doubles are used in place; anything else is converted.
 using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
-inline std::span<const double> view(const Array& array) {
+template <class T, int kFlags>
+std::span<const T> view(const py::array_t<T, kFlags>& array) {
   return {array.data(), static_cast<std::size_t>(array.size())};
 }
 

@@ -7,10 +7,6 @@ namespace {
 
 using Indices = py::array_t<std::int32_t, py::array::c_style | py::array::forcecast>;
 
-std::span<const std::int32_t> items(const Indices& array) {
-  return {array.data(), static_cast<std::size_t>(array.size())};
-}
-
 std::size_t width_of(const Array& band) {
   require(band.ndim() == 2 && band.shape(1) > 0, "a band has a row of entries per row");
   return static_cast<std::size_t>(band.shape(1));
@@ -22,7 +18,7 @@ struct Compressed {
       : values(matrix.attr("data")),
         starts(matrix.attr("indptr")),
         columns(matrix.attr("indices")),
-        rows{view(values), items(starts), items(columns),
+        rows{view(values), view(starts), view(columns),
              py::tuple(matrix.attr("shape"))[1].cast<std::size_t>()} {}
 
   Array values;
@@ -67,7 +63,7 @@ Array solve_batch(const Array& matrices, const Array& sides) {
 
 py::tuple fold_columns(const py::object& matrix, const Indices& target) {
   const Compressed given(matrix);
-  const FoldedColumns folded(given.rows, items(target));
+  const FoldedColumns folded(given.rows, view(target));
   return compressed_rows(folded.row_start, folded.first_column,
                          [&](std::span<double> values) { folded.write(values); });
 }

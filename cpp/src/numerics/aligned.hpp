@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <new>
@@ -8,8 +9,8 @@
 
 namespace ohmstrata {
 
-constexpr std::size_t padded(std::size_t count) {
-  return (count + kWidestVector - 1) / kWidestVector * kWidestVector;
+constexpr std::size_t padded(std::size_t count, std::size_t multiple = kWidestVector) {
+  return (count + multiple - 1) / multiple * multiple;
 }
 
 // Uninitialised doubles that start on a cache line, so that no vector straddles two.
@@ -26,5 +27,11 @@ class AlignedArray {
   };
   std::unique_ptr<double, Free> data_;
 };
+
+inline AlignedArray zeros(std::size_t count) {
+  AlignedArray array(count);
+  std::fill_n(array.data(), count, 0.0);
+  return array;
+}
 
 }  // namespace ohmstrata

@@ -75,14 +75,13 @@ struct Block {
   std::span<const std::size_t> rows;
   Extent extent;
 
-  std::size_t stride() const { return (extent.size() + kGramTile - 1) / kGramTile * kGramTile; }
+  std::size_t stride() const { return padded(extent.size(), kGramTile); }
 };
 
 void multiply(const Block& block, const SparseRows& rows, std::span<const double> weight,
               double* product) {
   const std::size_t stride = block.stride();
-  const AlignedArray full(block.rows.size() * stride);
-  std::fill_n(full.data(), block.rows.size() * stride, 0.0);
+  const AlignedArray full = zeros(block.rows.size() * stride);
   for (double* line = full.data(); const std::size_t row : block.rows) {
     const double root = std::sqrt(weight[row]);
     for_entries(rows, row, [&](std::int32_t column, double value) {

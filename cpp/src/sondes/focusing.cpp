@@ -48,12 +48,6 @@ void solve_both_ways(Square& system, std::size_t n, double* right, double* left)
   for (std::size_t k = n; k-- > 0;) std::swap(left[k], left[swapped[k]]);
 }
 
-AlignedArray zeros(std::size_t count) {
-  AlignedArray array(count);
-  std::fill_n(array.data(), count, 0.0);
-  return array;
-}
-
 }  // namespace
 
 Focuser::Focuser(const SondeDesign& design, std::span<const std::size_t> electrode)

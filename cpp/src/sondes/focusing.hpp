@@ -6,7 +6,6 @@
 
 #include "numerics/aligned.hpp"
 #include "ohmstrata/sonde.hpp"
-#include "sondes/bands_kernel.hpp"
 
 namespace ohmstrata {
 

@@ -83,9 +83,10 @@ def iterate(
         proposal, solved = _propose(problem, system, stiffness, here.x, here.rows, limits)
         expected = np.where(solved, _expected_fall(system, proposal - here.x), np.inf)
         # Cut short at a bound, a step can be uphill even in the linear model.
-        uphill = costly and expected[0] < -limits.tolerance * here.objective[0]
-        if uphill and damping.update(rows, np.array([False]), np.zeros(1))[0] < _HOPELESS_DAMPING:
-            continue
+        if costly and expected[0] < -limits.tolerance * here.objective[0]:
+            level = damping.update(rows, np.array([False]), np.zeros(1))
+            if level[0] < _HOPELESS_DAMPING:
+                continue
         if coasting is not None:
             proposal = problem.constraints.project(proposal + _MOMENTUM * coasting, here.rows)
         trial = problem.evaluate(proposal, here.rows)

@@ -175,9 +175,9 @@ def find_tables(
         raise InputError(f"decimal is {decimal!r}; it must be '.' or ','")
     comment = [_is_comment(row) for row in grid.rows]
     summary = [isinstance(row[0], str) and row[0].casefold() in _SUMMARIES for row in grid.rows]
+    aside = [a or b for a, b in zip(comment, summary, strict=True)]
     data = [
-        not (comment[index] or summary[index])
-        and _count_numbers(row, least_numbers) >= least_numbers
+        not aside[index] and _count_numbers(row, least_numbers) >= least_numbers
         for index, row in enumerate(grid.rows)
     ]
     starts, previous = _header_rows(grid, is_header, is_unit) or [-1], 0
@@ -188,15 +188,7 @@ def find_tables(
         # A row that has lost some of its numbers is still a row, and must not vanish.
         after = range(body[0] if start < 0 else start + 1, end)
         lead = next(k for k, cell in enumerate(grid.rows[body[0]]) if is_number(cell))
-        body = [
-            index
-            for index in after
-            if data[index]
-            or is_number((row := grid.rows[index])[0])
-            or (
-                not (comment[index] or summary[index]) and any(map(is_number, row[lead : lead + 1]))
-            )
-        ]
+        body = [k for k in after if data[k] or (not aside[k] and _leads(grid.rows[k], lead))]
         units = _unit_row(grid, start, is_unit) if start >= 0 else []
         pairs = zip_longest(_heading_cells(grid, start), units, fillvalue="") if start >= 0 else ()
         headings = [heading(cell, is_unit, unit) for cell, unit in pairs]
@@ -206,6 +198,11 @@ def find_tables(
         preamble = grid.rows[previous : body[0] if start < 0 else start]
         yield Table(grid, headings, preamble, body, notes, decimal, skipped)
         previous = body[-1] + 1
+
+
+def _leads(row: list[Cell], lead: int) -> bool:
+    """Whether a number stands in the first column, or in the table's first column of numbers."""
+    return is_number(row[0]) or (lead < len(row) and is_number(row[lead]))
 
 
 def _is_comment(row: list[Cell]) -> bool:
