@@ -9,7 +9,10 @@ from pathlib import Path
 from harness import Figure
 
 # The accuracy cases are the tests' own, so that the two cannot drift apart.
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path += [
+    str(Path(__file__).parent.parent / "tests" / folder)
+    for folder in ("", "forward", "inverse", "workflows")
+]
 
 for variable in ("OHMSTRATA", "OMP", "OPENBLAS", "MKL", "NUMBA"):
     os.environ[f"{variable}_NUM_THREADS"] = "1"

@@ -30,7 +30,7 @@ def test_reference(accuracy, worst):
 
 
 def test_coils_in_beds_meet_empymod():
-    case = json.loads((Path(__file__).parent / "reference" / "coils.json").read_text())
+    case = json.loads((Path(__file__).parents[1] / "reference" / "coils.json").read_text())
     coils = oh.tools.induction([(-0.5, 1)], [(0.5, 1)], boosted=False)
     readings = oh.simulate_log(oh.Formation(case["boundaries"], case["rt"]), coils, case["depth"])
     assert_allclose(1 / readings, case["conductivity"], rtol=1e-5)

@@ -230,7 +230,7 @@ def test_misuse_is_one_error_before_any_work(arguments, message):
 
 
 def test_the_manuals_script_skips_its_work_in_a_second_process():
-    page = (Path(__file__).parent.parent / "docs" / "many-wells.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "many-wells.md").read_text("utf-8")
     Path("script.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
     write_well("wells/a7.las", name="A7")
     for expected in ("False", "True"):
