@@ -9,7 +9,7 @@ import ohmstrata as oh
 from ohmstrata._units import parse_length
 from ohmstrata.inverse._operators import CONSTRAINTS
 from ohmstrata.inverse._tradeoff import RULES
-from ohmstrata.io._bed_table import BedTable, read_bed_table
+from ohmstrata.io._bed_table import BedRows, read_bed_table
 from ohmstrata.io._numbers import parse_number
 
 _Value = TypeVar("_Value")
@@ -153,7 +153,7 @@ def read_interval(path: Path, options: Namespace) -> oh.WellLog:
     return log.between(length("--top", options.top, log), length("--base", options.base, log))
 
 
-def bed_table(path: Path, log: oh.WellLog, options: Namespace) -> BedTable:
+def bed_table(path: Path, log: oh.WellLog, options: Namespace) -> BedRows:
     passed = {name: getattr(options, name) for name in ("well", "encoding", "decimal")}
     return read_bed_table(path, log.depth_unit, **passed)
 

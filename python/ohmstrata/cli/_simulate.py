@@ -13,7 +13,7 @@ from ohmstrata._units import DEPTH_UNITS, depth_unit_name, parse_length
 from ohmstrata._version import FORMAT_VERSION, __version__
 from ohmstrata.cli import _arguments as arguments
 from ohmstrata.cli._report import Report, note_lines
-from ohmstrata.io._bed_table import BedTable, read_bed_table
+from ohmstrata.io._bed_table import BedRows, read_bed_table
 from ohmstrata.io._columns import Column
 from ohmstrata.io._output import safe_name
 from ohmstrata.io._writers import csv_bytes, json_text, las_bytes
@@ -73,7 +73,7 @@ def run(_: None, options: Namespace, progress: Progress) -> Report:
     return Report(summary, lines + note_lines(table.notes), {stem + k: v for k, v in files.items()})
 
 
-def _formation(table: BedTable, options: Namespace) -> oh.Formation:
+def _formation(table: BedRows, options: Namespace) -> oh.Formation:
     if "rt" not in table.columns:
         raise oh.InputError(f"{table.source} has no column headed rt")
     bases = table.column("base")[:-1]
@@ -90,7 +90,7 @@ def _formation(table: BedTable, options: Namespace) -> oh.Formation:
     return oh.Formation(table.tops[1:], table.column("rt"), rxo=rxo, ri=ri, borehole=hole)
 
 
-def _depths(table: BedTable, options: Namespace) -> Any:
+def _depths(table: BedRows, options: Namespace) -> Any:
     last = np.nan_to_num(table.column("base")[-1], nan=table.tops[-1] + _LAST_BED)
     usual = {
         "top": table.tops[0],

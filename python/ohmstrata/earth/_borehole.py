@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ohmstrata._arrays import Floats, floats, positive, require
+from ohmstrata._arrays import Floats, floats
 from ohmstrata._errors import InputError
 from ohmstrata._frozen import FrozenValue, assign
+from ohmstrata.earth._properties import PROPERTIES
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -25,9 +26,8 @@ class Borehole(FrozenValue):
     rm: Floats | float
 
     def __init__(self, diameter: ArrayLike, rm: ArrayLike) -> None:
-        size = floats("diameter", diameter)
-        require("diameter", size, (size >= 0.01) & (size <= 3), "in metres, from 0.01 to 3")
-        mud = positive("rm", floats("rm", rm))
+        size = PROPERTIES["diameter"].checked(floats("diameter", diameter))
+        mud = PROPERTIES["rm"].checked(floats("rm", rm))
         if max(size.ndim, mud.ndim) > 1 or not min(size.size, mud.size):
             raise InputError(
                 f"diameter has shape {size.shape} and rm {mud.shape}; each may have one axis"

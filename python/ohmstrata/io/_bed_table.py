@@ -55,7 +55,7 @@ _DEEPEST_INVASION = 5.0  # metres; a larger bare number is in some other unit
 
 
 @dataclass(frozen=True)
-class BedTable:
+class BedRows:
     """One entry per row, by increasing depth, in metres and ohm-m. `ri` is always a radius."""
 
     source: str
@@ -80,7 +80,7 @@ def read_bed_table(
     well: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> BedTable:
+) -> BedRows:
     """`depth_unit` serves where the table names none, and `well` where it holds several."""
     file = checked_path(path, _limits.SMALL_FILE_BYTES)
     notes: list[Note] = []
@@ -117,7 +117,7 @@ def read_bed_table(
     names = table.texts(places["name"]) if "name" in places else [""] * len(table.body)
     ordered = {role: values[order] for role, values in columns.items()}
     unit = depth_unit_name(depth_unit) or "m"
-    return BedTable(file.name, ordered, tuple(names[k] for k in order), tuple(notes), unit)
+    return BedRows(file.name, ordered, tuple(names[k] for k in order), tuple(notes), unit)
 
 
 def _converted(table: Table, role: str, values: Floats, unit: str, depth_unit: str) -> Floats:
