@@ -9,16 +9,17 @@
 namespace ohmstrata::bindings {
 namespace {
 
-// `model` is boundaries, rt, rxo, ri, rm and diameter. With no properties only the readings are
-// returned, and otherwise the parts of a compressed-row Jacobian too.
+// `model` is boundaries, rt, rxo, ri, rm, diameter, anisotropy and ramp. `wrt` is pairs of a
+// property and a ring. Without any only the readings are returned, and otherwise the parts of a
+// compressed-row Jacobian too.
 py::object evaluate_well(const std::vector<Sonde>& sondes, const std::vector<Array>& depths,
-                         const std::array<Array, 6>& model, double tolerance, unsigned mesh,
-                         std::size_t properties, double reach) {
+                         const std::array<Array, 8>& model, double tolerance, unsigned mesh,
+                         const std::vector<std::pair<unsigned, std::size_t>>& wrt, double reach) {
   require(depths.size() == sondes.size(), "there must be one array of depths per sonde");
   require(mesh < 3, "the mesh is not known");
   const Accuracy accuracy{tolerance, static_cast<Mesh>(mesh)};
-  const Well well{view(model[0]), view(model[1]), view(model[2]),
-                  view(model[3]), view(model[4]), view(model[5])};
+  const Well well{view(model[0]), view(model[1]), view(model[2]), view(model[3]),
+                  view(model[4]), view(model[5]), view(model[6]), view(model[7])};
   std::vector<Log> logs;
   py::ssize_t count = 0;
   for (std::size_t k = 0; k < sondes.size(); ++k) {
@@ -27,14 +28,17 @@ py::object evaluate_well(const std::vector<Sonde>& sondes, const std::vector<Arr
   }
   Array readings(count);
   const auto readings_out = mutable_view(readings);
-  if (!properties) {
+  if (wrt.empty()) {
     {
       const py::gil_scoped_release release;
       evaluate(well, logs, accuracy, readings_out);
     }
     return readings;
   }
-  const WellLayout layout = well_layout(well, logs, reach, properties);
+  std::vector<Column> columns;
+  for (const auto& [property, ring] : wrt)
+    columns.push_back({static_cast<Property>(property), ring});
+  const WellLayout layout = well_layout(well, logs, reach, columns);
   return py::make_tuple(readings) +
          compressed_rows(layout.row_start, layout.first_column, [&](std::span<double> derivatives) {
            evaluate(well, logs, accuracy, readings_out, &layout, derivatives);

@@ -81,7 +81,7 @@ def evaluate_well(
     model: Sequence[Floats],
     tolerance: float,
     mesh: int,
-    properties: int,
+    wrt: Sequence[tuple[int, int]],
     reach: float,
     /,
 ) -> Any: ...

@@ -8,8 +8,7 @@
 
 namespace ohmstrata {
 
-constexpr std::size_t kMostProperties = 5;  // rt, rxo, ri, rm, diameter
-constexpr std::size_t kNoProperty = kMostProperties;
+constexpr std::size_t kNoProperty = ~std::size_t{0};
 
 // The radial problem of each bed, K phi = lambda^2 M phi, in `size` basis functions. Matrices are
 // real, by rows. With a property, each function gives its derivative by that property instead.
@@ -39,6 +38,10 @@ struct ModesProblem {
   const double* wavenumber;
   const double* coupling;
   const double* resistivity;
+  // Of a bed's `columns` in the Jacobian: that of each property, and of its base or kNoProperty.
+  std::size_t columns;
+  const std::size_t* column;
+  std::size_t base_column;
 };
 
 // Turns the responses between patterns into a signal; see `Focuser`.

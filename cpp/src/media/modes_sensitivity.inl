@@ -22,7 +22,8 @@ class Sensitivity {
         pieces_(pieces),
         readings_(readings),
         width_(beds.space.width),
-        columns_(beds.problem.properties + 1) {}
+        columns_(beds.problem.columns),
+        properties_(beds.problem.properties) {}
 
   // `weights` holds each reading's currents, then its adjoint currents. Row 2r of every array is
   // reading r's u, and row 2r + 1 its v.
@@ -80,15 +81,16 @@ class Sensitivity {
   }
   std::size_t last_bed(std::size_t r) const {
     const std::int64_t* start = readings_.row_start + first_ + r;
-    return first_bed(r) + static_cast<std::size_t>(start[1] - start[0]) / columns_;
+    return first_bed(r) + static_cast<std::size_t>(start[1] - start[0] - 1) / columns_;
   }
 
-  // The last column of a bed is its base.
   template <class Change>
   void record(std::size_t r, std::size_t index, std::size_t column, Change change) const {
-    if (index < first_bed(r) || index + (column + 1 == columns_) > last_bed(r)) return;
-    double* const row = readings_.derivatives + readings_.row_start[first_ + r];
-    row[(index - first_bed(r)) * columns_ + column] +=
+    const std::int64_t* const start = readings_.row_start + first_ + r;
+    const std::int64_t at =
+        static_cast<std::int64_t>(index * columns_ + column) - readings_.first_column[first_ + r];
+    if (column == kNoProperty || at < 0 || at >= start[1] - start[0]) return;
+    readings_.derivatives[start[0] + at] +=
         readings_.factor * beds_.problem.scale * signal_of(sum(change));
   }
 
@@ -202,8 +204,8 @@ class Sensitivity {
     V* const half = scratch(0);
     for (std::size_t m = 0; m < width_; ++m) half[m] = 0.5 / bed.lambda[m];
     for (std::size_t r = 0; r < count_; ++r) {
-      V changes[kMostProperties];
-      fill_zero(changes, kMostProperties);
+      V* const changes = by_property_;
+      fill_zero(changes, properties_);
       for (std::size_t m = 0, u = 2 * r * width_, v = u + width_; m < width_; ++m, ++u, ++v) {
         const V fade = bed.decay[m], e = bed.coupling[m];
         V product = (a[u] * a[v] + b[u] * b[v]) * (1.0 - fade * fade) * half[m] +
@@ -218,12 +220,13 @@ class Sensitivity {
           product += e * (against(u, v) + against(v, u) + e * directs);
           at_sources = a[v] * p[u] + b[v] * q[u] + a[u] * p[v] + b[u] * q[v] + 2.0 * (e * pairs[u]);
         }
-        for (std::size_t k = 0; k + 1 < columns_; ++k) {
+        for (std::size_t k = 0; k < properties_; ++k) {
           changes[k] += bed.by_coupling[k * width_ + m] * at_sources -
                         bed.by_lambda[k * width_ + m] * product;
         }
       }
-      for (std::size_t k = 0; k + 1 < columns_; ++k) record(r, index, k, changes[k]);
+      for (std::size_t k = 0; k < properties_; ++k)
+        record(r, index, beds_.problem.column[k], changes[k]);
     }
   }
 
@@ -252,7 +255,7 @@ class Sensitivity {
           jump += side ? energy : -energy;
         }
       }
-      record(r, upper, columns_ - 1, jump);
+      record(r, upper, beds_.problem.base_column, jump);
     }
     // A band that straddles the boundary sees the small step that the projection leaves.
     for (std::size_t k = pieces_.begin(upper); k < pieces_.end(upper); ++k) {
@@ -262,7 +265,8 @@ class Sensitivity {
         for (std::size_t m = 0, at = (2 * piece.reading + 1 - f) * width_; m < width_; ++m, ++at) {
           step += sides[0].coupling[m] * potential[0][at] - sides[1].coupling[m] * potential[1][at];
         }
-        record(piece.reading, upper, columns_ - 1, (weight(piece, f) / piece.length) * step);
+        record(piece.reading, upper, beds_.problem.base_column,
+               (weight(piece, f) / piece.length) * step);
       }
     }
     if constexpr (Space::kFull) through_projection(upper, potential[!down], flux);
@@ -272,7 +276,7 @@ class Sensitivity {
   // property, and of a complex result only the imaginary part is wanted: both save multiplications.
   void through_projection(std::size_t upper, const V* potential, const V* flux) {
     constexpr std::size_t kParts = sizeof(V) / sizeof(Lanes);
-    const std::size_t properties = columns_ - 1, matrices = 2 * properties;
+    const std::size_t properties = properties_, matrices = 2 * properties;
     const V* const by_projection = beds_.bed(upper).by_projection[kAbove];  // then kBelow
     V* const outer = outer_.reserve(count_ * kRowsInCache * width_);
     Lanes* const changes = changes_.reserve(count_ * matrices);
@@ -293,7 +297,8 @@ class Sensitivity {
     for (std::size_t r = 0; r < count_; ++r) {
       for (std::size_t side = kAbove; side <= kBelow; ++side) {
         for (std::size_t k = 0; k < properties; ++k)
-          record(r, upper + side, k, changes[r * matrices + side * properties + k]);
+          record(r, upper + side, beds_.problem.column[k],
+                 changes[r * matrices + side * properties + k]);
       }
     }
   }
@@ -308,10 +313,10 @@ class Sensitivity {
   const Space& space_;
   const Pieces& pieces_;
   const ModesReadings& readings_;
-  std::size_t width_, columns_;
+  std::size_t width_, columns_, properties_;
   std::size_t first_ = 0, count_ = 0, block_ = 0, top_ = 0, bottom_ = 0;
   const double* weights_ = nullptr;
-  Buffer<V> storage_, outer_;
+  Buffer<V> storage_, outer_, by_property_{properties_};
   Buffer<Lanes> changes_;
 };
 

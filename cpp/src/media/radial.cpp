@@ -8,8 +8,7 @@
 namespace ohmstrata {
 namespace {
 
-enum Property : std::size_t { kRt, kRxo, kRi, kRm, kDiameter };
-constexpr std::array<Property, 3> kZoneProperty{kRm, kRxo, kRt};
+enum : std::size_t { kRt, kRxo, kRi, kRm, kDiameter, kAnisotropy, kZoned };
 
 constexpr std::size_t kMostDegree = 7, kGaussPoints = 9;
 constexpr double kLongestPanel = 2.5;  // in ln(r), for Gauss's rule on r^2 times a polynomial
@@ -110,27 +109,12 @@ void integrate(double inner, double outer, Add add) {
   }
 }
 
-std::array<double, 3> conductivities(const std::array<double, kMostProperties>& bed,
-                                     double factor = 1) {
-  return {factor / bed[kRm], factor / bed[kRxo], factor / bed[kRt]};
-}
-
-// The derivative of the zones' conductivities by a resistivity.
-std::array<double, 3> conductivity_change(const std::array<double, kMostProperties>& bed,
-                                          std::size_t property) {
-  std::array<double, 3> change{};
-  for (std::size_t zone = 0; zone < 3; ++zone) {
-    if (kZoneProperty[zone] == property) change[zone] = -1 / (bed[property] * bed[property]);
-  }
-  return change;
-}
-
 bool is_radius(std::size_t property) { return property == kRi || property == kDiameter; }
 
 // Calls add(moved bed, weight) for the two sides of a central difference. The mesh is smooth in
 // its radii, so this is good to ten digits.
 template <class Add>
-void differentiate(std::array<double, kMostProperties> bed, std::size_t property, Add add) {
+void differentiate(std::array<double, 7> bed, std::size_t property, Add add) {
   const double centre = bed[property], step = kRadiusStep * centre;
   for (const double side : {1.0, -1.0}) {
     bed[property] = centre + side * step;
@@ -142,8 +126,9 @@ void differentiate(std::array<double, kMostProperties> bed, std::size_t property
 
 RadialBasis::~RadialBasis() = default;
 
-RadialElements::RadialElements(const Well& well, double mandrel, double omega_mu, Mesh mesh)
-    : well_(well), mandrel_(mandrel), omega_mu_(omega_mu), shapes_(shapes_of(mesh)) {
+RadialElements::RadialElements(const Well& well, double mandrel, double omega_mu, Mesh mesh,
+                               std::span<const Column> wrt)
+    : well_(well), wrt_(wrt), mandrel_(mandrel), omega_mu_(omega_mu), shapes_(shapes_of(mesh)) {
   // A coil's field vanishes on the axis, which frees one unknown.
   std::ptrdiff_t next = omega_mu > 0 ? -1 : 0;
   shapes_[0].degree += omega_mu > 0;
@@ -160,22 +145,44 @@ RadialElements::RadialElements(const Well& well, double mandrel, double omega_mu
 }
 
 RadialElements::Properties RadialElements::properties(std::size_t bed) const {
-  return {well_.rt[bed], well_.rxo[bed], well_.ri[bed], well_.rm[bed], well_.diameter[bed]};
+  return {well_.rt[bed],
+          well_.rxo[bed],
+          well_.ri[bed],
+          well_.rm.empty() ? 0 : well_.rm[bed],
+          well_.diameter[bed],
+          well_.anisotropy.empty() ? 1 : well_.anisotropy[bed],
+          1.0 * has_ring(well_, bed)};
+}
+
+std::array<double, 6> RadialElements::conductivities(const Properties& bed, std::size_t property,
+                                                     double factor) const {
+  const std::size_t ring = bed[kZoned] > 0 ? kRxo : kRt;
+  const std::array<std::size_t, 3> zones{well_.rm.empty() ? ring : kRm, ring, kRt};
+  std::array<double, 6> values{};
+  for (std::size_t zone = 0; zone < 3; ++zone) {
+    const bool rock = zones[zone] != kRm;
+    const double sigma = factor / bed[zones[zone]], a = rock ? bed[kAnisotropy] : 1;
+    values[zone] = property == kNoProperty   ? sigma
+                   : property == zones[zone] ? -sigma / bed[property]
+                                             : 0;
+    values[3 + zone] = (property == kAnisotropy && rock ? -2 * sigma / a : values[zone]) / (a * a);
+  }
+  return values;
 }
 
 std::vector<double> RadialElements::nodes(const Properties& bed) const {
-  const double wall = bed[kDiameter] / 2;
+  const double wall = bed[kDiameter] / 2, front = bed[kZoned] > 0 ? bed[kRi] : 4 * wall;
   std::vector<double> ends{std::log(mandrel_)};
   for (const Shape& s : shapes_) {
     ends.push_back(s.zone == 0   ? std::log(mandrel_ + s.factor * (wall - mandrel_))
-                   : s.zone == 1 ? std::log(wall) + s.reach * std::log(bed[kRi] / wall)
-                                 : std::log(s.factor * bed[kRi] + s.beyond));
+                   : s.zone == 1 ? std::log(wall) + s.reach * std::log(front / wall)
+                                 : std::log(s.factor * front + s.beyond));
   }
   if (omega_mu_ > 0) ends[1] = coil_core_;
   return ends;
 }
 
-void RadialElements::add_bed(const Properties& bed, const std::array<double, 3>& conductivity,
+void RadialElements::add_bed(const Properties& bed, const std::array<double, 6>& conductivity,
                              double weight, bool geometric, double* mass, double* stiffness,
                              double* imaginary, double* source) const {
   const std::vector<double> ends = nodes(bed);
@@ -183,8 +190,9 @@ void RadialElements::add_bed(const Properties& bed, const std::array<double, 3>&
   const auto n = static_cast<std::ptrdiff_t>(size_);
   for (std::size_t e = 0; e < shapes_.size(); ++e) {
     const std::size_t degree = shapes_[e].degree;
-    const double sigma = conductivity[shapes_[e].zone];
-    if (sigma == 0) continue;
+    const double sigma = conductivity[shapes_[e].zone],
+                 vertical = conductivity[3 + shapes_[e].zone];
+    if (vertical == 0) continue;
     double products[kMostDegree + 1][kMostDegree + 1] = {},
                                                    slopes[kMostDegree + 1][kMostDegree + 1] = {};
     integrate(ends[e], ends[e + 1], [&](double at, double square, double dx) {
@@ -203,7 +211,7 @@ void RadialElements::add_bed(const Properties& bed, const std::array<double, 3>&
         const std::ptrdiff_t row = first_unknown_[e] + std::ptrdiff_t(i),
                              column = first_unknown_[e] + std::ptrdiff_t(j);
         if (std::min(row, column) < 0 || std::max(row, column) >= n) continue;
-        mass[row * n + column] += scale * products[i][j];
+        mass[row * n + column] += weight * (coils ? geometric : vertical) * products[i][j];
         stiffness[row * n + column] += scale * slopes[i][j];
         imaginary[row * n + column] += weight * omega_mu_ * sigma * products[i][j];
       }
@@ -227,29 +235,33 @@ void RadialElements::bed(std::size_t bed, std::size_t property, double* mass, do
   std::fill_n(source, size_, 0.0);
   const Properties own = properties(bed);
   const auto add = [&](const Properties& at, double weight) {
-    add_bed(at, conductivities(at), weight, true, mass, stiffness, imaginary, source);
+    add_bed(at, conductivities(at, kNoProperty, 1), weight, true, mass, stiffness, imaginary,
+            source);
   };
   if (property == kNoProperty) return add(own, 1);
+  property = static_cast<std::size_t>(wrt_[property].property);
   if (is_radius(property)) return differentiate(own, property, add);
-  add_bed(own, conductivity_change(own, property), 1, false, mass, stiffness, imaginary, source);
+  add_bed(own, conductivities(own, property, 1), 1, false, mass, stiffness, imaginary, source);
 }
 
 // The current through a boundary has the shape of the more resistive side's field, so that side's
 // basis tests it best.
 bool RadialElements::projects_downwards(std::size_t upper) const {
-  return omega_mu_ > 0 ||
-         well_.rt[upper + 1] * well_.rxo[upper + 1] >= well_.rt[upper] * well_.rxo[upper];
+  const auto size = [&](std::size_t bed) {
+    return well_.rt[bed] * (has_ring(well_, bed) ? well_.rxo : well_.rt)[bed];
+  };
+  return omega_mu_ > 0 || size(upper + 1) >= size(upper);
 }
 
 void RadialElements::add_overlap(const Properties& receiving, const Properties& giving,
-                                 const std::array<double, 3>& weights, double* matrix) const {
+                                 const std::array<double, 6>& weights, double* matrix) const {
   const std::vector<double> rows = nodes(receiving), columns = nodes(giving);
   const auto n = static_cast<std::ptrdiff_t>(size_);
   for (std::size_t e = 0, g = 0; e < shapes_.size() && g < shapes_.size();
        ++(rows[e + 1] < columns[g + 1] ? e : g)) {
     const double inner = std::max(rows[e], columns[g]),
                  outer = std::min(rows[e + 1], columns[g + 1]);
-    const double weight = weights[shapes_[e].zone];
+    const double weight = weights[3 + shapes_[e].zone];
     if (weight == 0 || !(outer > inner)) continue;
     double products[kMostDegree + 1][kMostDegree + 1] = {};
     integrate(inner, outer, [&](double at, double square, double dx) {
@@ -277,9 +289,11 @@ void RadialElements::overlap(std::size_t upper, std::size_t varied, std::size_t 
   const bool down = projects_downwards(upper), receiver_varies = varied == upper + down;
   const Properties receiving = properties(upper + down), giving = properties(upper + !down);
   const auto weights = [&](double factor) {
-    return omega_mu_ > 0 ? std::array{factor, factor, factor} : conductivities(receiving, factor);
+    return omega_mu_ > 0 ? std::array<double, 6>{0, 0, 0, factor, factor, factor}
+                         : conductivities(receiving, kNoProperty, factor);
   };
   if (property == kNoProperty) return add_overlap(receiving, giving, weights(1), matrix);
+  property = static_cast<std::size_t>(wrt_[property].property);
   if (is_radius(property)) {
     return differentiate(receiver_varies ? receiving : giving, property,
                          [&](const Properties& moved, double weight) {
@@ -288,7 +302,7 @@ void RadialElements::overlap(std::size_t upper, std::size_t varied, std::size_t 
                          });
   }
   if (receiver_varies && omega_mu_ == 0)
-    add_overlap(receiving, giving, conductivity_change(receiving, property), matrix);
+    add_overlap(receiving, giving, conductivities(receiving, property, 1), matrix);
 }
 
 }  // namespace ohmstrata

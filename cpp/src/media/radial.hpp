@@ -10,6 +10,10 @@
 
 namespace ohmstrata {
 
+inline bool has_ring(const Well& well, std::size_t bed) {
+  return !well.ri.empty() && well.ri[bed] > 0.5002 * well.diameter[bed];
+}
+
 // Polynomials in ln(r), with nodes at the wall of the hole and at the invasion front, and in r^2
 // beside the axis. The nodes move smoothly with both radii, and far out they hardly move at all, so
 // that neighbouring beds agree there.
@@ -19,7 +23,8 @@ namespace ohmstrata {
 class RadialElements final : public RadialBasis {
  public:
   // `mandrel` is zero for a sonde on the axis, and `omega_mu` for electrodes.
-  RadialElements(const Well& well, double mandrel, double omega_mu, Mesh mesh);
+  RadialElements(const Well& well, double mandrel, double omega_mu, Mesh mesh,
+                 std::span<const Column> wrt);
 
   std::size_t size() const { return size_; }
 
@@ -37,18 +42,22 @@ class RadialElements final : public RadialBasis {
   };
 
  private:
-  using Properties = std::array<double, kMostProperties>;
+  using Properties = std::array<double, 7>;
 
   Properties properties(std::size_t bed) const;
+  // Of the zones: horizontal, then vertical. With a property, their derivatives.
+  std::array<double, 6> conductivities(const Properties& bed, std::size_t property,
+                                       double factor) const;
   // The logarithms of the elements' ends.
   std::vector<double> nodes(const Properties& bed) const;
-  void add_bed(const Properties& bed, const std::array<double, 3>& conductivity, double weight,
+  void add_bed(const Properties& bed, const std::array<double, 6>& conductivity, double weight,
                bool geometric, double* mass, double* stiffness, double* imaginary,
                double* source) const;
   void add_overlap(const Properties& receiving, const Properties& giving,
-                   const std::array<double, 3>& weights, double* matrix) const;
+                   const std::array<double, 6>& weights, double* matrix) const;
 
   const Well& well_;
+  std::span<const Column> wrt_;
   double mandrel_, omega_mu_;
   std::vector<Shape> shapes_;
   std::vector<std::ptrdiff_t> first_unknown_;  // of each element; -1 on the axis for coils

@@ -45,8 +45,8 @@ class SondeFocusing final : public Focusing {
 void validate(const Well& well, std::span<const Log> logs) {
   const std::size_t beds = well.rt.size(), each = well.rxo.size();
   require(beds == well.boundaries.size() + 1, "there must be one more resistivity than boundaries");
-  require((each == 0 || each == beds) && well.ri.size() == each && well.rm.size() == each &&
-              well.diameter.size() == each,
+  require((each == 0 || each == beds) && well.ri.size() == each &&
+              (well.rm.empty() || well.rm.size() == each) && well.diameter.size() == each,
           "rxo, ri, rm and diameter must each have a value per bed, or none");
   require(all_physical(well.rt) && all_physical(well.rxo) && all_physical(well.rm),
           "resistivities must lie between 1e-30 and 1e30 ohm-m");
@@ -54,6 +54,10 @@ void validate(const Well& well, std::span<const Log> logs) {
               std::ranges::adjacent_find(well.boundaries, std::greater_equal<>()) ==
                   well.boundaries.end(),
           "boundaries must increase, and lie within 1e9 m");
+  require((well.anisotropy.empty() || well.anisotropy.size() == beds) &&
+              std::ranges::all_of(well.anisotropy, [](double a) { return a >= 0.01 && a <= 100; }),
+          "anisotropy must have a value per bed, between 0.01 and 100");
+  require(well.ramp.empty(), "a ramp is not available");
   double mandrel = 0;
   for (const Log& log : logs) {
     require(log.sonde, "a log needs a sonde");
@@ -65,25 +69,56 @@ void validate(const Well& well, std::span<const Log> logs) {
   for (std::size_t bed = 0; bed < each; ++bed) {
     require(well.diameter[bed] >= 0.008 && well.diameter[bed] > 2.002 * mandrel,
             "the hole must be wider than 8 mm and than the tool's mandrel");
-    require(well.ri[bed] > 0.5002 * well.diameter[bed] && well.ri[bed] <= 1e3,
-            "ri must lie beyond the wall of the hole, and within 1000 m");
+    require(well.ri[bed] >= 0 && well.ri[bed] <= 1e3, "ri must lie between 0 and 1000 m");
   }
 }
 
-void read_pad(const Well& well, const LogTask& task, std::size_t columns) {
+std::vector<Column> columns_of(const WellLayout& layout) {
+  if (!layout.wrt.empty()) return layout.wrt;
+  std::vector<Column> columns;
+  for (std::size_t k = 0; k < layout.properties; ++k) columns.push_back({static_cast<Property>(k)});
+  columns.push_back({Property::base});
+  return columns;
+}
+
+WellLayout with_rows(WellLayout layout, const Well& well, std::span<const Log> logs, double reach) {
+  validate(well, logs);
+  require(reach >= 0, "the reach must not be negative or NaN");
+  const auto columns = std::ssize(columns_of(layout));
+  const auto edges = well.boundaries;
+  for (const Log& log : logs) {
+    const double top = log.sonde->model().top() - reach - 1e-6,
+                 base = log.sonde->model().base() + reach + 1e-6;
+    for (const double depth : log.depth) {
+      const auto first = std::ranges::lower_bound(edges, depth + top) - edges.begin();
+      const auto last = std::ranges::upper_bound(edges, depth + base) - edges.begin();
+      layout.first_column.push_back(first * columns);
+      layout.row_start.push_back(layout.row_start.back() + (last - first + 1) * columns -
+                                 layout.wrt.empty());
+    }
+  }
+  return layout;
+}
+
+void read_pad(const Well& well, const LogTask& task, std::span<const Column> wrt) {
   for (std::size_t r = 0; r < task.depth.size(); ++r) {
     const auto bed = static_cast<std::size_t>(
         std::ranges::upper_bound(well.boundaries, task.depth[r]) - well.boundaries.begin());
-    task.values[r] = (well.rxo.empty() ? well.rt : well.rxo)[bed];
-    const auto column = static_cast<std::int64_t>(bed * columns + !well.rxo.empty());
-    if (task.derivatives && (well.rxo.empty() || columns > 2))
-      task.derivatives[task.row_start[r] + column - task.first_column[r]] = 1;
+    const bool ring = has_ring(well, bed);
+    task.values[r] = (ring ? well.rxo : well.rt)[bed];
+    for (std::size_t k = 0; k < wrt.size(); ++k) {
+      const auto column = static_cast<std::int64_t>(bed * wrt.size() + k);
+      if (wrt[k].property == (ring ? Property::rxo : Property::rt))
+        task.derivatives[task.row_start[r] + column - task.first_column[r]] = 1;
+    }
   }
 }
 
 // Point electrodes without a borehole: each response that the conditions need is a curve of
 // beds.hpp.
-void read_points(const Well& well, const LogTask& task, double tolerance) {
+void read_points(const Well& well, const LogTask& task, double tolerance,
+                 std::span<const Column> wrt) {
+  require(well.anisotropy.empty(), "electrodes in anisotropic beds need a diameter");
   const Sonde::Model& sonde = task.sonde;
   const std::size_t n = sonde.electrode.size(), count = task.depth.size();
   struct Response {
@@ -91,10 +126,17 @@ void read_points(const Well& well, const LogTask& task, double tolerance) {
     std::vector<double> values, derivatives;
   };
   JacobianLayout layout;
+  const std::int64_t columns = std::ssize(wrt);
   if (task.derivatives) {
-    layout.first_column.assign(task.first_column, task.first_column + count);
-    for (std::size_t r = 0; r <= count; ++r)
-      layout.row_start.push_back(task.row_start[r] - task.row_start[0]);
+    layout.row_start.push_back(0);
+    for (std::size_t r = 0; r < count; ++r) {
+      const std::int64_t first = task.first_column[r] / columns,
+                         end = task.first_column[r] + task.row_start[r + 1] - task.row_start[r];
+      // With the next bed, for the sake of the boundary before it.
+      const std::int64_t last = std::min(end / columns, std::ssize(well.boundaries));
+      layout.first_column.push_back(2 * first);
+      layout.row_start.push_back(layout.row_start.back() + 2 * (last - first) + 1);
+    }
   }
   std::vector<Response> responses;
   for (std::size_t pair = 0; pair < n * n; ++pair) {
@@ -129,9 +171,14 @@ void read_points(const Well& well, const LogTask& task, double tolerance) {
     for (const Response& each : responses) {
       if (!task.derivatives) break;
       const double share = sonde.constant * adjoint[each.receiver] * currents[each.source];
-      const double* from = each.derivatives.data() + layout.row_start[r];
-      for (std::int64_t k = task.row_start[r]; k < task.row_start[r + 1]; ++k)
-        task.derivatives[k] += share * *from++;
+      for (std::int64_t k = 0; k < task.row_start[r + 1] - task.row_start[r]; ++k) {
+        const Property property = wrt[static_cast<std::size_t>(k % columns)].property;
+        const std::int64_t from =
+            layout.row_start[r] + k / columns * 2 + (property == Property::base);
+        if ((property == Property::rt || property == Property::base) &&
+            from < layout.row_start[r + 1])
+          task.derivatives[task.row_start[r] + k] += share * each.derivatives.data()[from];
+      }
     }
   }
 }
@@ -162,14 +209,27 @@ Rule coil_wavenumbers(const Well& well, std::span<const LogTask> tasks, double t
 
 // Sondes that share a mandrel and a frequency share their modes.
 void read_family(const Well& well, std::span<const LogTask> tasks, const Accuracy& accuracy,
-                 std::size_t properties) {
+                 std::span<const Column> wrt) {
   std::vector<double> edges{-kRemote};
   edges.insert(edges.end(), well.boundaries.begin(), well.boundaries.end());
   edges.push_back(kRemote);
   const double omega_mu = tasks[0].sonde.omega_mu,
                scale = omega_mu > 0 ? -2 / omega_mu : 0.5 / std::numbers::pi;
-  ModesProblem problem{well.rt.size(), edges.data(), 0,       properties, omega_mu,
-                       scale,          nullptr,      nullptr, nullptr,    well.rt.data()};
+  std::vector<Column> felt;
+  std::vector<std::size_t> column;
+  std::size_t base_column = kNoProperty;
+  for (std::size_t k = 0; k < wrt.size(); ++k) {
+    const Property property = wrt[k].property;
+    if (property == Property::base) {
+      base_column = k;
+    } else if (property == Property::rt ||
+               (!well.rxo.empty() && !(property == Property::anisotropy && omega_mu > 0))) {
+      felt.push_back(wrt[k]), column.push_back(k);
+    }
+  }
+  ModesProblem problem{well.rt.size(), edges.data(),  0,          felt.size(), omega_mu,
+                       scale,          nullptr,       nullptr,    nullptr,     well.rt.data(),
+                       wrt.size(),     column.data(), base_column};
   std::optional<RadialElements> elements;
   Rule rule;
   if (well.rxo.empty()) {
@@ -177,7 +237,8 @@ void read_family(const Well& well, std::span<const LogTask> tasks, const Accurac
     problem.size = rule.nodes.size(), problem.wavenumber = rule.nodes.data(),
     problem.coupling = rule.weights.data();
   } else {
-    problem.basis = &elements.emplace(well, tasks[0].sonde.design.radius, omega_mu, accuracy.mesh);
+    problem.basis =
+        &elements.emplace(well, tasks[0].sonde.design.radius, omega_mu, accuracy.mesh, felt);
     problem.size = elements->size();
   }
 
@@ -199,11 +260,11 @@ void read_family(const Well& well, std::span<const LogTask> tasks, const Accurac
     for (std::size_t first = 0; first < task.depth.size(); first += kReadingsPerTask)
       pieces.emplace_back(&task, first);
   }
-  parallel_for(pieces.size(), properties ? 4e5 : 4e4, [&](std::size_t begin, std::size_t end) {
+  parallel_for(pieces.size(), wrt.empty() ? 4e4 : 4e5, [&](std::size_t begin, std::size_t end) {
     for (const auto& [task, first] : std::span(pieces).subspan(begin, end - begin)) {
       const Sonde::Model& sonde = task->sonde;
       SondeFocusing focusing(sonde);
-      const std::size_t row = properties ? first : 0;
+      const std::size_t row = wrt.empty() ? 0 : first;
       solver->read({sonde.segments.data(), sonde.segments.size(), sonde.electrode.size(), &focusing,
                     sonde.constant, std::min(kReadingsPerTask, task->depth.size() - first),
                     &task->depth[first], task->values + first, task->derivatives,
@@ -227,24 +288,15 @@ void convert_signal(const LogTask& task) {
 
 WellLayout well_layout(const Well& well, std::span<const Log> logs, double reach,
                        std::size_t properties) {
-  validate(well, logs);
-  require(reach >= 0, "the reach must not be negative or NaN");
-  require(properties >= 1 && properties <= (well.rxo.empty() ? 1 : kMostProperties),
+  require(properties >= 1 && properties <= (well.rxo.empty() ? 1 : 5),
           "properties must be 1, or with a borehole from 1 to 5");
-  const auto columns = static_cast<std::int64_t>(properties + 1);
-  const auto edges = well.boundaries;
-  WellLayout layout{properties, {0}, {}};
-  for (const Log& log : logs) {
-    const double top = log.sonde->model().top() - reach - 1e-6,
-                 base = log.sonde->model().base() + reach + 1e-6;
-    for (const double depth : log.depth) {
-      const auto first = std::ranges::lower_bound(edges, depth + top) - edges.begin();
-      const auto last = std::ranges::upper_bound(edges, depth + base) - edges.begin();
-      layout.first_column.push_back(first * columns);
-      layout.row_start.push_back(layout.row_start.back() + (last - first + 1) * columns - 1);
-    }
-  }
-  return layout;
+  return with_rows({properties, {0}, {}}, well, logs, reach);
+}
+
+WellLayout well_layout(const Well& well, std::span<const Log> logs, double reach,
+                       std::span<const Column> wrt) {
+  require(!wrt.empty(), "there must be something to differentiate by");
+  return with_rows({0, {0}, {}, {wrt.begin(), wrt.end()}}, well, logs, reach);
 }
 
 void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accuracy,
@@ -256,17 +308,19 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
   for (const Log& log : logs) count += log.depth.size();
   require(readings.size() == count, "the output must hold every reading");
   require(layout || derivatives.empty(), "derivatives need a layout");
+  std::vector<Column> wrt;
   if (layout) {
-    const WellLayout least = well_layout(well, logs, 0, layout->properties);
-    require_layout(*layout, least, well.rt.size(),
-                   static_cast<std::int64_t>(layout->properties + 1), 1, derivatives.size());
+    const WellLayout least = layout->wrt.empty() ? well_layout(well, logs, 0, layout->properties)
+                                                 : well_layout(well, logs, 0, layout->wrt);
+    wrt = columns_of(*layout);
+    require_layout(*layout, least, well.rt.size(), std::ssize(wrt), layout->wrt.empty(),
+                   derivatives.size());
   }
   std::ranges::fill(readings, 0.0);
   parallel_for(derivatives.size(), 1, [&](std::size_t begin, std::size_t end) {
     std::ranges::fill(derivatives.subspan(begin, end - begin), 0.0);
   });
 
-  const std::size_t properties = layout ? layout->properties : 0;
   std::vector<std::vector<LogTask>> families;
   std::vector<LogTask> induction;
   std::list<StationSignals> signals;
@@ -281,14 +335,14 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
     offset += log.depth.size();
     if (log.depth.empty()) continue;
     if (design.kind == SondeKind::pad) {
-      read_pad(well, whole, properties + 1);
+      read_pad(well, whole, wrt);
       continue;
     }
     if (design.kind == SondeKind::coils) induction.push_back(whole);
     const bool centred = design.stations.size() == 1 && design.stations[0].offset == 0;
     const LogTask task = centred ? whole : signals.emplace_back(whole).task();
     if (design.kind == SondeKind::points && well.rxo.empty()) {
-      read_points(well, task, accuracy.tolerance);
+      read_points(well, task, accuracy.tolerance, wrt);
     } else {
       const auto family = std::ranges::find_if(families, [&](const std::vector<LogTask>& each) {
         return each[0].sonde.design.radius == design.radius &&
@@ -297,7 +351,7 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
       (family == families.end() ? families.emplace_back() : *family).push_back(task);
     }
   }
-  for (const auto& family : families) read_family(well, family, accuracy, properties);
+  for (const auto& family : families) read_family(well, family, accuracy, wrt);
   for (const StationSignals& each : signals) each.add_to_log();
   for (const LogTask& task : induction) convert_signal(task);
 }

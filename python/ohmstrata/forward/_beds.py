@@ -13,7 +13,7 @@ from ohmstrata.instruments._tool import Tool
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-TOLERANCES = {"standard": 1e-6, "high": 1e-10}
+TOLERANCES = {"draft": 1e-4, "standard": 1e-6, "high": 1e-10}
 
 
 class BedsMedium:

@@ -23,7 +23,7 @@ from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._beds import BedsMedium
 from ohmstrata.forward._rings import RingsOperator
 from ohmstrata.forward._sondes import Tools, listed_tools
-from ohmstrata.forward._well import WellMedium, chain, core_beds
+from ohmstrata.forward._well import WellMedium, core_beds
 from ohmstrata.instruments._tool import Tool, is_unfocused
 
 if TYPE_CHECKING:
@@ -88,9 +88,12 @@ class LogOperator:
             return self._in_beds(rt, boundaries, derivatives=False)[0]
         assert isinstance(rt, Formation)
         beds = core_beds(rt, self._well.mandrel)
-        if beds.boundaries.size:
-            return self._well.simulate(beds, self._depths).reshape(self._shape)
-        readings = self._rings(np.r_[beds.rm, beds.rxo, beds.rt], np.r_[beds.diameter / 2, beds.ri])
+        if beds.boundaries.size or beds.anisotropy.size:
+            return self._well.simulate(rt, self._depths).reshape(self._shape)
+        zoned = beds.ri > 0.5002 * beds.diameter
+        rxo, ri = (beds.rxo, beds.ri) if zoned else (beds.rt, 2 * beds.diameter)
+        mud = beds.rm if beds.rm.size else rxo
+        readings = self._rings(np.r_[mud, rxo, beds.rt], np.r_[beds.diameter / 2, ri])
         return readings.repeat(self._depth.size).reshape(self._shape)
 
     def linearize(
@@ -136,14 +139,19 @@ class LogOperator:
         hole = formation.borehole is not None
         fields = _fields(by, usual + ["rm"] * hole, ["diameter"] * hole)
         beds = core_beds(formation, self._well.mandrel)
-        count = 5 if "diameter" in fields else 4 if beds.rm.size else 1
-        if self._beds and count == 1:
+        wrt = list(dict.fromkeys(fields))
+        if self._beds and not beds.diameter.size:
+            wrt = ["rt", "boundaries"]
             readings, jacobian = self._beds.linearize_sparse(
                 beds.rt, beds.boundaries, self._depths, reach
             )
         else:
-            readings, jacobian = self._well.linearize_sparse(beds, self._depths, reach, count)
-        return readings.reshape(self._shape), jacobian @ chain(formation, beds, count, fields)
+            readings, jacobian = self._well.linearize(formation, self._depths, wrt=wrt, reach=reach)
+        first = len(wrt) * np.arange(beds.rt.size)
+        order = [
+            (first[:-1] if name == "boundaries" else first) + wrt.index(name) for name in fields
+        ]
+        return readings.reshape(self._shape), jacobian[:, np.concatenate(order)]
 
     def _in_beds(
         self, rt: Formation | ArrayLike, boundaries: ArrayLike | None, *, derivatives: bool
@@ -168,9 +176,7 @@ class LogOperator:
                 by_field = matrix.toarray().reshape(jacobian.shape[1:])
                 jacobian[k, ..., ::2], jacobian[k, ..., 1::2] = np.split(by_field, [beds], -1)
             else:
-                simulated = self._well.simulate(
-                    core_beds(formation, self._well.mandrel), self._depths
-                )
+                simulated = self._well.simulate(formation, self._depths)
                 readings[k] = simulated.reshape(self._shape)
         return readings.reshape(shape), jacobian.reshape(*shape, columns)
 

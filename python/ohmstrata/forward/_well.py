@@ -7,7 +7,7 @@ import numpy as np
 
 from ohmstrata import _core
 from ohmstrata._arrays import Floats
-from ohmstrata._errors import InputError
+from ohmstrata._errors import InputError, require_choice
 from ohmstrata.earth._borehole import require_clearance, spread
 from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._accuracy import tolerance
@@ -18,15 +18,13 @@ from ohmstrata.instruments._tool import Tool, mandrel_radius
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-PROPERTIES = "rt", "rxo", "ri", "rm", "diameter"
+# In the order of `Property` in well.hpp.
+_PROPERTIES = "rt", "rxo", "ri", "rm", "diameter", "anisotropy", "ramp", "boundaries"
 _NONE = np.zeros(0)
 
 
 class Beds(NamedTuple):
-    """A formation as the core takes it. The last four are empty without a hole or invasion.
-
-    `ri` lies beyond the wall even where `rxo` equals `rt`, for it also places the radial mesh.
-    """
+    """A formation as the core takes it; see `Well` in well.hpp."""
 
     boundaries: Floats
     rt: Floats
@@ -34,10 +32,12 @@ class Beds(NamedTuple):
     ri: Floats = _NONE
     rm: Floats = _NONE
     diameter: Floats = _NONE
+    anisotropy: Floats = _NONE
+    ramp: Floats = _NONE
 
 
 class WellMedium:
-    """Readings come back as one array, tool after tool. The core checks the values."""
+    """`depths` has an array per tool, and readings come back as one array, tool after tool."""
 
     def __init__(self, tools: Sequence[Tool], accuracy: str | float = "standard") -> None:
         self._tolerance = tolerance(accuracy, TOLERANCES)
@@ -46,44 +46,64 @@ class WellMedium:
         self._sondes = [sonde(each, (0, 1, 3)[self._mesh]) for each in tools]
         self.mandrel = max(map(mandrel_radius, tools))
 
-    def simulate(self, beds: Beds, depths: Sequence[Floats]) -> Floats:
-        readings: Floats = self._evaluate(beds, depths, 0, 0.0)
+    def simulate(self, formation: Formation, depths: Sequence[Floats]) -> Floats:
+        readings: Floats = self.evaluate(core_beds(formation, self.mandrel), depths, [], 0.0)
         return readings
 
-    def linearize_sparse(
-        self, beds: Beds, depths: Sequence[Floats], reach: float, properties: int
+    def linearize(
+        self,
+        formation: Formation,
+        depths: Sequence[Floats],
+        *,
+        wrt: Sequence[str],
+        reach: float = np.inf,
     ) -> tuple[Floats, "csr_array"]:
         """Readings, and their derivatives by the beds within `reach` of the sonde.
 
-        Each bed has columns for its first `properties` of `PROPERTIES`, then for its base.
+        Columns go bed by bed, and within a bed in the order of `wrt`. "rxo" and "ri" have one per
+        ring. "boundaries" is the bed's base, and zero for the last bed.
         """
         from scipy.sparse import csr_array
 
-        readings, *parts = self._evaluate(beds, depths, properties, reach)
-        shape = readings.size, beds.rt.size * (properties + 1) - 1
-        return readings, csr_array(tuple(parts), shape=shape)
+        for name in wrt or [""]:
+            require_choice("an entry of wrt", name, _PROPERTIES)
+        if len(set(wrt)) < len(wrt):
+            raise InputError(f"wrt is {list(wrt)}; it must name each property once")
+        beds = core_beds(formation, self.mandrel, "anisotropy" in wrt)
+        rings = max(beds.ri.size // beds.rt.size, 1)
+        columns = [
+            (_PROPERTIES.index(name), ring)
+            for name in wrt
+            for ring in range(rings if name in ("rxo", "ri") else 1)
+        ]
+        readings, *parts = self.evaluate(beds, depths, columns, reach)
+        return readings, csr_array(tuple(parts), shape=(readings.size, beds.rt.size * len(columns)))
 
-    def _evaluate(self, beds: Beds, depths: Sequence[Floats], properties: int, reach: float) -> Any:
+    def evaluate(
+        self, beds: Beds, depths: Sequence[Floats], columns: Sequence[tuple[int, int]], reach: float
+    ) -> Any:
         return _core.evaluate_well(
-            self._sondes, depths, beds, self._tolerance, self._mesh, properties, reach
+            self._sondes, depths, beds, self._tolerance, self._mesh, columns, reach
         )
 
 
-def core_beds(formation: Formation, mandrel: float) -> Beds:
+def core_beds(formation: Formation, mandrel: float, radial: bool = False) -> Beds:
     """Where invasion or a mandrel comes without a borehole, a hole is filled with the rock."""
-    rt, invaded = formation.rt, formation.invaded
-    if formation.borehole is None and formation.ri is None and not mandrel:
-        return Beds(formation.boundaries, rt)
-    ri = np.zeros(rt.size) if formation.ri is None else formation.ri
+    rt, rxo, ri = formation.rt, formation.rxo, formation.ri
+    anisotropy = _NONE if formation.anisotropy is None else formation.anisotropy
     if formation.borehole is not None:
         diameter, rm = spread(formation.borehole, rt.size, "beds")
         require_clearance(diameter, mandrel)
+    elif ri is not None or mandrel or radial or anisotropy.size:
+        fronts = _NONE if ri is None else ri[formation.invaded]
+        least = fronts[fronts > 0].min(initial=np.inf)
+        diameter, rm = np.full(rt.size, filled_diameter(least, mandrel)), _NONE
     else:
-        diameter = np.full(rt.size, filled_diameter(ri[invaded].min(initial=np.inf), mandrel))
-    beyond = ri > 0.5005 * diameter
-    rxo = rt if formation.rxo is None else np.where(beyond, formation.rxo, rt)
-    mud = rxo if formation.borehole is None else rm
-    return Beds(formation.boundaries, rt, rxo, np.where(beyond, ri, 2 * diameter), mud, diameter)
+        return Beds(formation.boundaries, rt)
+    if rxo is None or ri is None:
+        rxo, ri = rt, diameter / 2
+    ramp = _NONE if formation.ramp is None else formation.ramp
+    return Beds(formation.boundaries, rt, rxo.ravel(), ri.ravel(), rm, diameter, anisotropy, ramp)
 
 
 def filled_diameter(least_ri: float, mandrel: float) -> float:
@@ -92,35 +112,3 @@ def filled_diameter(least_ri: float, mandrel: float) -> float:
         raise InputError(f"ri is {least_ri:g} m; it must reach beyond the tool")
     usual = 2 * max(0.1, 1.5 * mandrel)
     return usual if least_ri > 0.6 * usual else least_ri + mandrel
-
-
-def chain(formation: Formation, beds: Beds, properties: int, fields: Sequence[str]) -> "csr_array":
-    """Turns derivatives by the core's columns into derivatives by the formation's `fields`.
-
-    They differ where `core_beds` has made one value stand in for another.
-    """
-    from scipy.sparse import csr_array, hstack
-
-    count = beds.rt.size
-    zoned = beds.ri == formation.ri if beds.ri.size else np.zeros(count, dtype=bool)
-    # Per field, the beds in which it sets each of the core's properties.
-    sets: dict[str, dict[str, Any]] = {
-        "rt": {"rt": True, "rxo": ~zoned},
-        "rxo": {"rxo": zoned},
-        "ri": {"ri": zoned},
-        "rm": {"rm": True},
-        "diameter": {"diameter": True, "ri": 2.0 * ~zoned},
-        "boundaries": {"base": True},
-    }
-    if formation.borehole is None:
-        sets["rt"]["rm"], sets["rxo"]["rm"] = ~zoned, zoned
-    names = [*PROPERTIES[:properties], "base"]
-    blocks = []
-    for field in fields:
-        bed = np.arange(count - (field == "boundaries"))
-        used = [name for name in sets[field] if name in names]
-        values = np.concatenate([np.broadcast_to(sets[field][name], bed.shape) for name in used])
-        rows = np.concatenate([bed * len(names) + names.index(name) for name in used])
-        shape = count * len(names) - 1, bed.size
-        blocks.append(csr_array((1.0 * values, (rows, np.tile(bed, len(used)))), shape=shape))
-    return csr_array(hstack(blocks))

@@ -72,8 +72,8 @@ class Simulator:
             readings = self._fast.simulate(formation.rt, formation.boundaries, depths)
         else:
             parts = [
-                self._medium(curves).simulate(
-                    self._beds(estimate, key), [depths[k] for k in curves]
+                self._medium(curves).evaluate(
+                    self._beds(estimate, key), [depths[k] for k in curves], [], 0.0
                 )
                 for key, curves in self._groups.items()
             ]
@@ -137,9 +137,11 @@ class Simulator:
         if hole and setting == "hole":
             count = 5 if hole.diameter_std else 4 if hole.rm_std else 3
         medium = self._medium(self._groups[setting])
-        readings, by_core = medium.linearize_sparse(
-            self._beds(estimate, setting), depths, reach, count
-        )
+        wrt = [(k, 0) for k in (*range(count), 7)]
+        readings, *parts = medium.evaluate(self._beds(estimate, setting), depths, wrt, reach)
+        by_core = sparse.csr_array(tuple(parts), shape=(readings.size, layout.rt.size * len(wrt)))[
+            :, :-1
+        ]
         by_hole = np.zeros((readings.size, 2))
         if setting == "beds":
             return readings, by_core, by_hole
