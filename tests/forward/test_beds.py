@@ -204,7 +204,7 @@ def test_results_do_not_depend_on_threads():
 def test_other_python_threads_run_during_a_call():
     formation = random_formation(np.random.default_rng(8), 50)
     operator = oh.LogOperator("LAT", np.linspace(0, 80, 100_000))
-    medium, go, ran = operator._beds, threading.Event(), threading.Event()
+    medium, go, ran = operator._simulator.beds, threading.Event(), threading.Event()
     other = threading.Thread(target=lambda: (go.wait(), ran.set()))
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1000)  # Now only a released lock lets the other thread in.
@@ -212,7 +212,7 @@ def test_other_python_threads_run_during_a_call():
         other.start()
         go.set()
         for _ in range(200):
-            medium.simulate(formation.rt, formation.boundaries, [operator.depth])
+            medium.simulate(formation, [operator.depth])
             if ran.is_set():
                 break
         assert ran.is_set()

@@ -88,7 +88,7 @@ class BedTable:
         Values go bed by bed, and within a bed in the order of `names`, as the columns of a medium's
         Jacobian do. "boundaries" is a bed's base, whose place in the last bed is unused.
         """
-        shapes = {name: () if name == BASE else self[name].shape[1:] for name in names}
+        shapes = {name: self[name].shape[1:] if name in self else () for name in names}
         ends = np.cumsum([0, *(np.prod(each, dtype=int) for each in shapes.values())])
         index = np.arange(len(self) * ends[-1]).reshape(len(self), -1)
         return {
@@ -98,7 +98,7 @@ class BedTable:
 
     def size(self, names: Sequence[str]) -> int:
         """Of what `pack` gives."""
-        return sum(len(self) if name == BASE else self[name].size for name in names)
+        return sum(self[name].size if name in self else len(self) for name in names)
 
     def pack(self, names: Sequence[str], *, transformed: bool = False) -> Floats:
         """One vector. If `transformed`, registered properties are on the scales of a fit."""

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ohmstrata import _core
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import require_choice
+from ohmstrata.earth._formation import Formation, properties
 from ohmstrata.forward._accuracy import tolerance
 from ohmstrata.instruments._electrodes import couplings
 from ohmstrata.instruments._tool import Tool
@@ -14,10 +17,12 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 TOLERANCES = {"draft": 1e-4, "standard": 1e-6, "high": 1e-10}
+_HELD = {"rt"}
+_ABSENT = {"rxo", "ri", "ramp", "rm", "diameter", "boundaries"}
 
 
 class BedsMedium:
-    """Readings come back as one array, tool after tool. The core checks the values."""
+    """See `Medium`. It takes normals and laterals. The core checks the values."""
 
     def __init__(
         self, tools: Sequence[Tool], accuracy: str | float = "standard", quadrature: str = "tuned"
@@ -26,8 +31,12 @@ class BedsMedium:
         sondes = [couplings(tool) for tool in tools]
         self._sondes = _core.BedsSondes(sondes, quadrature, tolerance(accuracy, TOLERANCES))
 
-    def simulate(self, rt: Floats, boundaries: Floats, depths: Sequence[Floats]) -> Floats:
-        readings: Floats = self._sondes.evaluate(rt[None], boundaries[None], depths, False)[0][0]
+    def holds(self, formation: Formation, wrt: Sequence[str]) -> bool:
+        return properties(formation).keys() <= _HELD and set(wrt) <= _HELD | _ABSENT
+
+    def simulate(self, formation: Formation, depths: Sequence[Floats]) -> Floats:
+        rows = formation.rt[None], formation.boundaries[None]
+        readings: Floats = self._sondes.evaluate(*rows, depths, False)[0][0]
         return readings
 
     def evaluate_batch(
@@ -36,23 +45,26 @@ class BedsMedium:
         """A row of readings per formation, and their derivatives with columns in depth order."""
         return self._sondes.evaluate(rt, boundaries, depths, derivatives)
 
-    def linearize_sparse(
+    def linearize(
         self,
-        rt: Floats,
-        boundaries: Floats,
+        formation: Formation,
         depths: Sequence[Floats],
-        reach: float,
         *,
-        by_boundaries: bool = True,
+        wrt: Sequence[str],
+        reach: float = np.inf,
     ) -> tuple[Floats, "csr_array"]:
-        """Readings, and their derivatives by the beds within `reach` of the electrodes.
-
-        Columns run down the well, rt[0], boundaries[0], rt[1], ..., which makes the matrix banded.
-        """
         from scipy.sparse import csr_array
 
         readings, derivatives, indices, starts = self._sondes.linearize_sparse(
-            rt, boundaries, depths, reach, by_boundaries
+            formation.rt, formation.boundaries, depths, reach, "boundaries" in wrt
         )
-        columns = rt.size + by_boundaries * boundaries.size
-        return readings, csr_array((derivatives, indices, starts), shape=(readings.size, columns))
+        computed = ["rt", *(name for name in ("boundaries",) if name in wrt)]
+        beds = formation.rt.size
+        shape = readings.size, beds * len(computed)
+        jacobian = csr_array((derivatives, indices, starts), shape=shape)
+        if computed != list(wrt):
+            place = np.array([wrt.index(name) if name in wrt else -1 for name in computed])
+            target = np.where(place < 0, -1, len(wrt) * np.arange(beds)[:, None] + place).ravel()
+            shape = readings.size, beds * len(wrt)
+            jacobian = csr_array(_core.fold_columns(jacobian, target), shape=shape)
+        return readings, jacobian

@@ -1,8 +1,8 @@
 """Simulated well logs."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,12 +19,12 @@ from ohmstrata._arrays import (
     vector,
 )
 from ohmstrata._errors import InputError, require_choice
-from ohmstrata.earth._formation import Formation
-from ohmstrata.forward._beds import BedsMedium
-from ohmstrata.forward._rings import RingsOperator
+from ohmstrata.earth._bed_table import BASE, BedTable
+from ohmstrata.earth._formation import Formation, properties
+from ohmstrata.earth._properties import PROPERTIES
+from ohmstrata.forward._medium import Simulator
 from ohmstrata.forward._sondes import Tools, listed_tools
-from ohmstrata.forward._well import WellMedium, core_beds
-from ohmstrata.instruments._tool import Tool, is_unfocused
+from ohmstrata.instruments._tool import Tool
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -61,13 +61,7 @@ class LogOperator:
         self._shape = (len(self._tools), self._depth.size) if several else (self._depth.size,)
         self._depths = [self._depth] * len(self._tools)
         self._accuracy, self._quadrature = accuracy, quadrature
-        self._well = WellMedium(self._tools, accuracy)
-        unfocused = all(map(is_unfocused, self._tools))
-        self._beds = BedsMedium(self._tools, accuracy, quadrature) if unfocused else None
-        if not unfocused and quadrature != "tuned":
-            raise InputError(
-                f"quadrature is {quadrature!r}; only normals and laterals have a choice"
-            )
+        self._simulator = Simulator(self._tools, accuracy, quadrature)
 
     @property
     def tools(self) -> tuple[Tool, ...]:
@@ -84,17 +78,9 @@ class LogOperator:
 
     def __call__(self, rt: Formation | ArrayLike, boundaries: ArrayLike | None = None) -> Floats:
         """Apparent resistivities in ohm-m."""
-        if not _is_radial(rt, boundaries):
+        if not _is_formation(rt, boundaries):
             return self._in_beds(rt, boundaries, derivatives=False)[0]
-        assert isinstance(rt, Formation)
-        beds = core_beds(rt, self._well.mandrel)
-        if beds.boundaries.size or beds.anisotropy.size:
-            return self._well.simulate(rt, self._depths).reshape(self._shape)
-        zoned = beds.ri > 0.5002 * beds.diameter
-        rxo, ri = (beds.rxo, beds.ri) if zoned else (beds.rt, 2 * beds.diameter)
-        mud = beds.rm if beds.rm.size else rxo
-        readings = self._rings(np.r_[mud, rxo, beds.rt], np.r_[beds.diameter / 2, ri])
-        return readings.repeat(self._depth.size).reshape(self._shape)
+        return self._simulator.simulate(rt, self._depths).reshape(self._shape)
 
     def linearize(
         self,
@@ -102,91 +88,99 @@ class LogOperator:
         boundaries: ArrayLike | None = None,
         *,
         by: Sequence[str] | None = None,
+        wrt: Sequence[str] | None = None,
     ) -> tuple[Floats, Floats]:
         """The readings, and on one more axis their derivatives.
 
-        `by` names the fields to differentiate by, each with a column per bed or boundary. By
-        default they are "rt" and "boundaries", then "rxo" and "ri" if the formation has them, then
-        "rm" if it has a borehole. "diameter" is given on request.
+        `wrt`, or `by`, names the fields to differentiate by. Each has a column per bed or boundary,
+        or with several rings one per ring, bed after bed. By default they are "rt" and
+        "boundaries", then those of "rxo", "ri", "anisotropy", "ramp" and "rm" that the formation
+        has. On request there are also "diameter", and "anisotropy" and "ramp" at 1 and 0.
         """
-        if _is_radial(rt, boundaries):
-            assert isinstance(rt, Formation)
-            readings, jacobian = self._sparse(rt, np.inf, by)
-            return readings, jacobian.toarray().reshape(*self._shape, jacobian.shape[1])
+        if _is_formation(rt, boundaries):
+            fields = _fields(by, wrt, rt)
+            if not {*properties(rt), *fields} <= {"rt", BASE}:
+                readings, jacobian = self._sparse(rt, np.inf, fields)
+                return readings, jacobian.toarray().reshape(*self._shape, jacobian.shape[1])
+        else:
+            fields = _fields(by, wrt, None)
         readings, by_depth_order = self._in_beds(rt, boundaries, derivatives=True)
-        fields = _fields(by, ["rt", "boundaries"], [])
         parts = [by_depth_order[..., int(name != "rt") :: 2] for name in fields]
         return readings, np.concatenate(parts, -1)
 
     def linearize_sparse(
-        self, formation: Formation, *, reach: float, by: Sequence[str] | None = None
+        self,
+        formation: Formation,
+        *,
+        reach: float,
+        by: Sequence[str] | None = None,
+        wrt: Sequence[str] | None = None,
     ) -> tuple[Floats, "csr_array"]:
         """As `linearize`, for long wells: beds beyond `reach` metres of the sonde are left out.
 
         The readings are exact. The matrix has one row per reading, tool after tool.
         """
         _require_formation(formation)
-        return self._sparse(formation, positive_number("reach", reach), by)
-
-    @cached_property
-    def _rings(self) -> RingsOperator:
-        return RingsOperator(self._tools, accuracy="high" if self._well.fine else "standard")
+        return self._sparse(formation, positive_number("reach", reach), _fields(by, wrt, formation))
 
     def _sparse(
-        self, formation: Formation, reach: float, by: Sequence[str] | None
+        self, formation: Formation, reach: float, fields: Sequence[str]
     ) -> tuple[Floats, "csr_array"]:
-        usual = ["rt", "boundaries"] + ["rxo", "ri"] * (formation.ri is not None)
-        hole = formation.borehole is not None
-        fields = _fields(by, usual + ["rm"] * hole, ["diameter"] * hole)
-        beds = core_beds(formation, self._well.mandrel)
         wrt = list(dict.fromkeys(fields))
-        if self._beds and not beds.diameter.size:
-            wrt = ["rt", "boundaries"]
-            readings, jacobian = self._beds.linearize_sparse(
-                beds.rt, beds.boundaries, self._depths, reach
-            )
-        else:
-            readings, jacobian = self._well.linearize(formation, self._depths, wrt=wrt, reach=reach)
-        first = len(wrt) * np.arange(beds.rt.size)
-        order = [
-            (first[:-1] if name == "boundaries" else first) + wrt.index(name) for name in fields
-        ]
-        return readings.reshape(self._shape), jacobian[:, np.concatenate(order)]
+        readings, jacobian = self._simulator.linearize(
+            formation, self._depths, wrt=wrt, reach=reach
+        )
+        places = BedTable.of(formation).places(wrt)
+        by_field = np.concatenate([places[name].ravel() for name in fields])
+        return readings.reshape(self._shape), jacobian[:, by_field]
 
     def _in_beds(
         self, rt: Formation | ArrayLike, boundaries: ArrayLike | None, *, derivatives: bool
     ) -> tuple[Floats, Floats]:
-        """Derivatives run down the well: rt[0], boundaries[0], rt[1], ..."""
+        """For a batch. Derivatives run down the well: rt[0], boundaries[0], rt[1], ..."""
         resistivity, depths = _bed_arrays(rt, boundaries)
         batch, beds = resistivity.shape[:-1], resistivity.shape[-1]
         models = resistivity.size // beds
         rows = resistivity.reshape(models, beds), depths.reshape(models, beds - 1)
         shape, columns = batch + self._shape, derivatives * (2 * beds - 1)
-        if self._beds:
-            readings, jacobian = self._beds.evaluate_batch(
+        if self._simulator.beds:
+            readings, jacobian = self._simulator.beds.evaluate_batch(
                 *rows, self._depths, derivatives=derivatives
             )
             return readings.reshape(shape), jacobian.reshape(*shape, columns)
-        readings = np.empty((models, *self._shape))
+        readings = np.empty((models, len(self._tools) * self._depth.size))
         jacobian = np.empty((*readings.shape, columns))
         for k, (values, edges) in enumerate(zip(*rows, strict=True)):
-            formation = Formation(edges, values)
+            model = Formation(edges, values), self._depths
             if derivatives:
-                readings[k], matrix = self._sparse(formation, np.inf, None)
-                by_field = matrix.toarray().reshape(jacobian.shape[1:])
-                jacobian[k, ..., ::2], jacobian[k, ..., 1::2] = np.split(by_field, [beds], -1)
+                readings[k], matrix = self._simulator.linearize(*model, wrt=("rt", BASE))
+                jacobian[k] = matrix.toarray()[:, :-1]
             else:
-                simulated = self._well.simulate(formation, self._depths)
-                readings[k] = simulated.reshape(self._shape)
+                readings[k] = self._simulator.simulate(*model)
         return readings.reshape(shape), jacobian.reshape(*shape, columns)
 
 
-def _fields(by: Sequence[str] | None, usual: list[str], others: list[str]) -> list[str]:
-    several = isinstance(by, Iterable) and not isinstance(by, str)
-    given: Any = by if several else [by]
-    fields = usual if by is None else list(given)
+def _fields(
+    by: Sequence[str] | None, wrt: Sequence[str] | None, formation: Formation | None
+) -> list[str]:
+    if by is not None and wrt is not None:
+        raise InputError("both by and wrt are given; they are one thing")
+    argument, chosen = ("by", by) if wrt is None else ("wrt", wrt)
+    held = [] if formation is None else [name for name in properties(formation) if name != "rt"]
+    if chosen is None:
+        return ["rt", BASE, *(name for name in held if name != "diameter")]
+    if formation is not None:
+        held += [
+            name
+            for name, each in PROPERTIES.items()
+            if each.default is not None and name not in held and (name != "ramp" or "ri" in held)
+        ]
+    given: Any = (
+        chosen if isinstance(chosen, Iterable) and not isinstance(chosen, str) else [chosen]
+    )
+    fields = list(given)
     for name in fields or [""]:
-        require_choice("an entry of by", name, usual + others)
+        require_choice(f"an entry of {argument}", name, ["rt", BASE, *held])
     return fields
 
 
@@ -195,12 +189,10 @@ def _require_formation(formation: object) -> None:
         raise InputError(f"formation is {formation!r:.60}; it must be a Formation")
 
 
-def _is_radial(rt: Formation | ArrayLike, boundaries: ArrayLike | None) -> bool:
-    if not isinstance(rt, Formation):
-        return False
-    if boundaries is not None:
+def _is_formation(rt: Formation | ArrayLike, boundaries: ArrayLike | None) -> TypeGuard[Formation]:
+    if isinstance(rt, Formation) and boundaries is not None:
         raise InputError("boundaries is given beside a Formation, which has its own")
-    return rt.borehole is not None or rt.ri is not None
+    return isinstance(rt, Formation)
 
 
 def _bed_arrays(rt: Formation | ArrayLike, boundaries: ArrayLike | None) -> tuple[Floats, Floats]:

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg, sparse
 
-from ohmstrata import _core
 from ohmstrata._arrays import Floats, Indices
+from ohmstrata.forward import _matrices
 from ohmstrata.inverse._dense import RESOLUTION_FLOOR, DenseMatrix
 from ohmstrata.inverse._rows import Bordered, Rows
 
@@ -61,7 +61,7 @@ class BandedMatrix:
         if (width := self.band.shape[1]) > _NARROW:
             banded = linalg.blas.dsbmv(width - 1, 1.0, self.band.T, local, lower=1)
         else:
-            banded = _core.band_times(self.band, local)
+            banded = _matrices.band_times(self.band, local)
         if not shared.size:
             return np.asarray(banded[None])
         parts = banded + self.border @ shared, local @ self.border + self.corner @ shared
@@ -99,7 +99,7 @@ class BandedMatrix:
         corner = DenseMatrix((self.corner - self.border.T @ coupled)[None]).inverse().values[0]
         border = -coupled @ corner
         band = np.ascontiguousarray(factor.T)
-        _core.invert_band(band)
+        _matrices.invert_band(band)
         for left, right in zip(border.T, coupled.T, strict=True):
             band -= left[:, None] * self._ahead(right)
         return BandedMatrix(band, border, corner)
@@ -127,7 +127,7 @@ class BandedMatrix:
         else:
             band = np.zeros((len(self.band), rows.gram_width))
             band[:, :width] = self.band
-        _core.add_gram(band, rows.local, weight)
+        _matrices.add_gram(band, rows.local, weight)
         if not rows.shared.size:
             return BandedMatrix(band, self.border, self.corner)
         weighted = rows.shared * weight[:, None]
@@ -148,6 +148,6 @@ def _solve_band(band: Floats, sides: Floats) -> Floats:
     if band.shape[1] > _NARROW:
         return np.asarray(linalg.solveh_banded(band.T, sides.T, lower=True, check_finite=False).T)
     sides = np.ascontiguousarray(sides)
-    if not _core.solve_band(band.copy(), sides):
+    if not _matrices.solve_band(band.copy(), sides):
         raise np.linalg.LinAlgError
     return sides

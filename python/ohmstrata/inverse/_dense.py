@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 from scipy import sparse
 
-from ohmstrata import _core
 from ohmstrata._arrays import Floats, Indices
+from ohmstrata.forward import _matrices
 from ohmstrata.inverse._rows import Rows
 
 # Added to a unit diagonal before inverting, so that what is unresolved comes out huge, not random.
@@ -55,7 +55,7 @@ class DenseMatrix:
         """NaN for a problem whose matrix is singular."""
         if right.shape[1] > _SMALL:
             return self._pivoted_solve(right)
-        solved = _core.solve_each(self.values, right)
+        solved = _matrices.solve_each(self.values, right)
         # Rounding can leave a nearly singular matrix indefinite.
         if (failed := np.flatnonzero(np.isnan(solved[:, :1]))).size:
             solved[failed] = self.take(failed)._pivoted_solve(right[failed])
@@ -90,7 +90,7 @@ class DenseMatrix:
     def _eliminated_inverse(self) -> Floats:
         if (order := self.values.shape[1]) > _SMALL:
             return np.asarray(np.linalg.inv(self.values), dtype=float)
-        return _core.solve_each(self.values, np.broadcast_to(np.eye(order), self.values.shape))
+        return _matrices.solve_each(self.values, np.broadcast_to(np.eye(order), self.values.shape))
 
     def _floored_inverse(self) -> "DenseMatrix":
         usable = np.isfinite(self.values).all((1, 2), keepdims=True)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ohmstrata import _core
 from ohmstrata._arrays import Floats
+from ohmstrata.forward import _matrices
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Bordered:
 
     @cached_property
     def gram_width(self) -> int:
-        return _core.gram_width(self.local)
+        return _matrices.gram_width(self.local)
 
     @cached_property
     def _transposed(self) -> sparse.csc_array:

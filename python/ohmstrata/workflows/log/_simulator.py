@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from ohmstrata import _core
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.forward._beds import BedsMedium
+from ohmstrata.forward._matrices import fold_columns
 from ohmstrata.forward._well import Beds, WellMedium, filled_diameter
 from ohmstrata.instruments._tool import Tool, is_unfocused, mandrel_radius
 from ohmstrata.inverse._rows import Bordered
@@ -69,7 +69,7 @@ class Simulator:
     def simulate(self, estimate: Estimate, depths: Sequence[Floats]) -> Floats:
         formation, counts = estimate.formation, [each.size for each in depths]
         if self._fast:
-            readings = self._fast.simulate(formation.rt, formation.boundaries, depths)
+            readings = self._fast.simulate(formation, depths)
         else:
             parts = [
                 self._medium(curves).evaluate(
@@ -86,8 +86,7 @@ class Simulator:
         """The Jacobian's columns for rt alone, for gains of 1."""
         beds = estimate.formation
         if self._fast:
-            arguments = beds.rt, beds.boundaries, depths, reach
-            return self._fast.linearize_sparse(*arguments, by_boundaries=False)[1]
+            return self._fast.linearize(beds, depths, wrt=["rt"], reach=reach)[1]
         layout = Layout(estimate, gains=False, hole=False)
         return sparse.csr_array(
             self.linearize(estimate, depths, reach, layout)[1].local[:, layout.rt]
@@ -100,8 +99,9 @@ class Simulator:
         curve, rows = np.repeat(np.arange(len(counts)), counts), np.arange(sum(counts))
         shared = np.zeros((rows.size, layout.size - layout.local))
         if self._fast:
-            arguments = formation.rt, formation.boundaries, depths, reach
-            readings, local = self._fast.linearize_sparse(*arguments)
+            wrt = "rt", "boundaries"
+            readings, local = self._fast.linearize(formation, depths, wrt=wrt, reach=reach)
+            local = local[:, :-1]
         else:
             parts = [
                 self._linearize(estimate, key, [depths[k] for k in curves], reach, layout)
@@ -159,7 +159,7 @@ class Simulator:
         for columns, parameters in links:
             target[columns] = parameters
         shape = readings.size, layout.local
-        return readings, sparse.csr_array(_core.fold_columns(by_core, target), shape=shape), by_hole
+        return readings, sparse.csr_array(fold_columns(by_core, target), shape=shape), by_hole
 
     def _medium(self, curves: Sequence[int]) -> WellMedium:
         return WellMedium([self._tools[k] for k in curves], self._accuracy)
