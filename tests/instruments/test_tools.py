@@ -1,7 +1,7 @@
 import pytest
 
 import ohmstrata as oh
-from ohmstrata.instruments._catalogue import tool_in_description
+from ohmstrata.instruments._descriptions import mentions
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_bad_description_is_refused(text, message):
     ],
 )
 def test_description_names_the_tool(description, name):
-    assert tool_in_description(description).name == name
+    assert [each.tools for each in mentions(description)] == [(oh.tool(name),)]
 
 
 TOML = """

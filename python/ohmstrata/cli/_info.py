@@ -10,7 +10,6 @@ import numpy as np
 import ohmstrata as oh
 from ohmstrata._arrays import Floats
 from ohmstrata._plain import plain
-from ohmstrata._units import unit_meaning
 from ohmstrata._version import FORMAT_VERSION
 from ohmstrata.cli import _arguments as arguments
 from ohmstrata.cli import _sounding
@@ -23,7 +22,7 @@ from ohmstrata.measurements._note import counted
 from ohmstrata.workflows._conditioning import condition
 from ohmstrata.workflows._curve_roles import CALIPERS, hole_diameter
 from ohmstrata.workflows._options import Progress
-from ohmstrata.workflows._recognition import recognise, resistivity_curve
+from ohmstrata.workflows._recognition import alternatives, resistivity_curve, survey_curves
 
 _Description = tuple[dict[str, Any], list[str], list[oh.Note]]
 
@@ -97,21 +96,19 @@ def _log(path: Path, options: Namespace) -> _Description:
 
 def _examine(log: oh.WellLog, notes: list[oh.Note]) -> dict[str, str]:
     """The curves' tools. Notes what an inversion would make of resistivities and calipers."""
-    tools: dict[str, str] = {}
-    for name, unit in log.units.items():
-        try:
-            found = recognise(log, None, [name], notes)
-        except oh.InputError:
-            found = {}
-        tools |= {curve: tool.name for curve, tool in found.items()}
-        if found or unit_meaning(unit)[0] in ("resistivity", "conductivity"):
+    found, lacking = survey_curves(log, None, None, notes)
+    for name, rivals in alternatives(log, found, None).items():
+        what = f"it could also be {' or '.join(each.name for each in rivals)}"
+        notes.append(oh.Note(name, what, "--tool settles it"))
+    for name in log.curves:
+        if name in found or name in lacking:
             condition(log, name, resistivity_curve(log, name, notes), (None, None), notes)
         elif name.upper() in CALIPERS and (log.curves[name] > 0).any():
             try:
                 hole_diameter(log, name, notes)
             except oh.InputError as error:
                 notes.append(oh.Note(name, str(error), "it cannot serve as a caliper"))
-    return tools
+    return {name: tool.name for name, tool in found.items()}
 
 
 def _curve(log: oh.WellLog, name: str, tool: str | None) -> dict[str, Any]:

@@ -56,6 +56,11 @@ def parse_notation(text: str) -> Tool:
     return tool
 
 
+def upside_down(tool: Tool) -> Tool:
+    """The same normal or lateral with its electrodes in the opposite order."""
+    return parse_notation("".join(re.split("([ABMNO])", tool.notation)[::-1]))
+
+
 def _design(electrodes: tuple[tuple[str, float], ...], gap: float) -> Design:
     """Around a borehole O is a pair so close that the reading is within 3e-7 of the limit."""
     elements = []

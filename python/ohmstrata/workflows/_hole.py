@@ -1,6 +1,7 @@
 """The hole and its mud at each depth of a log, from the options or from the log itself."""
 
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from ohmstrata._arrays import Bools, Floats
 from ohmstrata._errors import InputError
 from ohmstrata._units import parse_length
 from ohmstrata.earth._borehole import Borehole, require_clearance, spread
+from ohmstrata.forward._rings import RingsOperator
+from ohmstrata.instruments._tool import Tool, mandrel_radius
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._curve_roles import CALIPERS, bit_size, find_curve, hole_diameter, smoothed
@@ -17,6 +20,10 @@ from ohmstrata.workflows._mud import find_mud
 
 _CLEARANCE = 1.15  # the least diameter of the hole, in mandrels
 _MUD = 1e-3, 1e6  # ohm-m, from beyond any brine to oil
+USUAL_DIAMETER = 0.216  # 8.5 in, the commonest bit at the depth of a reservoir
+DIAMETER_SPREAD = 0.25  # of its logarithm: two deviations take in bits from 5.25 to 14 in
+_FELT = 0.05  # the change in a reading from which the hole counts
+_USUAL_CONTRAST = 30.0  # of rock to mud
 NO_DIAMETER = "the log has no usable caliper or bit size; give the hole, as in --diameter 216mm"
 
 
@@ -48,6 +55,30 @@ def find_hole(log: WellLog, options: HoleOptions, mandrel: float, notes: list[No
     return hole
 
 
+def narrowest_hole(mandrel: float) -> float:
+    """The least diameter that a tool of that radius passes."""
+    return 2 * mandrel * _CLEARANCE
+
+
+def usual_diameter(mandrel: float, notes: list[Note]) -> float:
+    """For a log that does not give its hole: the centre of a prior `DIAMETER_SPREAD` wide."""
+    diameter = max(USUAL_DIAMETER, narrowest_hole(mandrel))
+    action = f"a usual bit of {1e3 * diameter:.0f} mm is assumed; --diameter gives it"
+    notes.append(Note("hole", "the log has no usable caliper or bit size", action))
+    return diameter
+
+
+@lru_cache(maxsize=64)
+def feels_hole(tool: Tool) -> bool:
+    """Whether the hole must be modelled. Electrodes drive their current through the mud."""
+    if tool.kind != "induction":
+        return tool.kind != "micro"
+    muds = [[10 / _USUAL_CONTRAST, 10], [10, 10]]
+    wall = usual_diameter(mandrel_radius(tool), []) / 2
+    with_hole, without = RingsOperator([tool])(muds, [[wall], [wall]])[:, 0]
+    return bool(abs(with_hole / without - 1) > _FELT)
+
+
 def _chosen_hole(log: WellLog, options: HoleOptions, mandrel: float, notes: list[Note]) -> Hole:
     borehole, diameter, rm, temperature = options
     if borehole is not None:
@@ -57,7 +88,7 @@ def _chosen_hole(log: WellLog, options: HoleOptions, mandrel: float, notes: list
     if isinstance(diameter, str) and diameter.casefold() not in map(str.casefold, log.curves):
         diameter = parse_length("diameter", diameter)
     if diameter is None or isinstance(diameter, str):
-        size = _measured_diameter(log, diameter, 2 * mandrel * _CLEARANCE, notes)
+        size = _measured_diameter(log, diameter, narrowest_hole(mandrel), notes)
     else:
         size = spread(Borehole(diameter, 1), log.depth.size, "depths")[0]
     return Hole(size, find_mud(log, rm, temperature, notes))
