@@ -111,6 +111,15 @@ def unit_meaning(unit: str) -> tuple[str, float | str]:
     return next(known, ("", key))
 
 
+def ascii_spelling(unit: str) -> str:
+    """The same unit in Latin letters, where a table knows it."""
+    quantity, size = unit_meaning(unit)
+    if unit.isascii() or not quantity:
+        return unit
+    names = _QUANTITIES[quantity]
+    return next(name for name in names if names[name] == size)
+
+
 def parse_length(name: str, text: str, default_unit: str | None = None) -> float:
     """Metres, from text such as 216mm, 8.5 in or 7 7/8"."""
     match = re.fullmatch(

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import tempfile
 from pathlib import Path
 
@@ -134,6 +135,7 @@ def test_written_las_reads_back_whatever_its_text(rows, unit, text, names):
     content = las_bytes(log, columns, {text: (text, unit, text)}, [oh.Note(text, text, text)])
 
     assert read(lambda path: lascheck.read(str(path)), content).get_non_conformities() == []
+    assert re.fullmatch(rb"([ -~]+\r\n)+", content)
     theirs = read(lambda path: lasio.read(path), content)
     assert_allclose(np.c_[theirs.depth_m, theirs.data[:, 1:]], np.c_[depth, rows[:, 1:]])
     ours = read(oh.read_log, content)

@@ -130,6 +130,7 @@ def _summary(
         "kind": "simulation",
         "format_version": FORMAT_VERSION,
         "version": __version__,
+        "well": log.name,
         "tools": {each.name: each.notation for each in tools},
         "settings": {name: getattr(options, name) for name in ("noise", "seed", "accuracy")},
         "model": model_fields(formation),

@@ -74,7 +74,7 @@ def _from_text(log: WellLog, text: str, notes: list[Note]) -> Floats | Sample:
         raise InputError(f"rm is {text!r}; it must be positive")
     celsius = _celsius("rm", match[2], match[3], notes) if match[2] else None
     if match[2] and celsius is None:
-        raise InputError(f"rm is {text!r}; its temperature must lie between 0 and 350 °C")
+        raise InputError(f"rm is {text!r}; its temperature must lie between 0 and 350 degC")
     return Sample(_real(match[1]), celsius)
 
 
@@ -125,14 +125,14 @@ def _in_hole(
         if where != "rm":
             notes.append(Note(where, said, "used; --rm overrides"))
         return np.full(log.depth.size, sample.resistivity)
-    said += f" at {sample.celsius:.0f} °C"
+    said += f" at {sample.celsius:.0f} degC"
     hole = _hole_temperature(log, temperature, notes)
     if hole is None:
         action = "used as it is, as the hole's temperature is not known; give --temperature"
         notes.append(Note(where, said, action))
         return np.full(log.depth.size, sample.resistivity)
     rm = arps(sample.resistivity, sample.celsius, hole)
-    ends = [f"{significant(rm[k])} ohm-m at {hole[k]:.0f} °C" for k in (0, -1)]
+    ends = [f"{significant(rm[k])} ohm-m at {hole[k]:.0f} degC" for k in (0, -1)]
     notes.append(Note(where, said, "corrected to " + " down to ".join(dict.fromkeys(ends))))
     return rm
 
@@ -148,7 +148,7 @@ def _hole_temperature(log: WellLog, given: str | None, notes: list[Note]) -> Flo
             raise InputError(f"temperature is {given!r}; it must be like 65C, or 150F@9000ft")
         celsius = _celsius("temperature", match[1], match[2], notes)
         if celsius is None:
-            raise InputError(f"temperature is {given!r}; it must lie between 0 and 350 °C")
+            raise InputError(f"temperature is {given!r}; it must lie between 0 and 350 degC")
         if not place:
             return np.full(log.depth.size, celsius)
         depth = parse_length("the depth of temperature", place, log.depth_unit)
@@ -157,8 +157,8 @@ def _hole_temperature(log: WellLog, given: str | None, notes: list[Note]) -> Flo
     if celsius is None or depth <= 0:
         return None
     surface = _header_temperature(log, "SHT|SURFT|SUFT|STEM", notes) or min(_SURFACE, celsius)
-    line = f"taken to rise evenly from {surface:.0f} °C at the surface"
-    notes.append(Note("temperature", f"it is {celsius:.0f} °C at {log.label(depth)}", line))
+    line = f"taken to rise evenly from {surface:.0f} degC at the surface"
+    notes.append(Note("temperature", f"it is {celsius:.0f} degC at {log.label(depth)}", line))
     return np.asarray(surface + (celsius - surface) * log.depth.clip(0) / depth)
 
 
@@ -200,7 +200,7 @@ def _celsius(where: str, degrees: str, scale: str | None, notes: list[Note]) -> 
     value = _real(degrees)
     if not scale and value > 0:
         scale = "F" if value > 55 else "C"
-        notes.append(Note(where, f"the temperature {value:g} has no scale", f"taken as °{scale}"))
+        notes.append(Note(where, f"the temperature {value:g} has no scale", f"taken as deg{scale}"))
     celsius = (value - 32) / 1.8 if scale == "F" else value
     return celsius if 0 < celsius <= 350 else None
 

@@ -18,7 +18,7 @@ from ohmstrata.inverse._tradeoff import RULE_WORDS
 from ohmstrata.io._columns import Column
 from ohmstrata.io._output import safe_name, write_files
 from ohmstrata.io._text import PathLike
-from ohmstrata.io._writers import csv_bytes, json_text
+from ohmstrata.io._writers import csv_bytes, json_text, well_items
 from ohmstrata.measurements._note import Note
 from ohmstrata.workflows._views import data_frame, html_view
 
@@ -101,6 +101,9 @@ class Result(Appraised):
             "notes": [asdict(note) for note in self.notes],
             "history": [step.to_dict() for step in self.history],
         }
+        if (log := getattr(self, "log", None)) is not None:
+            # The LAS file has these only in ASCII.
+            summary["header"] = {key: text for key, text in well_items(log).items() if text}
         return plain(summary)
 
     def save(self, folder: PathLike, name: str, *, plot: str | None = "png") -> list[Path]:
