@@ -6,7 +6,7 @@ import numpy as np
 
 import ohmstrata as oh
 from harness import Figure, duration, field_file, growth, seconds, speedup
-from ohmstrata.instruments._electrodes import couplings
+from support import empymod_log
 
 
 def random_beds(count: int) -> oh.Formation:
@@ -14,24 +14,21 @@ def random_beds(count: int) -> oh.Formation:
     return oh.Formation(np.cumsum(rng.uniform(0.5, 3.5, count - 1)), 10 ** rng.uniform(0, 3, count))
 
 
-def empymod_log(formation: oh.Formation, tool: oh.Tool, depth: np.ndarray) -> np.ndarray:
-    """The potential on the axis from empymod's kernel for horizontal dipoles.
-
-    Near zero frequency its TM part is lambda^2 / 2 times the kernel of the potential.
-    """
-    import empymod
-
-    step = 0.42
-    wavenumber = np.exp(np.log(60) - step * np.arange(40))
-    readings = np.zeros(depth.size)
-    for k, z in enumerate(depth):
-        for term in couplings(tool):
-            j0, _ = empymod.dipole_k(
-                [0, 0, z + term.source], [1, 0, z + term.receiver], formation.boundaries,
-                formation.rt, 1e-8, wavenumber, ab=11, verb=0,
-            )  # fmt: skip
-            readings[k] -= term.weight * 4 * np.pi * step * (j0.real / wavenumber).sum()
-    return readings
+def anisotropy(formation: oh.Formation, tool: oh.Tool, depth: np.ndarray) -> Iterator[Figure]:
+    values = np.random.default_rng(2).uniform(1, 2.5, formation.rt.size)
+    shaly = oh.Formation(formation.boundaries, formation.rt, anisotropy=values)
+    operator, wrt = oh.LogOperator(tool, depth), ["rt", "boundaries"]
+    difference = np.abs(empymod_log(shaly, tool, depth[::10], 60) / operator(shaly)[::10] - 1).max()
+    yield Figure(
+        "anisotropic beds", "largest relative difference from empymod", difference, "<= 1e-5"
+    )
+    runs = {
+        "readings": operator,
+        "Jacobian": lambda each: operator.linearize_sparse(each, reach=10, wrt=wrt),
+    }
+    for name, run in runs.items():
+        ratio = seconds(lambda r=run: r(shaly)) / seconds(lambda r=run: r(formation))
+        yield Figure("anisotropic beds", f"time of the {name} over isotropic", ratio, "<= 1.2")
 
 
 def invert_well(beds: int) -> Callable[[], object]:
@@ -54,6 +51,7 @@ def figures() -> Iterator[Figure]:
         "beds", "times faster than empymod", peer, seconds(lambda: operator(formation)), ">= 500"
     )
     yield Figure("beds", "largest relative difference from empymod", difference)
+    yield from anisotropy(formation, tool, depth)
 
     if path := field_file("logs/kansas_electric.las"):
         log = oh.read_log(path).between(200 * 0.3048, 2950 * 0.3048)

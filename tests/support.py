@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import ohmstrata as oh
+from ohmstrata.instruments._electrodes import couplings
 
 REFERENCE = json.loads((Path(__file__).parent / "reference" / "forward.json").read_text())
 
@@ -86,3 +87,23 @@ def axisymmetric_errors(accuracy):
         readings = oh.simulate_log(formation, case["readings"], case["depth"], accuracy=accuracy)
         errors.append(np.abs(readings / [*case["readings"].values()] - 1))
     return np.array(errors)
+
+
+def empymod_log(formation, tool, depth, nodes=40):
+    """The potential on the axis from empymod's kernel for horizontal dipoles.
+
+    Near zero frequency its TM part is lambda^2 / 2 times the kernel of the potential.
+    """
+    import empymod
+
+    step = 0.42
+    wavenumber = np.exp(np.log(60) - step * np.arange(nodes))
+    readings = np.zeros(depth.size)
+    for k, z in enumerate(depth):
+        for term in couplings(tool):
+            j0, _ = empymod.dipole_k(
+                [0, 0, z + term.source], [1, 0, z + term.receiver], formation.boundaries,
+                formation.rt, 1e-8, wavenumber, ab=11, aniso=formation.anisotropy, verb=0,
+            )  # fmt: skip
+            readings[k] -= term.weight * 4 * np.pi * step * (j0.real / wavenumber).sum()
+    return readings

@@ -30,7 +30,8 @@ class BedsSondes {
     }
   }
 
-  py::tuple evaluate(const Array& resistivity, const Array& boundaries,
+  // `anisotropy` is empty, or shared by all formations.
+  py::tuple evaluate(const Array& resistivity, const Array& boundaries, const Array& anisotropy,
                      const std::vector<Array>& depths, bool with_derivatives) const {
     if (resistivity.ndim() != 2 || boundaries.ndim() != 2 ||
         resistivity.shape(0) != boundaries.shape(0) || resistivity.shape(1) < 1) {
@@ -42,7 +43,8 @@ class BedsSondes {
     std::vector<Beds> batch;
     for (std::size_t k = 0; k < static_cast<std::size_t>(models); ++k) {
       batch.push_back({view(resistivity).subspan(k * bed_count, bed_count),
-                       view(boundaries).subspan(k * boundary_count, boundary_count)});
+                       view(boundaries).subspan(k * boundary_count, boundary_count),
+                       view(anisotropy)});
     }
     Array readings({models, count});
     Array derivatives({models, count, with_derivatives ? 2 * resistivity.shape(1) - 1 : 0});
@@ -57,11 +59,12 @@ class BedsSondes {
 
   // Readings, and the data, column indices and row pointers of a compressed-row Jacobian.
   py::tuple linearize_sparse(const Array& resistivity, const Array& boundaries,
-                             const std::vector<Array>& depths, double reach,
-                             bool by_boundaries) const {
-    const Beds beds{view(resistivity), view(boundaries)};
+                             const Array& anisotropy, const std::vector<Array>& depths,
+                             double reach, bool by_boundaries, bool by_anisotropy) const {
+    const Beds beds{view(resistivity), view(boundaries), view(anisotropy)};
     const std::vector<Curve> curves = curves_at(depths);
-    const JacobianLayout layout = jacobian_layout(beds, curves, reach, by_boundaries);
+    const JacobianLayout layout =
+        jacobian_layout(beds, curves, reach, by_boundaries, by_anisotropy);
     Array readings(reading_count(depths));
     const auto readings_out = mutable_view(readings);
     return py::make_tuple(readings) +

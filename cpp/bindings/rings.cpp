@@ -27,18 +27,18 @@ Sonde make_sonde(unsigned kind, const Elements& elements, const Conditions& cond
 }
 
 py::tuple evaluate(const RingsMedium& medium, const Array& resistivity, const Array& radius,
-                   bool with_derivatives) {
+                   const Array& anisotropy, bool with_derivatives) {
   require(resistivity.ndim() == 2 && resistivity.shape(1) > 0,
           "resistivities must have one row per model");
   const py::ssize_t models = resistivity.shape(0), rings = resistivity.shape(1);
   const auto sondes = static_cast<py::ssize_t>(medium.size());
   Array readings({models, sondes}),
-      derivatives({models, sondes, with_derivatives ? 2 * rings - 1 : 0});
+      derivatives({models, sondes, with_derivatives ? 2 * rings - (anisotropy.size() == 0) : 0});
   const auto readings_out = mutable_view(readings), derivatives_out = mutable_view(derivatives);
   {
     const py::gil_scoped_release release;
-    medium.evaluate(static_cast<std::size_t>(rings), view(resistivity), view(radius), readings_out,
-                    derivatives_out);
+    medium.evaluate(static_cast<std::size_t>(rings), view(resistivity), view(radius),
+                    view(anisotropy), readings_out, derivatives_out);
   }
   return py::make_tuple(readings, derivatives);
 }

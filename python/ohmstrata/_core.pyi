@@ -25,6 +25,7 @@ class BedsSondes:
         self,
         resistivity: Floats,
         boundaries: Floats,
+        anisotropy: Floats,
         depths: Sequence[Floats],
         with_derivatives: bool,
         /,
@@ -33,9 +34,11 @@ class BedsSondes:
         self,
         resistivity: Floats,
         boundaries: Floats,
+        anisotropy: Floats,
         depths: Sequence[Floats],
         reach: float,
         by_boundaries: bool,
+        by_anisotropy: bool,
         /,
     ) -> tuple[Floats, Floats, NDArray[np.int32], NDArray[np.int32]]: ...
 
@@ -72,7 +75,7 @@ class Sonde:
 class RingsMedium:
     def __init__(self, sondes: Sequence[Sonde], /) -> None: ...
     def evaluate(
-        self, resistivity: Floats, radius: Floats, with_derivatives: bool, /
+        self, resistivity: Floats, radius: Floats, anisotropy: Floats, with_derivatives: bool, /
     ) -> tuple[Floats, Floats]: ...
 
 def evaluate_well(

@@ -9,6 +9,9 @@
 // eliminated once per wavenumber for the whole well (see beds_elimination.inl) and each reading
 // then costs two exponentials per wavenumber and pair of electrodes.
 //
+// An anisotropic bed is an isotropic one, of the geometric mean resistivity, stretched in depth by
+// its anisotropy. That costs a third exponential, since the gap then differs between readings.
+//
 // Readings are continuous in a boundary's depth, but have a kink where it passes an electrode. For
 // an electrode exactly on a boundary the derivative is the one for moving the boundary up. A
 // gradient reading jumps there; on the boundary it is the mean of both sides.
@@ -42,8 +45,9 @@ struct Curve {
 
 // n beds and the n - 1 increasing depths between them. The first and last bed are endless.
 struct Beds {
-  std::span<const double> resistivity;
+  std::span<const double> resistivity;  // along the bedding
   std::span<const double> boundaries;
+  std::span<const double> anisotropy{};  // sqrt(Rv / Rh) of each bed, or empty
 };
 
 struct Quadrature {
@@ -58,16 +62,20 @@ struct Quadrature {
 
 // Where the derivatives of each reading go. A row holds consecutive columns. With `boundaries` the
 // columns run down the well as resistivity 0, boundary 0, resistivity 1, ...; without, they are the
-// resistivities alone.
+// resistivities alone. With `anisotropy`, which the beds must then have, each resistivity is
+// followed by its bed's anisotropy.
 struct JacobianLayout {
   bool boundaries = true;
   std::vector<std::int64_t> row_start;     // one per reading, and the total
   std::vector<std::int64_t> first_column;  // one per reading
+  bool anisotropy = false;
 };
 
 // The layout that keeps the beds within `reach` of a reading's electrodes; infinity keeps all.
 OHMSTRATA_API JacobianLayout jacobian_layout(const Beds& beds, std::span<const Curve> curves,
                                              double reach, bool boundaries);
+OHMSTRATA_API JacobianLayout jacobian_layout(const Beds& beds, std::span<const Curve> curves,
+                                             double reach, bool boundaries, bool anisotropy);
 
 // Writes the readings of all curves, one curve after another.
 OHMSTRATA_API void simulate(const Beds& beds, std::span<const Curve> curves,

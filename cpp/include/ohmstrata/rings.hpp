@@ -31,6 +31,12 @@ class RingsMedium {
                               std::span<const double> radius, std::span<double> readings,
                               std::span<double> derivatives = {}) const;
 
+  // The same in anisotropic rock. Unless it is empty, `anisotropy` has sqrt(Rv / Rh) for each
+  // model, which holds beyond the mud, and a row of derivatives ends with that by it.
+  OHMSTRATA_API void evaluate(std::size_t rings, std::span<const double> resistivity,
+                              std::span<const double> radius, std::span<const double> anisotropy,
+                              std::span<double> readings, std::span<double> derivatives) const;
+
  private:
   struct Prepared;
   std::shared_ptr<const Prepared> prepared_;

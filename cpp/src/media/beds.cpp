@@ -34,6 +34,9 @@ void validate(const Beds& beds, std::span<const Curve> curves) {
   require(beds.resistivity.size() == beds.boundaries.size() + 1,
           "there must be one more resistivity than boundaries");
   require(all_physical(beds.resistivity), "resistivities must lie between 1e-30 and 1e30 ohm-m");
+  require((beds.anisotropy.empty() || beds.anisotropy.size() == beds.resistivity.size()) &&
+              std::ranges::all_of(beds.anisotropy, [](double a) { return a >= 0.01 && a <= 100; }),
+          "anisotropy must have a value per bed, between 0.01 and 100");
   require(all_depths(beds.boundaries), "boundaries must be finite, and within 1e9 m");
   require(
       std::ranges::adjacent_find(beds.boundaries, std::greater_equal<>()) == beds.boundaries.end(),
@@ -48,6 +51,12 @@ void validate(const Beds& beds, std::span<const Curve> curves) {
       require(std::isfinite(coupling.weight), "a coupling's weight must be finite");
     }
   }
+}
+
+// The least and the greatest factor on a length.
+std::ranges::min_max_result<double> stretches(const Beds& beds) {
+  if (beds.anisotropy.empty()) return {1, 1};
+  return std::ranges::minmax(beds.anisotropy);
 }
 
 // Beyond this many decay lengths a pair's kernel, which may carry lambda^2, is below the tolerance.
@@ -70,47 +79,55 @@ WavenumberRange wavenumber_range(const Beds& beds, std::span<const Curve> curves
 
   // Current leaks out of a conductive bed, and round a resistive one, over distances far beyond
   // its thickness. The longest of these lengths is the kernel's last feature.
+  const auto stretch = [&](std::size_t bed) {
+    return beds.anisotropy.empty() ? 1 : beds.anisotropy[bed];
+  };
   double conductance = 0, resistance = 0;
   for (std::size_t bed = 1; bed < beds.boundaries.size(); ++bed) {
     const double thickness = beds.boundaries[bed] - beds.boundaries[bed - 1];
     conductance += thickness / beds.resistivity[bed];
-    resistance += thickness * beds.resistivity[bed];
+    resistance += thickness * beds.resistivity[bed] * stretch(bed) * stretch(bed);
   }
-  const double shoulder = std::min(beds.resistivity.front(), beds.resistivity.back());
-  const double scale = longest + base - top + conductance * shoulder + resistance / shoulder;
+  const double shoulder = std::min(beds.resistivity.front() * stretch(0),
+                                   beds.resistivity.back() * stretch(beds.boundaries.size()));
+  const auto [shrunk, stretched] = stretches(beds);
+  const double scale =
+      (longest + base - top) * stretched + conductance * shoulder + resistance / shoulder;
 
   // In a long well the smallest wavenumbers stop mattering before the kernel turns smooth.
   const auto [least, most] = std::ranges::minmax(beds.resistivity);
-  const double negligible = tolerance * least / (most * longest);
+  const double negligible = tolerance * least * shrunk / (most * longest * stretched * stretched);
   return {std::max(polynomial_limit(scale, tolerance), negligible),
-          decay_lengths(tolerance) / shortest};
+          decay_lengths(tolerance) / (shortest * shrunk)};
 }
 
 // A curve's couplings with their weights for one block of wavenumbers.
 class WeightedPairs {
  public:
-  WeightedPairs(const Curve& curve, std::span<const double> nodes, std::span<const double> weights,
-                double tolerance)
+  WeightedPairs(const Beds& beds, const Curve& curve, std::span<const double> nodes,
+                std::span<const double> weights, double tolerance)
       : weights_(curve.couplings.size() * kBedsBlock) {
     double longest_reach = 0;
     // One cut-off for all couplings, so that their truncation errors cancel in a difference.
     for (const Coupling& coupling : curve.couplings) {
       longest_reach = std::max(longest_reach, decay_lengths(tolerance) / gap(coupling));
     }
+    longest_reach /= stretches(beds).min;
     const auto used =
         static_cast<std::size_t>(std::ranges::upper_bound(nodes, longest_reach) - nodes.begin());
     for (const Coupling& coupling : curve.couplings) {
       double* weight = weights_.data() + pairs_.size() * kBedsBlock;
       std::fill_n(weight, kBedsBlock, 0.0);
+      const double path = beds.anisotropy.empty() ? gap(coupling) : 0;
       for (std::size_t k = 0; k < used; ++k) {
-        weight[k] = coupling.weight * weights[k] * std::exp(-nodes[k] * gap(coupling)) *
+        weight[k] = coupling.weight * weights[k] * std::exp(-nodes[k] * path) *
                     (coupling.gradient ? nodes[k] : 1);
       }
       const bool receiver_above = coupling.receiver < coupling.source;
       pairs_.push_back({std::min(coupling.source, coupling.receiver),
                         std::max(coupling.source, coupling.receiver),
                         coupling.gradient && receiver_above, coupling.gradient && !receiver_above,
-                        padded(used), weight});
+                        used, weight});
     }
   }
 
@@ -164,6 +181,23 @@ std::size_t block_size(std::size_t nodes, std::size_t beds) {
   return std::min({kBedsBlock, padded(nodes), std::max<std::size_t>(vectors, 1) * kWidestVector});
 }
 
+// From derivatives by the geometric mean resistivity and by the stretch alone.
+void convert_derivatives(const Beds& beds, const Outputs& out) {
+  const JacobianLayout& layout = *out.layout;
+  const std::int64_t columns = 1 + layout.anisotropy + layout.boundaries;
+  const auto cost = static_cast<double>(out.derivatives.size() / out.readings.size());
+  parallel_for(out.readings.size(), cost, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t r = begin; r < end; ++r) {
+      auto bed = static_cast<std::size_t>(layout.first_column[r] / columns);
+      for (auto k = layout.row_start[r]; k < layout.row_start[r + 1]; k += columns, ++bed) {
+        double* const entry = out.derivatives.data() + k;
+        if (layout.anisotropy) entry[1] += entry[0] * beds.resistivity[bed];
+        entry[0] *= beds.anisotropy[bed];
+      }
+    }
+  });
+}
+
 void integrate(const Beds& beds, std::span<const Curve> curves, const Rule& rule, double tolerance,
                const Outputs& out) {
   std::ranges::fill(out.readings, 0.0);
@@ -173,23 +207,36 @@ void integrate(const Beds& beds, std::span<const Curve> curves, const Rule& rule
   edges.push_back(kRemote);
 
   const std::size_t bed_count = beds.resistivity.size();
+  std::vector<double> mean(beds.anisotropy.begin(), beds.anisotropy.end());
+  for (std::size_t bed = 0; bed < mean.size(); ++bed) mean[bed] *= beds.resistivity[bed];
+  const std::size_t table_count =
+      out.layout && out.layout->anisotropy ? kBedsStretchTables : kBedsTables;
   const std::size_t block = block_size(rule.nodes.size(), bed_count);
-  const AlignedArray wavenumber(block), tables(bed_count * kBedsTables * block);
+  const AlignedArray wavenumber(block), tables(bed_count * table_count * block);
   for (std::size_t start = 0; start < rule.nodes.size(); start += block) {
     const std::size_t count = std::min(block, rule.nodes.size() - start);
     const auto nodes = std::span(rule.nodes).subspan(start, count);
     std::fill_n(wavenumber.data(), block, nodes.back());
     std::ranges::copy(nodes, wavenumber.data());
-    const BedsSystem system{bed_count,         beds.resistivity.data(), edges.data(), padded(count),
-                            wavenumber.data(), out.layout != nullptr,   tables.data()};
+    const BedsSystem system{bed_count,
+                            mean.empty() ? beds.resistivity.data() : mean.data(),
+                            mean.empty() ? nullptr : beds.anisotropy.data(),
+                            edges.data(),
+                            padded(count),
+                            wavenumber.data(),
+                            out.layout != nullptr,
+                            table_count,
+                            tables.data()};
     kernels().eliminate_beds(system);
 
     std::vector<WeightedPairs> weighted;
     for (const Curve& curve : curves) {
-      weighted.emplace_back(curve, nodes, std::span(rule.weights).subspan(start, count), tolerance);
+      weighted.emplace_back(beds, curve, nodes, std::span(rule.weights).subspan(start, count),
+                            tolerance);
     }
     read_curves(system, curves, weighted, out);
   }
+  if (out.layout && !mean.empty()) convert_derivatives(beds, out);
 }
 
 void evaluate(const Beds& beds, std::span<const Curve> curves, const Quadrature& quadrature,
@@ -221,11 +268,17 @@ void evaluate(const Beds& beds, std::span<const Curve> curves, const Quadrature&
 
 JacobianLayout jacobian_layout(const Beds& beds, std::span<const Curve> curves, double reach,
                                bool boundaries) {
+  return jacobian_layout(beds, curves, reach, boundaries, false);
+}
+
+JacobianLayout jacobian_layout(const Beds& beds, std::span<const Curve> curves, double reach,
+                               bool boundaries, bool anisotropy) {
   validate(beds, curves);
+  require(!anisotropy || !beds.anisotropy.empty(), "derivatives by anisotropy need its values");
   require(reach >= 0, "the reach must not be negative or NaN");
-  const std::int64_t columns_per_bed = boundaries ? 2 : 1;
+  const std::int64_t columns_per_bed = 1 + anisotropy + boundaries;
   const auto edges = beds.boundaries;
-  JacobianLayout layout{boundaries, {0}, {}};
+  JacobianLayout layout{boundaries, {0}, {}, anisotropy};
   for (const Curve& curve : curves) {
     double top = kInfinity, base = -kInfinity;
     for (const Coupling& coupling : curve.couplings) {
@@ -236,7 +289,8 @@ JacobianLayout jacobian_layout(const Beds& beds, std::span<const Curve> curves, 
       const auto first = std::ranges::lower_bound(edges, depth + top - reach) - edges.begin();
       const auto last = std::ranges::upper_bound(edges, depth + base + reach) - edges.begin();
       layout.first_column.push_back(first * columns_per_bed);
-      layout.row_start.push_back(layout.row_start.back() + (last - first) * columns_per_bed + 1);
+      layout.row_start.push_back(layout.row_start.back() + (last - first + 1) * columns_per_bed -
+                                 boundaries);
     }
   }
   return layout;
@@ -250,9 +304,9 @@ void simulate(const Beds& beds, std::span<const Curve> curves, const Quadrature&
 void linearize(const Beds& beds, std::span<const Curve> curves, const Quadrature& quadrature,
                const JacobianLayout& layout, std::span<double> readings,
                std::span<double> derivatives) {
-  require_layout(layout, jacobian_layout(beds, curves, 0, layout.boundaries),
-                 beds.resistivity.size(), layout.boundaries ? 2 : 1, layout.boundaries,
-                 derivatives.size());
+  require_layout(layout, jacobian_layout(beds, curves, 0, layout.boundaries, layout.anisotropy),
+                 beds.resistivity.size(), 1 + layout.anisotropy + layout.boundaries,
+                 layout.boundaries, derivatives.size());
   evaluate(beds, curves, quadrature, {readings, &layout, derivatives});
 }
 

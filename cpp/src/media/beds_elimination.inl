@@ -11,8 +11,26 @@ namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
 
 inline double* table_of(const BedsSystem& system, std::size_t bed, std::size_t table) {
-  return system.tables + (bed * kBedsTables + table) * system.nodes;
+  return system.tables + (bed * system.table_count + table) * system.nodes;
 }
+
+inline double anisotropy_of(const BedsSystem& system, std::size_t bed) {
+  return system.anisotropy ? system.anisotropy[bed] : 1.0;
+}
+
+// Moving a boundary into the next bed changes the kernel by lambda times `potential` U^2 plus
+// `current` (U' / lambda)^2, on this bed's side: the one feels the step in the horizontal
+// conductivity, the other that in the vertical resistivity.
+struct EdgeFactors {
+  double potential, current;
+
+  EdgeFactors(const BedsSystem& system, std::size_t bed, std::size_t next) {
+    const double rho = system.resistivity[bed], next_rho = system.resistivity[next];
+    const double own = anisotropy_of(system, bed), other = anisotropy_of(system, next);
+    potential = 0.5 * (rho * other - next_rho * own) / (rho * next_rho);
+    current = 0.5 * (rho * own - next_rho * other) / (rho * rho);
+  }
+};
 
 // Eliminates the beds that lie in one direction (+1 down, -1 up), from the farthest back.
 void eliminate_side(const BedsSystem& system, int direction) {
@@ -28,7 +46,8 @@ void eliminate_side(const BedsSystem& system, int direction) {
     const std::size_t bed = direction > 0 ? farthest - done : done;
     const std::size_t next = direction > 0 ? bed + 1 : bed - 1;
     const double rho = system.resistivity[bed], next_rho = system.resistivity[next];
-    const double edge_factor = 0.5 * direction * (rho - next_rho) / rho;
+    const EdgeFactors edge(system, bed, next);
+    const double next_thickness = system.edges[next + 1] - system.edges[next];
     for (std::size_t k = 0; k < system.nodes; k += kLanes) {
       const auto of_next = [&](std::size_t table) {
         return load(table_of(system, next, table) + k);
@@ -52,11 +71,16 @@ void eliminate_side(const BedsSystem& system, int direction) {
 
       const Lanes entering = transmission * transmission, decay = round_trip + 1.0;
       put(kEdgeSensitivity,
-          edge_factor * load(system.wavenumber + k) *
-              (one_plus * one_plus * (1 / next_rho) + one_minus * one_minus * (1 / rho)));
+          double(direction) * load(system.wavenumber + k) *
+              (one_plus * one_plus * edge.potential + one_minus * one_minus * edge.current));
       put(kNextSensitivity, (-0.5 / (next_rho * next_rho)) * entering * round_trip *
                                 mul_add(next_reflection * next_reflection, decay, 1.0));
       put(kNextDecay, entering * decay);
+      if (system.table_count == kBedsTables) continue;
+
+      store(table_of(system, bed, direction > 0 ? kDownStretch : kUpStretch) + k,
+            (-2 * next_thickness / next_rho) * next_reflection * load(system.wavenumber + k) *
+                entering * decay);
     }
   }
 }
@@ -64,7 +88,7 @@ void eliminate_side(const BedsSystem& system, int direction) {
 // Solves the two equations that are left in a bed.
 void join_sides(const BedsSystem& system, std::size_t bed) {
   const double rho = system.resistivity[bed];
-  const double next_rho = bed + 1 < system.beds ? system.resistivity[bed + 1] : rho;
+  const EdgeFactors edge(system, bed, bed + 1 < system.beds ? bed + 1 : bed);
   for (std::size_t k = 0; k < system.nodes; k += kLanes) {
     const auto at = [&](std::size_t table) { return table_of(system, bed, table) + k; };
     const Lanes round_trip = load(at(kRoundTrip));
@@ -81,15 +105,20 @@ void join_sides(const BedsSystem& system, std::size_t bed) {
 
     const Lanes down = load(at(kDownTables + kReflection));
     store(at(kThroughBed), (-0.5 / (rho * rho)) * source * (up + down) * round_trip);
-    store(at(kThroughEdge), (0.5 * (rho - next_rho) / rho) * source * load(system.wavenumber + k) *
-                                (up_potential * down_potential * (1 / next_rho) -
-                                 up_current * down_current * (1 / rho)));
+    const Lanes slope = source * load(system.wavenumber + k);
+    store(at(kThroughEdge), slope * (up_potential * down_potential * edge.potential -
+                                     up_current * down_current * edge.current));
+    if (system.table_count == kBedsTables) continue;
+
+    store(at(kThroughStretch),
+          (-0.5 / rho) * slope * (up_potential * down_potential + up_current * down_current));
   }
 }
 
 void eliminate_beds(const BedsSystem& system) {
   for (std::size_t bed = 0; bed < system.beds; ++bed) {
-    const double path = -2 * (system.edges[bed + 1] - system.edges[bed]);
+    const double path =
+        -2 * (system.edges[bed + 1] - system.edges[bed]) * anisotropy_of(system, bed);
     for (std::size_t k = 0; k < system.nodes; k += kLanes) {
       store(table_of(system, bed, kRoundTrip) + k,
             decay_minus_one(path * load(system.wavenumber + k)));

@@ -36,14 +36,22 @@ constexpr std::size_t kUpTables = kBedsOwnTables;
 constexpr std::size_t kDownTables = kUpTables + kBedsSideTables;
 constexpr std::size_t kBedsTables = kDownTables + kBedsSideTables;
 
+// Only with derivatives by anisotropy, and then after the others. To a bed's stretch:
+constexpr std::size_t kThroughStretch = kBedsTables;  // per metre of it between two electrodes
+constexpr std::size_t kUpStretch = kBedsTables + 1;   // of the whole next bed, as kNextSensitivity
+constexpr std::size_t kDownStretch = kBedsTables + 2;
+constexpr std::size_t kBedsStretchTables = kBedsTables + 3;
+
 struct BedsSystem {
   std::size_t beds;
-  const double* resistivity;
-  const double* edges;  // beds + 1 depths; the outer two are remote
-  std::size_t nodes;    // padded
+  const double* resistivity;  // the geometric mean of those along and across the bedding
+  const double* anisotropy;   // or null
+  const double* edges;        // beds + 1 depths; the outer two are remote
+  std::size_t nodes;          // padded
   const double* wavenumber;
   bool derivatives;
-  double* tables;  // [bed][table][node]
+  std::size_t table_count;  // kBedsTables or kBedsStretchTables
+  double* tables;           // [bed][table][node]
 };
 
 // Two electrodes, ordered by depth, which reciprocity allows. At most one senses a gradient.
@@ -52,8 +60,9 @@ struct ElectrodePair {
   double lower;
   bool upper_gradient;
   bool lower_gradient;
-  std::size_t nodes;     // padded; beyond these the weights are zero
+  std::size_t nodes;     // the same for all pairs of a reading; beyond these the weights are zero
   const double* weight;  // quadrature weight x coupling weight x exp(-lambda gap) [x lambda]
+  // In anisotropic beds `weight` lacks its exponential.
 };
 
 // Results are added to `values` and `derivatives`.

@@ -9,6 +9,10 @@
 // By reciprocity, the derivative by a bed's conductivity is minus the integral over the bed of the
 // dot product of the two electrodes' fields. Outside the pair both fields have one shape, so each
 // further bed costs a multiplication by tabulated values and no exponential.
+//
+// With anisotropy, lengths in these formulas are stretched and resistivities are geometric means.
+// The derivative by the stretch of a slab is the difference of the horizontal and the vertical part
+// of that dot product, which is the same at every depth of a bed on one side of an electrode.
 
 namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
@@ -31,6 +35,7 @@ inline std::size_t locate(const BedsSystem& system, double depth, std::size_t hi
 }
 
 // An electrode's view of one boundary of its bed.
+template <bool kStretched>
 class View {
  public:
   View(const BedsSystem& system, const Electrode& electrode, std::size_t side)
@@ -40,7 +45,9 @@ class View {
         path_(side == kUpTables ? -2 * (electrode.depth - system.edges[electrode.bed])
                                 : -2 * (system.edges[electrode.bed + 1] - electrode.depth)),
         gradient_(electrode.gradient),
-        sign_(side == kUpTables ? 1.0 : -1.0) {}
+        sign_(side == kUpTables ? 1.0 : -1.0) {
+    if constexpr (kStretched) path_ *= system.anisotropy[electrode.bed];
+  }
 
   Lanes reflection(std::size_t k) const { return load(reflection_ + k); }
   Lanes round_trip(std::size_t k) const { return decay_minus_one(path_ * load(wavenumber_ + k)); }
@@ -69,21 +76,65 @@ inline Lanes transmitted(const BedsSystem& system, const ElectrodePair& pair, st
   return wave;
 }
 
-inline double pair_value(const BedsSystem& system, const ElectrodePair& pair,
-                         const Electrode& upper, const Electrode& lower) {
-  const View above(system, upper, kUpTables), below(system, lower, kDownTables);
-  Lanes total = 0.0;
-  for (std::size_t k = 0; k < pair.nodes; k += kLanes) {
-    const Lanes shapes = above.shape(k, above.round_trip(k)) * below.shape(k, below.round_trip(k));
-    total = mul_add(transmitted(system, pair, upper.bed, lower.bed, k), shapes, total);
+// The decay over the stretched gap of a pair. It is kept, for it holds while both electrodes stay
+// in one bed.
+class StretchedGaps {
+ public:
+  explicit StretchedGaps(const ElectrodePair* pairs) : pairs_(pairs) {}
+
+  const double* decays(const BedsSystem& system, const ElectrodePair& pair, const Electrode& upper,
+                       const Electrode& lower) {
+    double path = (pair.upper - pair.lower) * system.anisotropy[upper.bed];
+    for (std::size_t bed = upper.bed + 1; bed <= lower.bed; ++bed) {
+      path -=
+          (lower.depth - system.edges[bed]) * (system.anisotropy[bed] - system.anisotropy[bed - 1]);
+    }
+    Kept& kept = kept_[static_cast<std::size_t>(&pair - pairs_) % kPairs];
+    if (kept.path != path) {
+      for (std::size_t k = 0; k < pair.nodes; k += kLanes)
+        store(kept.decays + k, decay(path * load(system.wavenumber + k)));
+      kept.path = path;
+    }
+    return kept.decays;
   }
-  return sum(total);
+
+ private:
+  static constexpr std::size_t kPairs = 4;
+  const ElectrodePair* pairs_;
+  struct Kept {
+    double path = 0;
+    alignas(64) double decays[kBedsBlock];
+  } kept_[kPairs];
+};
+
+// What turns a gradient along the stretched depth into the true one.
+template <bool kStretched>
+double gradient_scale(const BedsSystem& system, const Electrode& upper, const Electrode& lower) {
+  if (!kStretched || !(upper.gradient || lower.gradient)) return 1;
+  return system.anisotropy[upper.gradient ? upper.bed : lower.bed];
 }
 
-// One row of the Jacobian, which the pairs of a reading fill together.
-template <bool kBoundaries>
+template <bool kStretched>
+inline double pair_value(const BedsSystem& system, const ElectrodePair& pair,
+                         const Electrode& upper, const Electrode& lower, StretchedGaps& gaps) {
+  const View<kStretched> above(system, upper, kUpTables), below(system, lower, kDownTables);
+  const double* decays = kStretched ? gaps.decays(system, pair, upper, lower) : nullptr;
+  Lanes total = 0.0;
+  for (std::size_t k = 0; k < pair.nodes; k += kLanes) {
+    Lanes shapes = above.shape(k, above.round_trip(k)) * below.shape(k, below.round_trip(k));
+    if constexpr (kStretched) shapes *= load(decays + k);
+    total = mul_add(transmitted(system, pair, upper.bed, lower.bed, k), shapes, total);
+  }
+  return sum(total) * gradient_scale<kStretched>(system, upper, lower);
+}
+
+// One row of the Jacobian, which the pairs of a reading fill together. Its columns are by the
+// geometric mean resistivity and by the stretch alone; beds.cpp converts them.
+template <bool kBoundaries, bool kStretched, bool kByStretch>
 class JacobianRow {
  public:
+  static constexpr std::size_t kColumns = 1 + kByStretch + kBoundaries;  // per bed
+
   // The electrodes lie in beds `top` to `bottom`; the row starts at bed `first`.
   JacobianRow(const BedsSystem& system, double* row, std::size_t first, std::size_t top,
               std::size_t bottom, std::size_t nodes)
@@ -96,15 +147,20 @@ class JacobianRow {
 
   // Adds the pair's derivatives within the electrodes' beds, and returns its value.
   double add(const ElectrodePair& pair, const Electrode& upper, const Electrode& lower,
-             double share) {
+             double share, StretchedGaps& gaps) {
     alignas(64) double kernel[kBedsBlock], rising[kBedsBlock], sinking[kBedsBlock];
-    const View upper_up(system_, upper, kUpTables), upper_down(system_, upper, kDownTables);
-    const View lower_up(system_, lower, kUpTables), lower_down(system_, lower, kDownTables);
+    const View<kStretched> upper_up(system_, upper, kUpTables),
+        upper_down(system_, upper, kDownTables);
+    const View<kStretched> lower_up(system_, lower, kUpTables),
+        lower_down(system_, lower, kDownTables);
+    const double* decays = kStretched ? gaps.decays(system_, pair, upper, lower) : nullptr;
+    share *= gradient_scale<kStretched>(system_, upper, lower);
     Lanes value = 0.0, upper_bed = 0.0, lower_bed = 0.0;
     for (std::size_t k = 0; k < pair.nodes; k += kLanes) {
       const Lanes uu = upper_up.round_trip(k), ud = upper_down.round_trip(k);
       const Lanes lu = lower_up.round_trip(k), ld = lower_down.round_trip(k);
-      const Lanes wave = share * transmitted(system_, pair, upper.bed, lower.bed, k);
+      Lanes wave = share * transmitted(system_, pair, upper.bed, lower.bed, k);
+      if constexpr (kStretched) wave *= load(decays + k);
       const Lanes upper_shape = upper_up.shape(k, uu), lower_shape = lower_down.shape(k, ld);
       const Lanes both = wave * upper_shape * lower_shape;
       const Lanes upper_source = load(table_of(system_, upper.bed, kSource) + k);
@@ -144,6 +200,18 @@ class JacobianRow {
       if constexpr (kBoundaries) by_base(bed) += dot(kernel, bed, kThroughEdge, pair.nodes);
     }
 
+    if constexpr (kByStretch) {
+      for (std::size_t bed = upper.bed; bed <= lower.bed; ++bed) {
+        const double top = bed == upper.bed ? upper.depth : system_.edges[bed];
+        const double base = bed == lower.bed ? lower.depth : system_.edges[bed + 1];
+        by_stretch(bed) += (base - top) * dot(kernel, bed, kThroughStretch, pair.nodes);
+      }
+      stretch_outside(rising, upper, kUpTables, system_.edges[upper.bed], pair.nodes);
+      stretch_outside(sinking, lower, kDownTables, system_.edges[lower.bed + 1], pair.nodes);
+      if (upper.gradient) by_stretch(upper.bed) += sum(value) / system_.anisotropy[upper.bed];
+      if (lower.gradient) by_stretch(lower.bed) += sum(value) / system_.anisotropy[lower.bed];
+    }
+
     // Beyond the outermost electrodes all pairs travel together.
     sweep<kUpTables>(rising, upper.bed, top_, pair.nodes);
     sweep<kDownTables>(sinking, lower.bed, bottom_, pair.nodes);
@@ -161,8 +229,21 @@ class JacobianRow {
   }
 
  private:
-  double& by_resistivity(std::size_t bed) { return row_[(bed - first_) * (kBoundaries ? 2 : 1)]; }
-  double& by_base(std::size_t bed) { return row_[(bed - first_) * 2 + 1]; }
+  double& by_resistivity(std::size_t bed) { return row_[(bed - first_) * kColumns]; }
+  double& by_stretch(std::size_t bed) { return row_[(bed - first_) * kColumns + 1]; }
+  double& by_base(std::size_t bed) { return row_[(bed - first_ + 1) * kColumns - 1]; }
+
+  // The part of an electrode's bed between it and the boundary at which `waves` arrive.
+  void stretch_outside(const double* waves, const Electrode& electrode, std::size_t side,
+                       double edge, std::size_t nodes) {
+    const double* reflection = table_of(system_, electrode.bed, side + kReflection);
+    Lanes total = 0.0;
+    for (std::size_t k = 0; k < nodes; k += kLanes) {
+      total = mul_add(load(waves + k) * load(system_.wavenumber + k), load(reflection + k), total);
+    }
+    const double length = side == kUpTables ? electrode.depth - edge : edge - electrode.depth;
+    by_stretch(electrode.bed) -= 2 * length * sum(total) / system_.resistivity[electrode.bed];
+  }
 
   double dot(const double* values, std::size_t bed, std::size_t table, std::size_t nodes) const {
     const double* factors = table_of(system_, bed, table);
@@ -181,6 +262,9 @@ class JacobianRow {
       const double* to_edge = table_of(system_, bed, kSide + kEdgeSensitivity);
       const double* to_next = table_of(system_, bed, kSide + kNextSensitivity);
       const double* decay = table_of(system_, bed, kSide + kNextDecay);
+      if constexpr (kByStretch)
+        by_stretch(next) +=
+            dot(waves, bed, kSide == kDownTables ? kDownStretch : kUpStretch, nodes);
       Lanes edge = 0.0, interior = 0.0;
       for (std::size_t k = 0; k < nodes; k += kLanes) {
         const Lanes wave = load(waves + k);
@@ -223,11 +307,12 @@ inline double over_pairs(const BedsSystem& system, const BedsReadings& readings,
   return total;
 }
 
-template <bool kBoundaries>
-void linearize_beds(const BedsSystem& system, const BedsReadings& readings) {
-  constexpr std::size_t kColumnsPerBed = kBoundaries ? 2 : 1;
+template <class Row>
+void fill_rows(const BedsSystem& system, const BedsReadings& readings) {
+  constexpr std::size_t kColumnsPerBed = Row::kColumns;
   const FlushSubnormals flush;
   std::size_t hints[8] = {};
+  StretchedGaps gaps(readings.pairs);
   for (std::size_t r = 0; r < readings.count; ++r) {
     std::size_t top = system.beds, bottom = 0, nodes = 0;
     over_pairs(
@@ -240,26 +325,45 @@ void linearize_beds(const BedsSystem& system, const BedsReadings& readings) {
         });
     const auto first = static_cast<std::size_t>(readings.first_column[r]) / kColumnsPerBed;
     const auto length = static_cast<std::size_t>(readings.row_start[r + 1] - readings.row_start[r]);
-    JacobianRow<kBoundaries> row(system, readings.derivatives + readings.row_start[r], first, top,
-                                 bottom, nodes);
+    Row row(system, readings.derivatives + readings.row_start[r], first, top, bottom, nodes);
     readings.values[r] += over_pairs(system, readings, readings.depth[r], hints,
-                                     [&](const auto&... term) { return row.add(term...); });
+                                     [&](const auto&... term) { return row.add(term..., gaps); });
     row.finish(first + (length - 1) / kColumnsPerBed);
+  }
+}
+
+template <bool kBoundaries>
+void linearize_beds(const BedsSystem& system, const BedsReadings& readings) {
+  if (!system.anisotropy) {
+    fill_rows<JacobianRow<kBoundaries, false, false>>(system, readings);
+  } else if (system.table_count == kBedsTables) {
+    fill_rows<JacobianRow<kBoundaries, true, false>>(system, readings);
+  } else {
+    fill_rows<JacobianRow<kBoundaries, true, true>>(system, readings);
+  }
+}
+
+template <bool kStretched>
+void simulate_beds(const BedsSystem& system, const BedsReadings& readings) {
+  std::size_t hints[8] = {};
+  StretchedGaps gaps(readings.pairs);
+  for (std::size_t r = 0; r < readings.count; ++r) {
+    readings.values[r] +=
+        over_pairs(system, readings, readings.depth[r], hints,
+                   [&](const ElectrodePair& pair, const Electrode& upper, const Electrode& lower,
+                       double share) {
+                     return share * pair_value<kStretched>(system, pair, upper, lower, gaps);
+                   });
   }
 }
 
 void read_beds(const BedsSystem& system, const BedsReadings& readings) {
   if (readings.derivatives) {
-    return readings.boundaries ? linearize_beds<true>(system, readings)
-                               : linearize_beds<false>(system, readings);
+    return (readings.boundaries ? linearize_beds<true> : linearize_beds<false>)(system, readings);
   }
-  std::size_t hints[8] = {};
-  for (std::size_t r = 0; r < readings.count; ++r) {
-    readings.values[r] +=
-        over_pairs(system, readings, readings.depth[r], hints,
-                   [&](const ElectrodePair& pair, const Electrode& upper, const Electrode& lower,
-                       double share) { return share * pair_value(system, pair, upper, lower); });
-  }
+  if (!system.anisotropy) return simulate_beds<false>(system, readings);
+  const FlushSubnormals flush;
+  simulate_beds<true>(system, readings);
 }
 
 }  // namespace

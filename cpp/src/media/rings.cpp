@@ -18,8 +18,9 @@ namespace ohmstrata {
 namespace {
 
 constexpr double kLeastRadius = 4e-3, kGreatestRadius = 1e4;
-constexpr int kFirstInterval = -28;  // of radii; ln(kLeastRadius) / kRingsStep
-constexpr double kLastFelt = 16;     // lambda times the distance to the wall
+constexpr double kLeastShrunk = 1e-4;  // a radius over the anisotropy
+constexpr int kFirstInterval = -47;    // of radii; ln(kLeastShrunk) / kRingsStep
+constexpr double kLastFelt = 16;       // lambda times the distance to the wall
 
 BesselPlace place_of(double radius) {
   static const std::vector<double> table =
@@ -64,10 +65,11 @@ Geometry make_geometry(const Sonde::Model& model) {
 class Evaluator {
  public:
   Evaluator(std::span<const Sonde> sondes, std::span<const Family> families,
-            const double* wavenumber, std::size_t rings, std::size_t patterns)
+            const double* wavenumber, std::size_t rings, std::size_t parameters,
+            std::size_t patterns)
       : sondes_(sondes),
         families_(families),
-        parameters_(2 * rings - 1),
+        parameters_(parameters),
         arrays_((kAtOnce + 1 + parameters_ + kRingsScratch * rings) * kRingsNodes),
         places_(rings),
         entries_(patterns * patterns),
@@ -85,11 +87,15 @@ class Evaluator {
     }
   }
 
-  void run(const double* resistivity, const double* radius, double* readings, double* derivatives) {
+  void run(const double* resistivity, const double* radius, const double* anisotropy,
+           double* readings, double* derivatives) {
     model_.resistivity = resistivity;
     model_.radius = radius;
     model_.derivatives = derivatives ? model_.kernel + kRingsNodes : nullptr;
-    for (std::size_t k = 1; k < model_.rings; ++k) places_[k] = place_of(radius[k - 1]);
+    model_.anisotropy = anisotropy;
+    for (std::size_t k = 1; k < model_.rings; ++k)
+      places_[k] = place_of(anisotropy ? radius[k - 1] / *anisotropy : radius[k - 1]);
+    if (anisotropy) model_.wall = place_of(radius[0]);
     for (Focuser* focuser = focusers_.data(); const Family& family : families_) {
       compute_kernel(family);
       for (const Geometry& geometry : family.geometries) {
@@ -159,13 +165,16 @@ class Evaluator {
 
     kernels_.row_combination({geometry.rows.data(), pairs.size(), model_.felt}, factors_.data(),
                              some.size(), arrays_.data());
+    // Coaxial coils drive no vertical current, so they do not feel anisotropy.
+    const std::size_t felt = coils ? 2 * model_.rings - 1 : parameters_;
     for (std::size_t j = 0, skipped = coils ? 0 : 1; j < some.size(); ++j) {
       double* const row = derivatives + some[j] * parameters_;
       kernels_.row_products(
-          {model_.derivatives + skipped * kRingsNodes, parameters_ - skipped, model_.felt},
+          {model_.derivatives + skipped * kRingsNodes, felt - skipped, model_.felt},
           arrays_.data() + j * kRingsNodes, row + skipped);
       if (coils) {
         row[model_.rings - 1] += by_formation[j];
+        std::fill(row + felt, row + parameters_, 0.0);
       } else {
         // Scaling every resistivity scales the reading.
         const double others = std::inner_product(row + 1, row + model_.rings, rho + 1, 0.0);
@@ -234,9 +243,17 @@ std::size_t RingsMedium::size() const { return prepared_->sondes.size(); }
 void RingsMedium::evaluate(std::size_t rings, std::span<const double> resistivity,
                            std::span<const double> radius, std::span<double> readings,
                            std::span<double> derivatives) const {
+  evaluate(rings, resistivity, radius, {}, readings, derivatives);
+}
+
+void RingsMedium::evaluate(std::size_t rings, std::span<const double> resistivity,
+                           std::span<const double> radius, std::span<const double> anisotropy,
+                           std::span<double> readings, std::span<double> derivatives) const {
   require(rings >= 2 && resistivity.size() % rings == 0,
           "a model needs mud and a formation at least");
-  const std::size_t models = resistivity.size() / rings, parameters = 2 * rings - 1;
+  const std::size_t models = resistivity.size() / rings,
+                    parameters = 2 * rings - anisotropy.empty();
+  require(anisotropy.empty() || anisotropy.size() == models, "a model has one anisotropy");
   const std::size_t entries = derivatives.empty() ? 0 : size() * parameters;
   require(radius.size() == models * (rings - 1), "a model has one radius fewer than resistivities");
   require(readings.size() == models * size() && derivatives.size() == models * entries,
@@ -246,6 +263,11 @@ void RingsMedium::evaluate(std::size_t rings, std::span<const double> resistivit
     const bool wall = k % (rings - 1) == 0;
     require(radius[k] >= kLeastRadius && radius[k] <= kGreatestRadius,
             "radii must lie between 0.004 and 1e4 m");
+    if (!anisotropy.empty()) {
+      const double shrunk = radius[k] / anisotropy[k / (rings - 1)];
+      require(shrunk >= kLeastShrunk && shrunk <= kGreatestRadius,
+              "a radius over the anisotropy must lie between 1e-4 and 1e4 m");
+    }
     require(wall || radius[k] >= radius[k - 1], "the radii must not decrease outwards");
     require(!wall || radius[k] > prepared_->mandrel,
             "the hole must be wider than the tool's mandrel");
@@ -254,11 +276,12 @@ void RingsMedium::evaluate(std::size_t rings, std::span<const double> resistivit
   if (models == 0) return;
   parallel_for(models, prepared_->nanoseconds, [&](std::size_t begin, std::size_t end) {
     Evaluator evaluator(prepared_->sondes, prepared_->families, prepared_->wavenumber.data(), rings,
-                        prepared_->patterns);
+                        parameters, prepared_->patterns);
     for (std::size_t k = begin; k < end; ++k) {
       double* const out = readings.data() + k * size();
       double* const rows = entries ? &derivatives[k * entries] : nullptr;
-      evaluator.run(&resistivity[k * rings], &radius[k * (rings - 1)], out, rows);
+      evaluator.run(&resistivity[k * rings], &radius[k * (rings - 1)],
+                    anisotropy.empty() ? nullptr : &anisotropy[k], out, rows);
       for (const std::size_t s : prepared_->pads) {
         out[s] = resistivity[k * rings + 1];
         for (std::size_t p = 0; rows && p < parameters; ++p) rows[s * parameters + p] = p == 1;

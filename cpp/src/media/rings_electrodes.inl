@@ -3,6 +3,8 @@
 // In a ring the potential is U = K0(lambda r) + B I0(lambda r). The admittance Y = -sigma r U' / U
 // is continuous, and is carried inwards with beta = B I0 / K0 and the ratios of bessel.hpp:
 // p = x I1 / I0, q = x K1 / K0, s = K0 / I0.
+//
+// In anisotropic rock sigma is the horizontal conductivity, and x is lambda r over the anisotropy.
 
 namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
@@ -26,12 +28,12 @@ OHMSTRATA_INLINE Ratios ratios_at(const BesselPlace& place, std::size_t k) {
 
 // Carries `outer` and `admittance` across the ring inside `face`. Returns the fall of U squared.
 OHMSTRATA_INLINE Lanes cross_ring(const RingsModel& model, std::size_t face, std::size_t k,
-                                  Ratios& outer, Lanes& admittance) {
+                                  double shrink, Ratios& outer, Lanes& admittance) {
   const double rho = model.resistivity[face];
   const double width = model.radius[face] - (face ? model.radius[face - 1] : model.mandrel);
   const Ratios inner = ratios_at(model.place[face], k);
   const Lanes load_ratio = admittance * rho, matched = outer.p + load_ratio;
-  const Lanes fade = outer.s * decay(-2 * width * load(model.wavenumber + k));
+  const Lanes fade = outer.s * decay(-2 * width * shrink * load(model.wavenumber + k));
   // beta at the inner radius is reflected / whole.
   const Lanes reflected = (outer.q - load_ratio) * fade, whole = matched * inner.s;
   const Lanes scale = 1.0 / (whole + reflected);
@@ -45,6 +47,7 @@ template <bool kDerivatives>
 void electrode_kernel(const RingsModel& model) {
   const std::size_t faces = model.rings - 1;
   const double* rho = model.resistivity;
+  const double shrink = model.anisotropy ? 1 / *model.anisotropy : 1;
   // Per face: the admittance there, and U squared over that at the face before.
   const auto saved = [&](std::size_t face, std::size_t which) {
     return model.scratch + (2 * face + which) * kLanes;
@@ -58,12 +61,13 @@ void electrode_kernel(const RingsModel& model) {
 
     for (std::size_t face = faces - 1; face > 0; --face) {
       if constexpr (kDerivatives) store(saved(face, 0), admittance);
-      const Lanes fall = cross_ring(model, face, k, outer, admittance);
+      const Lanes fall = cross_ring(model, face, k, shrink, outer, admittance);
       if constexpr (kDerivatives) store(saved(face, 1), fall);
     }
     const Lanes at_wall = admittance;
+    if (model.anisotropy) outer = ratios_at(model.wall, k);
     if (model.mandrel > 0) {
-      const Lanes fall = cross_ring(model, 0, k, outer, admittance), kernel = 1.0 / admittance;
+      const Lanes fall = cross_ring(model, 0, k, 1, outer, admittance), kernel = 1.0 / admittance;
       store(model.kernel + k, kernel);
       energy = kernel * kernel * fall;
     } else {
@@ -76,12 +80,17 @@ void electrode_kernel(const RingsModel& model) {
 
     // The kernel changes by -U^2 dY, and U^2 dY is the same at every radius that the change is
     // beyond.
-    Lanes here = at_wall;
+    Lanes here = at_wall, by_log_radii = 0.0;
     for (std::size_t face = 0; face < faces; ++face) {
       const double r = model.radius[face], inside = rho[face], outside = rho[face + 1];
-      store(model.derivatives + (model.rings + face) * kRingsNodes + k,
-            energy * ((inside - outside) / r * here * here -
-                      (1 / inside - 1 / outside) * r * lambda * lambda));
+      const double vertical = shrink * shrink / outside;  // the conductivity
+      const double vertical_step = (face ? shrink * shrink : 1) / inside - vertical;
+      const Lanes radial = energy * here * here, axial = energy * lambda * lambda;
+      const Lanes by_radius = (inside - outside) / r * radial - vertical_step * r * axial;
+      store(model.derivatives + (model.rings + face) * kRingsNodes + k, by_radius);
+      // Anisotropy moves every face inwards, but the wall only as the rock sees it.
+      if (model.anisotropy)
+        by_log_radii += face ? r * by_radius : vertical * r * r * axial - outside * radial;
       Lanes within = energy * here;
       if (face + 1 < faces) {
         energy *= load(saved(face + 1, 1));
@@ -90,6 +99,8 @@ void electrode_kernel(const RingsModel& model) {
       }
       store(model.derivatives + (face + 1) * kRingsNodes + k, within * (1 / outside));
     }
+    if (model.anisotropy)
+      store(model.derivatives + (model.rings + faces) * kRingsNodes + k, -shrink * by_log_radii);
   }
 }
 

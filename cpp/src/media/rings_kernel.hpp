@@ -6,7 +6,7 @@
 namespace ohmstrata {
 
 constexpr std::size_t kBesselTerms = 8;
-constexpr std::size_t kBesselIntervals = 184;
+constexpr std::size_t kBesselIntervals = 203;
 constexpr std::size_t kRingsNodes = 104;  // the most, and the stride of every array over nodes
 constexpr std::size_t kRingsScratch = 8;  // arrays per ring
 
@@ -25,10 +25,14 @@ struct RingsModel {
   const double* wavenumber;
   double mandrel;            // its radius, or zero
   const BesselPlace* place;  // of the mandrel, then of each radius; not for coils
-  double omega_mu;           // for coils
+  // For electrodes, anisotropy shrinks the rock's radii. `place` has them so, and `wall` is the
+  // true place of the first.
+  const double* anisotropy;  // or null
+  BesselPlace wall;
+  double omega_mu;  // for coils
   double* kernel;
-  double* derivatives;  // or null: [resistivities, then radii][node]. For electrodes, the mud's is
-                        // not set.
+  double* derivatives;  // or null: [resistivities, radii, anisotropy][node]. For electrodes, the
+                        // mud's is not set.
   double* scratch;
 };
 

@@ -118,7 +118,6 @@ void read_pad(const Well& well, const LogTask& task, std::span<const Column> wrt
 // beds.hpp.
 void read_points(const Well& well, const LogTask& task, double tolerance,
                  std::span<const Column> wrt) {
-  require(well.anisotropy.empty(), "electrodes in anisotropic beds need a diameter");
   const Sonde::Model& sonde = task.sonde;
   const std::size_t n = sonde.electrode.size(), count = task.depth.size();
   struct Response {
@@ -126,7 +125,10 @@ void read_points(const Well& well, const LogTask& task, double tolerance,
     std::vector<double> values, derivatives;
   };
   JacobianLayout layout;
-  const std::int64_t columns = std::ssize(wrt);
+  layout.anisotropy = std::ranges::count(wrt, Property::anisotropy, &Column::property) > 0;
+  const std::vector<double> isotropic(layout.anisotropy ? well.rt.size() : 0, 1.0);
+  const Beds beds{well.rt, well.boundaries, well.anisotropy.empty() ? isotropic : well.anisotropy};
+  const std::int64_t columns = std::ssize(wrt), computed = 2 + layout.anisotropy;
   if (task.derivatives) {
     layout.row_start.push_back(0);
     for (std::size_t r = 0; r < count; ++r) {
@@ -134,8 +136,8 @@ void read_points(const Well& well, const LogTask& task, double tolerance,
                          end = task.first_column[r] + task.row_start[r + 1] - task.row_start[r];
       // With the next bed, for the sake of the boundary before it.
       const std::int64_t last = std::min(end / columns, std::ssize(well.boundaries));
-      layout.first_column.push_back(2 * first);
-      layout.row_start.push_back(layout.row_start.back() + 2 * (last - first) + 1);
+      layout.first_column.push_back(computed * first);
+      layout.row_start.push_back(layout.row_start.back() + computed * (last - first + 1) - 1);
     }
   }
   std::vector<Response> responses;
@@ -154,10 +156,9 @@ void read_points(const Well& well, const LogTask& task, double tolerance,
     const Quadrature quadrature{Quadrature::Method::tuned, tolerance};
     if (task.derivatives) {
       response.derivatives.resize(static_cast<std::size_t>(layout.row_start.back()));
-      linearize({well.rt, well.boundaries}, {&curve, 1}, quadrature, layout, response.values,
-                response.derivatives);
+      linearize(beds, {&curve, 1}, quadrature, layout, response.values, response.derivatives);
     } else {
-      simulate({well.rt, well.boundaries}, {&curve, 1}, quadrature, response.values);
+      simulate(beds, {&curve, 1}, quadrature, response.values);
     }
   }
   std::vector<double> matrix(n * n), currents(n), adjoint(n);
@@ -173,10 +174,12 @@ void read_points(const Well& well, const LogTask& task, double tolerance,
       const double share = sonde.constant * adjoint[each.receiver] * currents[each.source];
       for (std::int64_t k = 0; k < task.row_start[r + 1] - task.row_start[r]; ++k) {
         const Property property = wrt[static_cast<std::size_t>(k % columns)].property;
-        const std::int64_t from =
-            layout.row_start[r] + k / columns * 2 + (property == Property::base);
-        if ((property == Property::rt || property == Property::base) &&
-            from < layout.row_start[r + 1])
+        const std::int64_t place = property == Property::base         ? computed - 1
+                                   : property == Property::anisotropy ? 1
+                                   : property == Property::rt         ? 0
+                                                                      : -1;
+        const std::int64_t from = layout.row_start[r] + k / columns * computed + place;
+        if (place >= 0 && from < layout.row_start[r + 1])
           task.derivatives[task.row_start[r] + k] += share * each.derivatives.data()[from];
       }
     }

@@ -17,8 +17,9 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 TOLERANCES = {"draft": 1e-4, "standard": 1e-6, "high": 1e-10}
-_HELD = {"rt"}
+_HELD = {"rt", "anisotropy"}
 _ABSENT = {"rxo", "ri", "ramp", "rm", "diameter", "boundaries"}
+_NONE = np.zeros(0)
 
 
 class BedsMedium:
@@ -36,14 +37,16 @@ class BedsMedium:
 
     def simulate(self, formation: Formation, depths: Sequence[Floats]) -> Floats:
         rows = formation.rt[None], formation.boundaries[None]
-        readings: Floats = self._sondes.evaluate(*rows, depths, False)[0][0]
+        readings: Floats = self._sondes.evaluate(*rows, _anisotropy(formation, ()), depths, False)[
+            0
+        ][0]
         return readings
 
     def evaluate_batch(
         self, rt: Floats, boundaries: Floats, depths: Sequence[Floats], *, derivatives: bool
     ) -> tuple[Floats, Floats]:
         """A row of readings per formation, and their derivatives with columns in depth order."""
-        return self._sondes.evaluate(rt, boundaries, depths, derivatives)
+        return self._sondes.evaluate(rt, boundaries, _NONE, depths, derivatives)
 
     def linearize(
         self,
@@ -55,10 +58,11 @@ class BedsMedium:
     ) -> tuple[Floats, "csr_array"]:
         from scipy.sparse import csr_array
 
+        model = formation.rt, formation.boundaries, _anisotropy(formation, wrt)
         readings, derivatives, indices, starts = self._sondes.linearize_sparse(
-            formation.rt, formation.boundaries, depths, reach, "boundaries" in wrt
+            *model, depths, reach, "boundaries" in wrt, "anisotropy" in wrt
         )
-        computed = ["rt", *(name for name in ("boundaries",) if name in wrt)]
+        computed = ["rt", *(name for name in ("anisotropy", "boundaries") if name in wrt)]
         beds = formation.rt.size
         shape = readings.size, beds * len(computed)
         jacobian = csr_array((derivatives, indices, starts), shape=shape)
@@ -68,3 +72,9 @@ class BedsMedium:
             shape = readings.size, beds * len(wrt)
             jacobian = csr_array(_core.fold_columns(jacobian, target), shape=shape)
         return readings, jacobian
+
+
+def _anisotropy(formation: Formation, wrt: Sequence[str]) -> Floats:
+    if formation.anisotropy is None:
+        return np.ones(formation.rt.size) if "anisotropy" in wrt else _NONE
+    return formation.anisotropy

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import (
     Floats,
+    Indices,
     broadcast_models,
     finite,
     floats,
@@ -100,8 +101,8 @@ class LogOperator:
         if _is_formation(rt, boundaries):
             fields = _fields(by, wrt, rt)
             if not {*properties(rt), *fields} <= {"rt", BASE}:
-                readings, jacobian = self._sparse(rt, np.inf, fields)
-                return readings, jacobian.toarray().reshape(*self._shape, jacobian.shape[1])
+                readings, jacobian, order = self._by_bed(rt, np.inf, fields)
+                return readings, jacobian.toarray().take(order, 1).reshape(*self._shape, order.size)
         else:
             fields = _fields(by, wrt, None)
         readings, by_depth_order = self._in_beds(rt, boundaries, derivatives=True)
@@ -121,18 +122,21 @@ class LogOperator:
         The readings are exact. The matrix has one row per reading, tool after tool.
         """
         _require_formation(formation)
-        return self._sparse(formation, positive_number("reach", reach), _fields(by, wrt, formation))
+        fields = _fields(by, wrt, formation)
+        readings, jacobian, order = self._by_bed(formation, positive_number("reach", reach), fields)
+        return readings, jacobian[:, order]
 
-    def _sparse(
+    def _by_bed(
         self, formation: Formation, reach: float, fields: Sequence[str]
-    ) -> tuple[Floats, "csr_array"]:
+    ) -> tuple[Floats, "csr_array", Indices]:
+        """The medium's results, and the order that takes its columns field by field."""
         wrt = list(dict.fromkeys(fields))
         readings, jacobian = self._simulator.linearize(
             formation, self._depths, wrt=wrt, reach=reach
         )
         places = BedTable.of(formation).places(wrt)
         by_field = np.concatenate([places[name].ravel() for name in fields])
-        return readings.reshape(self._shape), jacobian[:, by_field]
+        return readings.reshape(self._shape), jacobian, by_field
 
     def _in_beds(
         self, rt: Formation | ArrayLike, boundaries: ArrayLike | None, *, derivatives: bool

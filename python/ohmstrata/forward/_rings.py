@@ -61,7 +61,10 @@ class RingsOperator:
         rings = values.shape[-1]
         models = values.size // rings
         readings, jacobian = self._medium.evaluate(
-            values.reshape(models, rings), radii.reshape(models, rings - 1), derivatives
+            values.reshape(models, rings),
+            radii.reshape(models, rings - 1),
+            np.zeros(0),
+            derivatives,
         )
         shape = values.shape[:-1] + (len(self._tools),) * self._several
         return readings.reshape(shape), jacobian.reshape(*shape, jacobian.shape[-1])

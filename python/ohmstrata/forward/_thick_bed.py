@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ohmstrata import _core
 from ohmstrata._arrays import Floats
 from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.earth._borehole import require_clearance
@@ -14,13 +15,13 @@ from ohmstrata.earth._profile import Numbers, Profile, at_least
 from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.forward._accuracy import tolerance
 from ohmstrata.forward._beds import TOLERANCES
-from ohmstrata.forward._rings import RingsOperator
+from ohmstrata.forward._sondes import sonde
 from ohmstrata.instruments._tool import Tool, mandrel_radius
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_HELD = {"rt", "rxo", "ri", "ramp", "rm", "diameter"}
+_HELD = {"rt", "rxo", "ri", "anisotropy", "ramp", "rm", "diameter"}
 _COMPLEX_STEP = 1e-30
 _SHARPEST = 1e-7  # the ramp that stands for a step, where its derivative is wanted
 
@@ -29,13 +30,16 @@ class RingsMedium:
     """See `Medium`. A ramp is two staircases of rings, extrapolated to endlessly many steps."""
 
     def __init__(self, tools: Sequence[Tool], accuracy: str | float = "standard") -> None:
-        self._tools, self._fine = tools, tolerance(accuracy, TOLERANCES) < 1e-8
-        self._steps = 96 if self._fine else 24
+        error = tolerance(accuracy, TOLERANCES)
+        self._tools = tools
+        self._fineness, self._steps = (
+            (3, 96) if error < 1e-8 else (1, 24) if error < 1e-4 else (0, 12)
+        )
         self._mandrel = max(map(mandrel_radius, tools))
 
     @cached_property
-    def _rings(self) -> RingsOperator:
-        return RingsOperator(self._tools, accuracy="high" if self._fine else "standard")
+    def _rings(self) -> _core.RingsMedium:
+        return _core.RingsMedium([sonde(each, self._fineness) for each in self._tools])
 
     def holds(self, formation: Formation, wrt: Sequence[str]) -> bool:
         if formation.boundaries.size:
@@ -50,7 +54,10 @@ class RingsMedium:
 
     def simulate(self, formation: Formation, depths: Sequence[Floats]) -> Floats:
         bed = {name: each.reshape(1, -1) for name, each in properties(formation).items()}
-        readings = sum(share * self._rings(*rings) for share, rings in self._models(bed, ()))
+        readings = sum(
+            share * self._evaluate(rings, derivatives=False)[0]
+            for share, rings in self._models(bed, ())
+        )
         return np.repeat(readings, [each.size for each in depths])
 
     def linearize(
@@ -73,16 +80,21 @@ class RingsMedium:
                 bed[name] = values + steps[:, places.ravel()]
         readings, jacobian = np.zeros(len(depths)), np.zeros((len(depths), len(steps)))
         for share, rings in self._models(bed, wrt):
-            values, by_rings = self._rings.linearize(*(each[0].real for each in rings))
+            values, by_rings = self._evaluate(rings, derivatives=True)
             readings += share * values
             jacobian += share * by_rings @ (np.concatenate(rings, -1).imag.T / _COMPLEX_STEP)
         tool = np.repeat(np.arange(len(depths)), [each.size for each in depths])
         return readings[tool], csr_array(jacobian[tool])
 
+    def _evaluate(self, rings: Sequence[Numbers], *, derivatives: bool) -> tuple[Floats, Floats]:
+        resistivity, radius, anisotropy = (each[:1].real for each in rings)
+        readings, jacobian = self._rings.evaluate(resistivity, radius, anisotropy, derivatives)
+        return readings[0], jacobian[0]
+
     def _models(
         self, bed: Mapping[str, Numbers], wrt: Sequence[str]
     ) -> list[tuple[float, tuple[Numbers, ...]]]:
-        """Shares of the reading, and for each the arguments of `RingsOperator`."""
+        """Shares of the reading, and for each the resistivities, radii and anisotropy."""
         rt = bed["rt"]
         rxo, ri = (bed.get(name, rt[:, :0]) for name in ("rxo", "ri"))
         if "diameter" in bed:
@@ -112,4 +124,4 @@ class RingsMedium:
         radius = np.concatenate([wall, at_least(ri, wall)], -1)
         # Rounding must not put a ring of no width inside out.
         radius += np.maximum.accumulate(radius.real, -1) - radius.real
-        return np.concatenate([mud, rock], -1), radius
+        return np.concatenate([mud, rock], -1), radius, bed.get("anisotropy", wall[:, :0])

@@ -69,7 +69,7 @@ class WellMedium:
             require_choice("an entry of wrt", name, _PROPERTIES)
         if len(set(wrt)) < len(wrt):
             raise InputError(f"wrt is {list(wrt)}; it must name each property once")
-        beds = core_beds(formation, self.mandrel, "anisotropy" in wrt)
+        beds = core_beds(formation, self.mandrel)
         rings = max(beds.ri.size // beds.rt.size, 1)
         columns = [
             (_PROPERTIES.index(name), ring)
@@ -87,19 +87,19 @@ class WellMedium:
         )
 
 
-def core_beds(formation: Formation, mandrel: float, radial: bool = False) -> Beds:
+def core_beds(formation: Formation, mandrel: float) -> Beds:
     """Where invasion or a mandrel comes without a borehole, a hole is filled with the rock."""
     rt, rxo, ri = formation.rt, formation.rxo, formation.ri
     anisotropy = _NONE if formation.anisotropy is None else formation.anisotropy
     if formation.borehole is not None:
         diameter, rm = spread(formation.borehole, rt.size, "beds")
         require_clearance(diameter, mandrel)
-    elif ri is not None or mandrel or radial or anisotropy.size:
+    elif ri is not None or mandrel:
         fronts = _NONE if ri is None else ri[formation.invaded]
         least = fronts[fronts > 0].min(initial=np.inf)
         diameter, rm = np.full(rt.size, filled_diameter(least, mandrel)), _NONE
     else:
-        return Beds(formation.boundaries, rt)
+        return Beds(formation.boundaries, rt, anisotropy=anisotropy)
     if rxo is None or ri is None:
         rxo, ri = rt, diameter / 2
     ramp = _NONE if formation.ramp is None else formation.ramp
