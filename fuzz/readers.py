@@ -21,17 +21,24 @@ import openpyxl
 import ohmstrata as oh
 from ohmstrata.cli import _info, _main
 from ohmstrata.io._writers import json_text
+from ohmstrata.workflows._curve_roles import bit_size
+from ohmstrata.workflows._mud import find_mud
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import las_text
-from tapes import dlis_file, dlis_logical_file, lis_file
+from tapes import dlis_file, dlis_logical_file, lis_file, spaced_lis_file
 
+CASES = Path(__file__).parents[1] / "tests" / "io" / "cases"
 SLOW = 5.0  # seconds
 SCRAPS = [
     *(bytes([each]) for each in b"~#.,;:|{}[]()\"'*-+e0 \t\n\r\x00\xff"),
     *b"1e308 -1e308 1e-320 nan inf -999.25 ~A ~C ~V ~Log_Data depth ft m top AB/2 a n well".split(),
     *(b"9" * 400, b"," * 300, b"(" * 300, b"\xef\xbb\xbf", b"\xff\xfe", b"sep=\n", b"null", b"[]"),
 ]
+
+
+def cases(*endings):
+    return [path.read_bytes() for path in sorted(CASES.iterdir()) if path.suffix in endings]
 
 
 def text_seeds():
@@ -54,7 +61,7 @@ def text_seeds():
         "Chalk,100\nUpper marl,150\n",
         json.dumps({"kind": "log", "format_version": 1, "model": model}),
     ]
-    return [text.encode() for text in texts]
+    return [text.encode() for text in texts] + cases(".las", ".csv")
 
 
 def binary_seeds():
@@ -65,7 +72,9 @@ def binary_seeds():
         book.active.append(row)
     book.save(packed := io.BytesIO())
     run = dlis_logical_file([frame], parameters=mud)
-    return [dlis_file(run, run), lis_file(frame, mud), packed.getvalue()]
+    spaced = spaced_lis_file({100: [1, 2], 101: [3, 4]}, 6, "IN", 255)
+    made = [dlis_file(run, run), lis_file(frame, mud), spaced, packed.getvalue()]
+    return made + cases(".dlis", ".lis")
 
 
 def damaged(content, others, rng):
@@ -89,7 +98,12 @@ def readers():
         return lambda path: json_text(_info.run(path, options, None).summary)
 
     kinds = (as_kind("--kind", kind) for kind in ("log", "soundings", "beds"))
-    return [as_kind(), as_kind("--depth-unit", "ft"), *kinds, oh.read_model]
+
+    def hole(path):
+        log = oh.read_log(path)
+        return find_mud(log, None, None, []), bit_size(log, [])
+
+    return [hole, as_kind(), as_kind("--depth-unit", "ft"), *kinds, oh.read_model]
 
 
 def main():

@@ -38,15 +38,32 @@ def dlis_file(*logical_files):
     return b"   1V1.00RECORD08192" + b"test".ljust(60) + b"".join(logical_files)
 
 
-def dlis_logical_file(frames, *, well="A-1", parameters=(), index_type="BOREHOLE-DEPTH"):
-    """Each frame maps "NAME.unit" to values or rows. A parameter is name, value, unit."""
+def dlis_logical_file(frames, *, well="A-1", parameters=(), index_type="BOREHOLE-DEPTH", zones=()):
+    """Each frame maps "NAME.unit" to values or rows. A parameter is name, value, unit.
+
+    A zone is domain, top, base, unit. With zones, a parameter has a list of one value for each.
+    """
     out = _set(0, "FILE-HEADER", ["ID"], [(_name("0"), _attribute(_ASCII, ["test"]))])
     out += _set(1, "ORIGIN", ["WELL-NAME"], [(_name("O"), _attribute(_ASCII, [well]))])
-    values = [
-        (_name(name), _attribute(_ASCII if isinstance(value, str) else _FLOAT, [value], unit))
-        for name, value, unit in parameters
-    ]
-    out += _set(5, "PARAMETER", ["VALUES"], values) if values else b""
+    if zones:
+        rows = [
+            (
+                _name(f"Z{k}"),
+                _attribute(_IDENT, [domain]),
+                *(_attribute(_FLOAT, [e], unit) for e in ends),
+            )
+            for k, (domain, *ends, unit) in enumerate(zones)
+        ]
+        out += _set(5, "ZONE", ["DOMAIN", "MINIMUM", "MAXIMUM"], rows)
+        named = _attribute(_OBNAME, [row[0] for row in rows])
+        values = [(_name(n), _attribute(_FLOAT, v, unit), named) for n, v, unit in parameters]
+        out += _set(5, "PARAMETER", ["VALUES", "ZONES"], values)
+    elif parameters:
+        values = [
+            (_name(name), _attribute(_ASCII if isinstance(value, str) else _FLOAT, [value], unit))
+            for name, value, unit in parameters
+        ]
+        out += _set(5, "PARAMETER", ["VALUES"], values)
     channels, definitions, data = [], [], b""
     for k, frame in enumerate(frames):
         names = [_name(key.partition(".")[0], k) for key in frame]
@@ -107,3 +124,18 @@ def lis_file(frame, parameters):
     )
     header = _record(128, b"TEST  .001".ljust(56))
     return header + _record(34, table) + _record(64, specification) + _record(0, rows)
+
+
+def spaced_lis_file(records, spacing, spacing_unit, direction, depth_unit="FT"):
+    """With one depth a record. `records` maps that depth to the record's values of SN."""
+    entries = bytes([4, 1, 66, direction, 13, 1, 66, 1, 15, 1, 66, 68])
+    entries += bytes([8, 4, 68]) + _lis_float(spacing) if spacing else b""
+    for kind, unit in ((9, spacing_unit), (14, depth_unit)):
+        entries += bytes([kind, 4, 65]) + f"{unit:4}".encode() if unit else b""
+    channel = f"{'SN':18}OHMM".encode() + struct.pack(">6xH3xBB5x", 4, 1, 68)
+    rows = (b"".join(map(_lis_float, [depth, *values])) for depth, values in records.items())
+    return (
+        _record(128, b"TEST  .001".ljust(56))
+        + _record(64, entries + bytes([0, 1, 66, 0]) + channel)
+        + b"".join(_record(0, row) for row in rows)
+    )

@@ -79,6 +79,22 @@ def unit_key(unit: str) -> str:
     return re.sub(r"[\s()\[\]*·⋅×^_\-\u0300-\u036f]|\.(?!\d)", "", text)
 
 
+def split_scale(unit: str) -> tuple[float, str]:
+    """The factor and the rest of a unit such as "0.1 ft", ".5MM" or "1/10 ft"."""
+    match = re.fullmatch(r"\s*(?:1/([1-9]\d*)|(\d*\.?\d+(?:[eE][-+]?\d\d?)?))\s*(\D.*)", unit[:40])
+    if not match or is_unit(unit) or not is_unit(match[3]):
+        return 1.0, unit
+    factor = 1 / int(match[1]) if match[1] else float(match[2])
+    return (factor, match[3]) if factor else (1.0, unit)
+
+
+def length_size(unit: str) -> float | None:
+    """In metres; None for any other unit."""
+    factor, plain = split_scale(unit)
+    name = depth_unit_name(plain)
+    return factor * DEPTH_UNITS[name] if name else None
+
+
 def depth_unit_name(unit: str) -> str | None:
     # As in "m MD" or "ft bgl". A datum such as sea level would make it another depth.
     size = METRES.get(re.sub(r"(?<=.)(md|r?kb|b?rt|b?df|bg[ls])+$", "", unit_key(unit)))
@@ -109,6 +125,15 @@ def unit_meaning(unit: str) -> tuple[str, float | str]:
     key = unit_key(unit)
     known = ((name, sizes[key]) for name, sizes in _QUANTITIES.items() if key in sizes)
     return next(known, ("", key))
+
+
+def unit_ratio(unit: str, other: str) -> float | None:
+    """How many of `other` make one `unit`; None unless they measure the same thing."""
+    keys = unit_key(unit), unit_key(other)
+    if keys[0] == keys[1]:
+        return 1.0
+    tables = (METRES, _OHM_METRES, _SIEMENS_PER_METRE, VELOCITY, GRAMS_PER_CC, *ELECTRICAL.values())
+    return next((t[keys[0]] / t[keys[1]] for t in tables if keys[0] in t and keys[1] in t), None)
 
 
 def ascii_spelling(unit: str) -> str:

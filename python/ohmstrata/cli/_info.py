@@ -16,8 +16,8 @@ from ohmstrata.cli import _sounding
 from ohmstrata.cli._report import Report, aligned, note_lines
 from ohmstrata.io._bed_table import read_bed_table
 from ohmstrata.io._content import content_of
-from ohmstrata.io._gather import is_about_hole
 from ohmstrata.io._text import checked_path
+from ohmstrata.io._zones import is_about_hole
 from ohmstrata.measurements._note import counted
 from ohmstrata.workflows._conditioning import condition
 from ohmstrata.workflows._curve_roles import CALIPERS, hole_diameter

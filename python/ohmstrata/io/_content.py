@@ -7,6 +7,7 @@ from ohmstrata import _limits
 from ohmstrata._errors import InputError
 from ohmstrata._units import is_unit
 from ohmstrata.io._bed_table import bed_role
+from ohmstrata.io._cell_units import split_quantity
 from ohmstrata.io._depths import names_depth
 from ohmstrata.io._formats import file_format
 from ohmstrata.io._grid import read_grids
@@ -27,7 +28,7 @@ def content_of(file: Path, encoding: str | None) -> Content:
     grids = read_grids(file, encoding, [], _limits.WORKBOOK_BYTES, _limits.SAMPLES)
     rows = [row for grid in grids for row in grid.rows[:_TITLE_ROWS]]
     counts = [sum(map(is_number, row)) for row in rows]
-    if not any(counts):
+    if not any(counts) and not any(split_quantity(c, is_unit) for row in rows for c in row):
         raise InputError(f"{file.name} holds no table of numbers, and is not LAS, DLIS or LIS")
     found = {_headed(row) for row, count in zip(rows, counts, strict=True) if 2 * count < len(row)}
     for content in ("soundings", "log", "beds"):

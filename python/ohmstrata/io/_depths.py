@@ -7,8 +7,8 @@ import numpy as np
 
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
-from ohmstrata._units import DEPTH_UNITS, depth_unit_name
-from ohmstrata.io._frames import Curve, Frame, header_item
+from ohmstrata._units import DEPTH_UNITS, depth_unit_name, split_scale
+from ohmstrata.io._frames import Curve, Frame, Index, header_item
 from ohmstrata.io._numbers import parse_number
 from ohmstrata.io._table import plain_key
 from ohmstrata.measurements._note import Note, counted, listed
@@ -20,6 +20,8 @@ _DEPTH = (
 _QUALIFIER = "measured|log|logger|md|medida|mesuree|gemessene|постволу|mdkb|kb|rkb|rt"
 _MEASURED = re.compile(rf"({_QUALIFIER})?({_DEPTH})({_QUALIFIER})?(m|f|ft)?\d?")
 _VERTICAL = re.compile(r"(depth)?tvd(kb|rkb)?(m|ft)?|(true)?verticaldepth")
+_FROM_SEA = re.compile(r"(tvd(ss|msl)|sstvd|subsea(depth)?|elev(ation)?)(m|ft)?")
+_TIME_UNITS = ("s", "ms", "sec", "msec", "min", "h", "hr")
 _NOT_DEPTH = re.compile(r"e?time?|date(time)?|zeit|tiempo|temps|tempo|время")
 _DEEPEST = 15_000.0  # metres; no well reaches it
 _FOOT_STEPS = (0.0762, 0.1524, 0.3048)  # in metres
@@ -40,17 +42,47 @@ def names_depth(name: str, *, vertical: bool = True) -> bool:
     return bool(_MEASURED.fullmatch(key) or (vertical and _VERTICAL.fullmatch(key)))
 
 
+def indexed_by(frame: Frame, depth: Curve) -> Index:
+    """What the rows of a frame follow, if `depth` is to be its depth."""
+    first = frame.curves[0]
+    timed = first.unit.casefold().lstrip("0123456789. ") in _TIME_UNITS
+    timed |= bool(_NOT_DEPTH.fullmatch(plain_key(first.name))) and first is not depth
+    if frame.index_type == "time" or (frame.indexed and timed):
+        return "time"
+    return "vertical" if _is_vertical(frame, depth) else "measured"
+
+
+def _is_vertical(frame: Frame, curve: Curve) -> bool:
+    if frame.index_type and curve is frame.curves[0]:
+        return frame.index_type == "vertical"
+    key, about = plain_key(curve.name), plain_key(curve.description).lstrip("0123456789")
+    return bool(_FROM_SEA.fullmatch(key) or _VERTICAL.fullmatch(key) or _VERTICAL.fullmatch(about))
+
+
 def depth_curve(frame: Frame, wanted: str | None, notes: list[Note]) -> Curve | None:
     if wanted is not None:
         exact = [each for each in frame.curves if each.name == wanted]
         alike = [each for each in frame.curves if plain_key(each.name) == plain_key(wanted)]
         return next(iter(exact + alike), None)
+    candidates = frame.curves
     if frame.indexed and frame.curves:
         first = frame.curves[0]
         if depth_unit_name(first.unit) or names_depth(first.name):
-            return first
+            # MD is also a name for the mud's density.
+            candidates = [
+                each
+                for each in frame.curves[1:]
+                if names_depth(each.name, vertical=False)
+                and (not each.unit or depth_unit_name(each.unit))
+                and not _is_vertical(frame, each)
+            ]
+            if not _is_vertical(frame, first):
+                return first
+            if not candidates:
+                notes.append(Note(first.name, "it is not a measured depth", "taken as depth"))
+                return first
     for pattern in (_MEASURED, _VERTICAL):
-        found = [each for each in frame.curves if pattern.fullmatch(plain_key(each.name))]
+        found = [each for each in candidates if pattern.fullmatch(plain_key(each.name))]
         if any(not np.array_equal(each.values, found[0].values, True) for each in found[1:]):
             raise InputError(
                 f"{frame.source}: any of {listed(each.name for each in found)} could be the "
@@ -113,7 +145,8 @@ def _stated_end(frame: Frame, name: str) -> tuple[float, str | None] | None:
     value = parse_number(item.value.replace(",", "."))
     if not frame.states_ends or not value or value in frame.nulls:
         return None
-    return value, depth_unit_name(item.unit)
+    factor, unit = split_scale(item.unit)
+    return factor * value, depth_unit_name(unit)
 
 
 def ordered_pass(frame: Frame, index: Curve, unit: str, notes: list[Note]) -> Pass:

@@ -3,13 +3,16 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
 from ohmstrata._arrays import Floats
 from ohmstrata.io._numbers import Cell, parse_column
 from ohmstrata.measurements._note import Note, counted, listed
-from ohmstrata.measurements._well_log import HeaderItem, Run
+from ohmstrata.measurements._runs import HeaderItem, Run
+
+Index = Literal["measured", "vertical", "time"]  # "time" stands for anything but a depth
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Frame:
     nulls: tuple[float, ...] = ()  # as declared
     zones: tuple[Run, ...] = ()
     states_ends: bool = False  # whether STRT and STOP in the header are this frame's
+    index_type: Index | None = None  # where the format declares it
+    scaled_units: bool = False  # whether any curve's unit may have a factor, as in "0.5 ms"
 
 
 def numbers_in(

@@ -1,6 +1,5 @@
 """One log from the runs and frames of a file."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,34 +9,31 @@ from ohmstrata import _limits
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
 from ohmstrata._frozen import FrozenMap
-from ohmstrata._units import unit_meaning
+from ohmstrata._units import DEPTH_UNITS, unit_meaning
 from ohmstrata.instruments._catalogue import find_tool
 from ohmstrata.io._depths import Pass
 from ohmstrata.io._frames import Curve, header_item
 from ohmstrata.io._saturation import saturation_notes
+from ohmstrata.io._zones import is_about_hole, numbered_zones
 from ohmstrata.measurements._note import Note, listed
-from ohmstrata.measurements._well_log import Run, WellLog, with_runs
+from ohmstrata.measurements._runs import Run
+from ohmstrata.measurements._well_log import WellLog, with_runs
 
 _SAME_DEPTH = 1e-3  # metres
 _WIDEST_BRIDGE = 3  # in usual steps
-_HOLE_ITEMS = re.compile(r"(RM[FCB]?[ST]?|BS|BIT.*|MST|BHT|MRT|TMAX|MUD.?(RES|TEMP).*)(:?\d+)?")
 
 
 def gather(source: str, passes: Sequence[Pass], notes: list[Note]) -> WellLog:
-    runs = [zone for each in passes for zone in each.frame.zones]
     if len(passes) == 1:
         main, depth, curves = passes[0], passes[0].depth, passes[0].curves
-        # Its zones outrank it wherever they reach.
-        runs.append(Run(-np.inf, np.inf, FrozenMap(main.frame.header)))
     else:
         passes = sorted(_with_readings(source, passes, notes), key=_rank, reverse=True)
         main, depth = passes[0], _common_depths(passes)
         _limits.require_log_size(source, depth.size, sum(len(each.curves) for each in passes))
         curves = _spliced(passes, depth, notes)
-        runs += [
-            Run(each.depth[0], each.depth[-1], FrozenMap(each.frame.header), _rank(each)[0])
-            for each in passes
-        ]
+    # A depth gets the header of the pass whose resistivity curves were kept there.
+    ordered = sorted(passes, key=lambda each: (not _rank(each)[0], *_precedence(each)))
+    runs = [run for each in ordered for run in _runs(each)]
     _note_differing_runs(runs, notes)
     notes += saturation_notes(curves)
     log = WellLog(
@@ -50,6 +46,21 @@ def gather(source: str, passes: Sequence[Pass], notes: list[Note]) -> WellLog:
         notes=dict.fromkeys(notes),
     )
     return with_runs(log, runs)
+
+
+def _runs(each: Pass) -> list[Run]:
+    """Its zones, as far as they lie within it, and then what holds throughout it."""
+    top, base = each.depth[[0, -1]].tolist()
+    numbered, rest = numbered_zones(each.frame.header, DEPTH_UNITS[each.unit])
+    return [
+        Run(max(zone.top, top), min(zone.base, base), zone.header, _rank(each)[0])
+        for zone in (*each.frame.zones, *numbered, Run(top, base, FrozenMap(rest)))
+        if zone.top <= base and zone.base >= top
+    ]
+
+
+def _precedence(each: Pass) -> tuple[float, float]:
+    return each.depth[0], -each.depth[-1]
 
 
 def _with_readings(source: str, passes: Sequence[Pass], notes: list[Note]) -> list[Pass]:
@@ -129,7 +140,7 @@ def _spliced(passes: Sequence[Pass], depth: Floats, notes: list[Note]) -> list[C
     """
     curves: dict[str, Curve] = {}
     joined: list[str] = []
-    for each in sorted(passes, key=lambda each: (each.depth[0], -each.depth[-1])):
+    for each in sorted(passes, key=_precedence):
         for curve in _resampled(each, depth, notes):
             earlier = curves.get(curve.name)
             if earlier is None or np.isnan(earlier.values).all():
@@ -153,11 +164,6 @@ def _spliced(passes: Sequence[Pass], depth: Floats, notes: list[Note]) -> list[C
     return [*curves.values()]
 
 
-def is_about_hole(key: str) -> bool:
-    """Whether a header item's name is a usual one for the bit, the mud or its temperature."""
-    return bool(_HOLE_ITEMS.fullmatch(key.upper()))
-
-
 def _note_differing_runs(runs: Sequence[Run], notes: list[Note]) -> None:
     values: dict[str, set[str]] = {}
     for run in runs:
@@ -165,5 +171,5 @@ def _note_differing_runs(runs: Sequence[Run], notes: list[Note]) -> None:
             if item.value and is_about_hole(key):
                 values.setdefault(key, set()).add(item.value)
     if keys := [key for key, found in values.items() if len(found) > 1]:
-        action = "an interval takes those of the run that covers most of it"
+        action = "each depth takes those of its own run"
         notes.append(Note(listed(keys), "they differ from run to run", action))

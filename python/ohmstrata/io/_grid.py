@@ -9,6 +9,8 @@ from statistics import mode
 
 from ohmstrata import _limits
 from ohmstrata._errors import InputError
+from ohmstrata._units import is_unit
+from ohmstrata.io._cell_units import split_quantity
 from ohmstrata.io._formats import file_format
 from ohmstrata.io._numbers import Cell, is_missing, is_number
 from ohmstrata.io._text import decode, filled_lines, read_bytes
@@ -107,7 +109,9 @@ def _delimiter(lines: list[str]) -> str:
             )
         except csv.Error:
             return False
-        return len(cells) > 1 and any(is_number(cell.strip()) for cell in cells)
+        return len(cells) > 1 and any(
+            is_number(cell) or split_quantity(cell, is_unit) for cell in map(str.strip, cells)
+        )
 
     counts = {mark: sum(cuts(mark, line) for line in filled) for mark in "\t;|, "}
     most = max(counts.values())

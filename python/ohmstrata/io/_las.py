@@ -5,14 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ohmstrata._errors import InputError
-from ohmstrata._frozen import FrozenMap
-from ohmstrata._units import METRES, unit_key
+from ohmstrata._units import length_size
 from ohmstrata.io._frames import Curve, Frame, header_from, header_item
 from ohmstrata.io._las_data import Layout, data_columns
 from ohmstrata.io._las_header import Line, curve_lines, item_lines, well_lines
+from ohmstrata.io._las_runs import index_of, placed_parameters
 from ohmstrata.io._numbers import parse_number
 from ohmstrata.measurements._note import Note, listed
-from ohmstrata.measurements._well_log import HeaderItem, Run
 
 _TITLES = {"v": "version", "w": "well", "c": "curve", "p": "parameter", "o": "other", "a": "ascii"}
 _PARTS = {"parameter": "parameter", "definition": "curve", "data": "ascii"}
@@ -29,9 +28,16 @@ class _Section:
     def name(self) -> str:
         return re.split(r"[\s|]", self.title.lower(), maxsplit=1)[0]
 
+    @property
+    def definition(self) -> str:
+        """The section that the title names after a bar."""
+        return self.title.partition("|")[2].strip().lower()
+
 
 def las_frames(text: str, source: str, decimal: str | None, notes: list[Note]) -> list[Frame]:
     """One for each section of log data. Files that were joined end to end are read in turn."""
+    if re.search(r'^[ \t]*"~', text[:10_000], re.MULTILINE):  # LAS 1.2 lets a line be quoted.
+        text = re.sub(r'^[ \t]*"(.*)"[ \t]*$', r"\1", text, flags=re.MULTILINE)
     documents: list[list[_Section]] = [[]]
     for section in _classified([*_sections(text)]):
         if section.kind == "version" and any(each.kind == "ascii" for each in documents[-1]):
@@ -61,8 +67,10 @@ def _classified(sections: Sequence[_Section]) -> list[_Section]:
             kinds.append(title)
         elif part:
             kinds.append(_PARTS[part[2]] if part[1] == "log" else "")
+        elif re.fullmatch(r"log(\[\d+\])?", name):
+            kinds.append("ascii")
         else:
-            kinds.append(None)
+            kinds.append("" if "_definition" in section.definition else None)
     found = set(kinds)
     by_letter = {letter: title for letter, title in _TITLES.items() if title not in found}
     return [
@@ -77,63 +85,104 @@ def _frames(
     def text_of(kind: str) -> str:
         return "\n".join(each.text for each in sections if each.kind == kind)
 
-    data = [each for each in sections if each.kind == "ascii"]
-    if not data:
-        raise InputError(f"{source} has no data section (~A); it is only a header, or cut short")
-    about = header_from((line.name, line.item) for line in item_lines(text_of("version"), 2))
+    data = _log_data(sections, source, notes)
+    about = header_from(line[:2] for line in item_lines(text_of("version"), 2))
     version = parse_number(header_item(about, "VERS").value) or 2
-    lines = [*well_lines(text_of("well"), version), *item_lines(text_of("parameter"), version)]
-    zones = tuple(_zones(lines))
-    header = header_from((line.name, line.item) for line in lines)
-    null = parse_number(header_item(header, "NULL").value.replace(",", "."))
-    for section in data:
-        definitions = curve_lines(_definition(section, sections, source).text, version)
+    # The sections of LAS 3.0 give it away where VERS does not.
+    version = 3 if any(each.name.startswith("log_") for each in sections) else version
+    well = well_lines(text_of("well"), version)
+    definitions = [curve_lines(_definition(each, sections, source).text, version) for each in data]
+    runs = [index_of(each.name) or k for k, each in enumerate(data, 1)]
+    for section, curves, run in zip(data, definitions, runs, strict=True):
         layout = Layout(
             source,
-            [line.name or f"column {k}" for k, line in enumerate(definitions, 1)],
+            [line.name or f"column {k}" for k, line in enumerate(curves, 1)],
             header_item(about, "WRAP").value.upper().startswith("Y"),
             header_item(about, "DLM").value.upper(),
             decimal,
         )
         columns = data_columns(section.text, section.first_line, layout, notes)
+        _note_other_order(section, layout, notes)
+        parameters = [*_parameters(section, data, sections, version)]
+        own = run if data[1:] else index_of(section.name)
+        lines, zones = placed_parameters(
+            parameters, own, set(runs) - {run}, length_size(curves[0].item.unit)
+        )
+        header = header_from(line[:2] for line in (*well, *lines))
+        null = parse_number(header_item(header, "NULL").value.replace(",", "."))
         yield Frame(
             source if len(data) == 1 else f"{source}, ~{section.name}",
             [
                 Curve(name, values, line.item.unit, line.item.description)
-                for name, values, line in zip(layout.names, columns, definitions, strict=True)
+                for name, values, line in zip(layout.names, columns, curves, strict=True)
                 if values is not None
             ],
             header,
             indexed=columns[0] is not None,
             well=header_item(header, "WELL").value,
             nulls=() if null is None else (null,),
-            zones=zones,
+            zones=tuple(zones),
             states_ends=len(data) == 1,
         )
-    if others := [each.name for each in sections if not each.kind and "_data" in each.name]:
+
+
+def _log_data(sections: Sequence[_Section], source: str, notes: list[Note]) -> list[_Section]:
+    data = [each for each in sections if each.kind == "ascii"]
+    others = [
+        each.name
+        for each in sections
+        if not each.kind and (each.definition or "_data" in each.name)
+    ]
+    if not data and others:
+        raise InputError(
+            f"{source} holds {listed(others, 4)} but no log; its data would be in ~Log_Data or ~A"
+        )
+    if not data:
+        raise InputError(f"{source} has no data section (~A); it is only a header, or cut short")
+    if others:
         notes.append(Note(source, f"{listed(others, 4)} are not logs", "left out"))
+    return data
 
 
 def _definition(data: _Section, sections: Sequence[_Section], source: str) -> _Section:
-    """The one that the title names after a bar, or else the nearest above."""
-    named = data.title.partition("|")[2].strip().lower()
+    """The one that the title names after a bar, or that has its index, or the nearest above."""
     curves = [each for each in sections if each.kind == "curve"]
-    found = [each for each in sections if named and each.name == named] or curves
+    found = (
+        [each for each in sections if data.definition and each.name == data.definition]
+        or [each for each in curves if index_of(each.name) == index_of(data.name)]
+        or curves
+    )
     if not found:
         raise InputError(f"{source} has no curve section (~C) to say what its columns are")
     return ([each for each in found if each.first_line < data.first_line] or found)[-1]
 
 
-def _zones(lines: Sequence[Line]) -> Iterator[Run]:
-    """LAS 3.0 ties parameters to a run or a zone, whose depths are another parameter."""
-    members: dict[str, list[tuple[str, HeaderItem]]] = {}
-    for line in lines:
-        if line.association:
-            members.setdefault(line.association.upper(), []).append((line.name, line.item))
-    for line in lines:
-        ends = [parse_number(each) for each in re.split(r"\s*[,\s]\s*", line.item.value)]
-        size = METRES.get(unit_key(line.item.unit))
-        items = members.get(line.name.upper()) or members.get(line.association.upper())
-        if size and items and "DEPTH" in line.name.upper() and len(ends) == 2 and None not in ends:
-            top, base = sorted(size * (each or 0) for each in ends)
-            yield Run(top, base, FrozenMap(header_from(items)), weight=1)
+def _parameters(
+    own: _Section, data: Sequence[_Section], sections: Sequence[_Section], version: float
+) -> Iterator[Line]:
+    """Those of the sections that serve `own`, each tied to the run that its section names."""
+    found = [each for each in sections if each.kind == "parameter"]
+    unnumbered = [each for each in found if index_of(each.name) is None]
+    # Sets of sections without an index follow one another, each with its parameters first.
+    owners = {
+        each.first_line: next((one for one in data if one.first_line > each.first_line), None)
+        for each in unnumbered
+    }
+    in_sets = len({one.first_line for one in owners.values() if one}) > 1
+    for each in found:
+        run = index_of(each.name)
+        if run is None and in_sets and owners[each.first_line] not in (own, None):
+            continue
+        if run not in (None, index_of(own.name)) and run in (index_of(one.name) for one in data):
+            continue
+        for line in item_lines(each.text, version):
+            tied = run is not None and not line.association and index_of(line.name) is None
+            yield line._replace(association=f"RUN[{run}]") if tied else line
+
+
+def _note_other_order(data: _Section, layout: Layout, notes: list[Note]) -> None:
+    """The title of ~A often repeats the names, and one of the two lists may have been edited."""
+    titled, names = data.title.upper().split()[1:], [name.upper() for name in layout.names]
+    if titled[1:] != names[1:] and sorted(titled[1:]) == sorted(names[1:]):
+        what = "~A names the curves in another order than ~C"
+        notes.append(Note(layout.source, what, "~C was followed, as the standard says"))

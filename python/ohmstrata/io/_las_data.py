@@ -6,7 +6,7 @@ later one. Here each row must account for itself.
 
 import csv
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,15 +14,14 @@ import numpy as np
 from ohmstrata import _limits
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
+from ohmstrata.io._fixed_width import Fields, may_touch, parted_at_signs
 from ohmstrata.io._frames import numbers_in
-from ohmstrata.io._numbers import decimal_mark, is_number
+from ohmstrata.io._numbers import is_number
 from ohmstrata.io._text import filled_lines
-from ohmstrata.measurements._note import Note
+from ohmstrata.measurements._note import Note, counted
 
 _DELIMITERS = {"SPACE": None, "TAB": "\t", "COMMA": ",", "SEMICOLON": ";"}
 _SAMPLE_LINES = 200
-# A field too wide for its format touches the one before it.
-_RUN_ON = re.compile(r"(?<=[\d.])(?=[-*])|(?<=\*)(?=[-\d])")
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ def data_columns(
     lines = [every[k - first_line] for k in numbers]
     # Names, units and a rule may stand above the rows, and a closing word below them.
     for k in (0, 0, 0) if layout.wrapped else (0, 0, 0, -1):
-        if lines and not any(map(is_number, _parted(re.split(r"[\s,;]+", lines[k][:1000])))):
+        if lines and not _holds_numbers(lines[k][:1000]):
             notes.append(Note(f"{source}, line {numbers[k]}", "it holds no numbers", "skipped"))
             del lines[k], numbers[k]
     if not lines:
@@ -64,8 +63,24 @@ def data_columns(
     def place(line: int) -> str:
         return f"{source}, line {numbers[line]}"
 
-    cells, starts = (_unwrapped if wrapped else _rows)(lines, delimiter, width, place)
-    decimal = layout.decimal or _decimal(cells, source)
+    fields, touching = Fields(lines, None if wrapped else width), []
+
+    def split(k: int) -> list[str]:
+        line = lines[k].strip(" ").removesuffix(delimiter or "") if wrapped else lines[k]
+        row = _split(line, delimiter)
+        crowded = delimiter is None and (may_touch(line) if wrapped else len(row) < width)
+        if crowded and len(cut := fields.cut(lines[k])) > len(row):
+            touching.append(k)
+            return cut
+        return row
+
+    cells, starts = (_unwrapped if wrapped else _rows)(map(split, range(len(lines))), width, place)
+    if touching:
+        what = f"values touch in {counted(len(touching), 'line')} from here on"
+        notes.append(Note(place(touching[0]), what, "parted; a field of asterisks is missing"))
+    decimal = layout.decimal or "."
+    if not layout.decimal:
+        cells = _with_points(cells, lambda k: place(starts[k // width]), notes)
     columns = [
         numbers_in(name, cells[k::width], decimal, lambda row: place(starts[row]), notes)
         for k, name in enumerate(layout.names)
@@ -73,6 +88,11 @@ def data_columns(
     if wrapped and columns[0] is not None:
         _require_steady(columns[0], lambda row: place(starts[row]))
     return columns
+
+
+def _holds_numbers(line: str) -> bool:
+    words = parted_at_signs(re.split(r"[\s,;]+", line))
+    return any(map(is_number, words)) or bool(re.fullmatch(r"[-.*\s]*\d[-.*\d\s]*", line))
 
 
 def _split(line: str, delimiter: str | None) -> list[str]:
@@ -115,13 +135,10 @@ def _plain_table(lines: Sequence[str], delimiter: str | None, width: int) -> lis
 
 
 def _rows(
-    lines: Sequence[str], delimiter: str | None, width: int, place: Callable[[int], str]
+    rows: Iterable[list[str]], width: int, place: Callable[[int], str]
 ) -> tuple[list[str], Sequence[int]]:
     cells: list[str] = []
-    for k, line in enumerate(lines):
-        row = _split(line, delimiter)
-        if len(row) < width and delimiter is None:
-            row = _parted(row)
+    for k, row in enumerate(rows):
         while len(row) > width and not row[-1]:
             row.pop()
         if len(row) != width:
@@ -130,26 +147,18 @@ def _rows(
                 "remove the line"
             )
         cells += row
-    return cells, range(len(lines))
-
-
-def _parted(row: list[str]) -> list[str]:
-    parts = [_RUN_ON.split(cell) if re.search(r"\.\d|\*", cell) else [cell] for cell in row]
-    return [part for cell in parts for part in cell]
+    return cells, range(len(cells) // width)
 
 
 def _unwrapped(
-    lines: Sequence[str], delimiter: str | None, width: int, place: Callable[[int], str]
+    rows: Iterable[list[str]], width: int, place: Callable[[int], str]
 ) -> tuple[list[str], Sequence[int]]:
     """A row begins on a new line, and every row begins alike."""
     cells: list[str] = []
     starts: list[int] = []
     depth_alone = False
     filled = 0
-    for k, line in enumerate(lines):
-        row = _split(line.strip(" ").removesuffix(delimiter or ""), delimiter)
-        if delimiter is None and _RUN_ON.search(line):
-            row = _parted(row)
+    for k, row in enumerate(rows):
         depth_alone |= k == 0 and len(row) == 1
         if not filled and not (depth_alone and len(row) > 1):
             starts.append(k)
@@ -178,10 +187,21 @@ def _require_steady(depth: Floats, place: Callable[[int], str]) -> None:
         )
 
 
-def _decimal(cells: list[str], source: str) -> str:
-    sample = cells[:5000] + cells[:: len(cells) // 5000 + 1]
-    # No LAS writer groups thousands, so a comma with no point in sight is a decimal one.
-    numbers = [cell for cell in sample if is_number(cell)]
-    if any("," in cell for cell in numbers) and not any("." in cell for cell in numbers):
-        return ","
-    return decimal_mark(numbers, source)
+def _with_points(cells: list[str], place: Callable[[int], str], notes: list[Note]) -> list[str]:
+    """LAS has no thousands separator, so a comma is a decimal one unless the file proves not."""
+    commas = [k for k, cell in enumerate(cells) if "," in cell and is_number(cell)]
+    if not commas:
+        return cells
+    grouped = [k for k in commas if re.search(r",\d{3}\.", cells[k])]
+    if grouped:
+        what = f"{cells[grouped[0]]} groups its thousands, which LAS does not allow"
+        notes.append(Note(place(grouped[0]), what, "such commas were ignored"))
+        return cells
+    commas = [k for k in commas if "." not in cells[k] and cells[k].count(",") == 1]
+    if commas and any("." in cell and is_number(cell) for cell in cells):
+        what = f"{counted(len(commas), 'comma')} among decimal points, first in {cells[commas[0]]}"
+        notes.append(Note(place(commas[0]), what, "taken as decimal too; --decimal . overrides"))
+    mended = list(cells)
+    for k in commas:
+        mended[k] = cells[k].replace(",", ".")
+    return mended

@@ -93,7 +93,8 @@ def _frames(table: Table, notes: list[Note]) -> Iterator[Frame]:
                 rows.numbers(k)  # Names the cell, if there is text in any.
             elif each.text and k != column:
                 values = numbers_in(each.name, cells, rows.decimal, rows.place, notes)
-                curves += [] if values is None else [Curve(each.name, values, each.unit)]
+                if values is not None:
+                    curves.append(Curve(each.name, values * rows.factors(k), each.unit))
         nulls = () if null is None else (null,)
         yield Frame(table.grid.source, curves, header, well=well, nulls=nulls)
 

@@ -108,6 +108,23 @@ def may_be_grouped(column: Iterable[Cell]) -> bool:
     return hundreds and any(map(_GROUPED["."].fullmatch, texts))
 
 
+def stray_mark(column: Sequence[Cell], decimal: str) -> str | None:
+    """A cell such as 42,375 that reads as thousands, though its neighbours are 41.25 and 43.5."""
+    other = "," if decimal == "." else "."
+    for row, cell in enumerate(column):
+        if (
+            isinstance(cell, str)
+            and other in cell
+            and re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell)
+        ):
+            small = float(cell.replace(other, "."))
+            beside = (*column[max(row - 1, 0) : row], *column[row + 1 : row + 2])
+            near = [number for each in beside if (number := parse_number(each, decimal))]
+            if near and all(0.1 < each / small < 10 for each in near):
+                return cell
+    return None
+
+
 def decimal_mark(cells: Iterable[Cell], source: str, *, doubt_points: bool = False) -> str:
     """The one that some cell proves. It is an error if none does and it matters.
 

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from ohmstrata import _limits
 from ohmstrata._arrays import finite, vector
 from ohmstrata._errors import InputError, require_choice
-from ohmstrata._units import DEPTH_UNITS, depth_unit_name
+from ohmstrata._units import DEPTH_UNITS, depth_unit_name, split_scale
 from ohmstrata.io import _depths
 from ohmstrata.io._formats import file_format
-from ohmstrata.io._frames import Frame, with_distinct_names
+from ohmstrata.io._frames import Curve, Frame, with_distinct_names
 from ohmstrata.io._gather import gather
 from ohmstrata.io._grid import read_grids
 from ohmstrata.io._in_memory import frames_in_memory
@@ -74,6 +74,7 @@ def read_log(
         _limits.require_log_size(source, frame.curves[0].values.size, len(frame.curves))
     frames = [replace(each, curves=with_distinct_names(each.curves, notes)) for each in frames]
     frames = without_nulls(_relabelled(frames, units), nulls, notes)
+    frames = [_unscaled(each, depth_column, notes) for each in frames]
     return gather(source, _passes(source, frames, depth_column, depth_unit, notes), notes)
 
 
@@ -121,10 +122,43 @@ def _relabelled(frames: Sequence[Frame], units: Mapping[str, str] | None) -> lis
     ]
 
 
+def _unscaled(frame: Frame, depth_column: str | None, notes: list[Note]) -> Frame:
+    """Takes the factor out of a unit such as "0.1 ft". In "RT (0.5 m)" it is part of a name."""
+    curves = []
+    for curve in frame.curves:
+        factor, unit = split_scale(curve.unit)
+        is_depth = _depths.names_depth(curve.name) or curve.name == depth_column
+        if unit != curve.unit and (frame.scaled_units or is_depth):
+            notes.append(Note(curve.name, f"its unit is {curve.unit}", f"converted to {unit}"))
+            curve = replace(curve, values=curve.values / (1 / factor), unit=unit)
+        curves.append(curve)
+    return replace(frame, curves=curves)
+
+
+def _indices(frames: Sequence[Frame], column: str | None, notes: list[Note]) -> list[Curve | None]:
+    """Each frame's depth. Frames by time or by vertical depth serve only for want of better."""
+    said: list[list[Note]] = [[] for _ in frames]
+    indices = [
+        _depths.depth_curve(each, column, own) for each, own in zip(frames, said, strict=True)
+    ]
+    kinds = [
+        index and _depths.indexed_by(f, index) for f, index in zip(frames, indices, strict=True)
+    ]
+    best = next((kind for kind in ("measured", "vertical", "time") if kind in kinds), None)
+    for k, (frame, kind) in enumerate(zip(frames, kinds, strict=True)):
+        if kind == best:
+            notes += said[k]
+            continue
+        what = "its depths are vertical" if kind == "vertical" else "it is not indexed by depth"
+        notes.append(Note(frame.source, what, "left out"))
+        indices[k] = None
+    return indices
+
+
 def _passes(
     source: str, frames: Sequence[Frame], column: str | None, unit: str | None, notes: list[Note]
 ) -> list[_depths.Pass]:
-    indices = [_depths.depth_curve(frame, column, notes) for frame in frames]
+    indices = _indices(frames, column, notes)
     if not any(indices):
         names = listed((curve.name for frame in frames for curve in frame.curves), 40)
         fault = "is known as a depth" if column is None else f"is called {column!r}"
@@ -137,7 +171,6 @@ def _passes(
     passes = []
     for frame, index in zip(frames, indices, strict=True):
         if index is None:
-            notes.append(Note(frame.source, "it is not indexed by depth", "left out"))
             continue
         told = unit if all_named or not depth_unit_name(index.unit) else None
         own_unit = _depths.depth_unit(frame, index, told, notes)

@@ -7,13 +7,15 @@ import numpy as np
 
 from ohmstrata._errors import InputError
 from ohmstrata._units import ELECTRICAL, is_resistivity, unit_key
-from ohmstrata.io._numbers import is_number
+from ohmstrata.io._numbers import Cell, is_number
 from ohmstrata.io._sounding_columns import Columns
 from ohmstrata.io._sounding_headings import SPACINGS, reading_heading, role
 from ohmstrata.io._table import Table, cell_text
+from ohmstrata.io._wells import well_key
 from ohmstrata.measurements._note import Note, listed
 
 _POSITIONS = {"pos_a", "pos_b", "pos_m", "pos_n"}
+_GEOMETRY = {*SPACINGS, *_POSITIONS, "mn2", "mn", "n"}
 _ADVICE = "rename the columns, or name them with columns (--columns AB/2,MN/2,rhoa)"
 
 _Roles = dict[int, str | None]  # by column
@@ -38,9 +40,9 @@ def blocks(table: Table, name: str, notes: list[Note]) -> Iterator[Columns]:
         block_name = name if len(spans) == 1 else f"{name} {count}"
         for k in readings:
             title = headings[k].name if len(readings) > 1 else block_name
-            yield from _stacked(Columns(own, places | {"rhoa": k}, title))
+            yield from _stacked(Columns(own, places | {"rhoa": k}, title), notes)
         if not readings:
-            yield from _stacked(Columns(own, places, block_name))
+            yield from _stacked(Columns(own, places, block_name), notes)
 
 
 def _side_by_side(table: Table) -> list[_Roles]:
@@ -96,8 +98,7 @@ def _places(table: Table, roles: _Roles) -> dict[str, int]:
 def _stations(table: Table, roles: _Roles, notes: list[Note]) -> list[int]:
     """With no heading for a reading, each column beyond the spacing is taken for a station's."""
     first = next((k for k, each in roles.items() if each in SPACINGS), len(table.headings))
-    geometry = {*SPACINGS, *_POSITIONS, "mn2", "mn", "n"}
-    beyond = [k for k, each in roles.items() if k > first and each not in geometry]
+    beyond = [k for k, each in roles.items() if k > first and each not in _GEOMETRY]
     units = {k: reading_heading(table.headings[k]).unit for k in beyond if roles[k] is None}
     stations = [k for k, unit in units.items() if not unit or is_resistivity(unit)]
     if in_ohms := [k for k, unit in units.items() if unit_key(unit) in ELECTRICAL["r"]]:
@@ -122,13 +123,40 @@ def _titles(table: Table, columns: Sequence[int]) -> str:
     return listed(table.headings[k].text for k in columns)
 
 
-def _stacked(columns: Columns) -> Iterator[Columns]:
+def _by_station(columns: Columns, notes: list[Note]) -> dict[str, Table]:
+    """Spellings of one name are one station, unless each has its own series of spacings."""
+    geometry = [k for role, k in columns.places.items() if role in _GEOMETRY]
+
+    def spacings(rows: Table) -> set[tuple[Cell, ...]]:
+        return set(zip(*map(rows.cells, geometry), strict=True))
+
+    spelt = columns.table.groups(columns.places["station"])
+    stations: dict[str, Table] = {}
+    usual: dict[str, str] = {}
+    for name in sorted(spelt, key=lambda name: -len(spelt[name].body)):
+        first, rows = usual.setdefault(well_key(name) or name, name), spelt[name]
+        if first == name:
+            stations[name] = rows
+            continue
+        what = f"it is spelt almost like {first!r}"
+        if len(spacings(rows) & spacings(spelt[first])) > max(len(rows.body) / 2, 1):
+            stations[name] = rows
+            notes.append(Note(repr(name), what, "kept apart, as it repeats the spacings"))
+        else:
+            stations[first] = replace(rows, body=sorted(stations[first].body + rows.body))
+            notes.append(Note(repr(name), what, "taken as the same station"))
+    return dict(sorted(stations.items(), key=lambda each: each[1].body[0]))
+
+
+def _stacked(columns: Columns, notes: list[Note]) -> Iterator[Columns]:
     """Soundings one below another, told by a column of names or by titles between them."""
     table = columns.table
     if "station" in columns:
-        stations = table.groups(columns.places["station"])
+        said: list[Note] = []
+        stations = _by_station(columns, said)
         # If most names are there only once, they number the readings.
         if 2 * sum(len(each.body) == 1 for each in stations.values()) <= len(stations):
+            notes += [each for each in said if each not in notes]
             for name, rows in stations.items():
                 yield Columns(rows, columns.places, name or columns.name)
             return

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
 
@@ -12,6 +12,7 @@ import numpy as np
 from ohmstrata import _limits
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
+from ohmstrata.io._cell_units import CellUnit, column_units, columns_with_units, split_quantity
 from ohmstrata.io._grid import Grid
 from ohmstrata.io._numbers import (
     Cell,
@@ -20,6 +21,7 @@ from ohmstrata.io._numbers import (
     is_number,
     may_be_grouped,
     parse_column,
+    stray_mark,
 )
 from ohmstrata.measurements._note import Note, counted, listed
 
@@ -79,6 +81,8 @@ class Table:
     notes: list[Note]
     decimal_option: str | None = None
     skipped: Sequence[int] = ()  # rows among or below the body that are not part of it
+    # By column, and then by index into the grid, where a cell had a unit beside its number.
+    cell_units: Mapping[int, Mapping[int, CellUnit]] = field(default_factory=dict)
 
     def skipped_notes(self) -> list[Note]:
         rows = [k for k in self.skipped if not all(map(is_missing, self.grid.rows[k]))]
@@ -105,7 +109,14 @@ class Table:
         return [*zip_longest(*rows, fillvalue="")]
 
     def texts(self, column: int) -> list[str]:
-        return [cell_text(cell) for cell in self.cells(column)]
+        written = self.cell_units.get(column, {})
+        cells = zip(self.body, self.cells(column), strict=True)
+        return [written[k].text if k in written else cell_text(cell) for k, cell in cells]
+
+    def factors(self, column: int) -> Floats | float:
+        """What brings each row's number to the unit of the heading."""
+        units = self.cell_units.get(column)
+        return np.array([units[k].factor if k in units else 1 for k in self.body]) if units else 1
 
     def groups(self, column: int) -> dict[str, "Table"]:
         """The rows by what a column names. A name is often written only on its first row."""
@@ -128,7 +139,7 @@ class Table:
             raise InputError(
                 f"{self.place(stray[0])}: {label} is {cells[stray[0]]!r:.40}; it must be a number"
             )
-        return values
+        return values * self.factors(column)
 
     @cached_property
     def decimal(self) -> str:
@@ -139,7 +150,14 @@ class Table:
         # Semicolons come from lands where 1.250 after 980 means twelve hundred and fifty.
         doubt = self.grid.delimiter == ";" and any(map(may_be_grouped, zip(*rows, strict=False)))
         cells = (cell for row in rows for cell in row)
-        return decimal_mark(cells, self.grid.source, doubt_points=doubt)
+        mark = decimal_mark(cells, self.grid.source, doubt_points=doubt)
+        for column in self._columns:
+            if cell := stray_mark(column, mark):
+                raise InputError(
+                    f"{self.place(column.index(cell))}: {cell} reads as thousands, but its "
+                    f"neighbours say a decimal; mend it, or confirm with decimal (--decimal {mark})"
+                )
+        return mark
 
     def require_whole_rows(self) -> None:
         """In text, a lost or added cell would put the others under the wrong headings."""
@@ -176,33 +194,54 @@ def find_tables(
     comment = [_is_comment(row) for row in grid.rows]
     summary = [isinstance(row[0], str) and row[0].casefold() in _SUMMARIES for row in grid.rows]
     aside = [a or b for a, b in zip(comment, summary, strict=True)]
-    data = [
-        not aside[index] and _count_numbers(row, least_numbers) >= least_numbers
-        for index, row in enumerate(grid.rows)
-    ]
     starts, previous = _header_rows(grid, is_header, is_unit) or [-1], 0
     for start, end in zip(starts, [*starts[1:], len(grid.rows)], strict=True):
-        body = [index for index in range(start + 1, end) if data[index]]
+        if start + 1 == end:
+            continue
+        below = [index for index in range(start + 1, end) if not aside[index]]
+        units = _unit_row(grid, start, is_unit) if start >= 0 else []
+        pairs = zip_longest(_heading_cells(grid, start), units, fillvalue="") if start >= 0 else ()
+        headings = [heading(cell, is_unit, unit) for cell, unit in pairs]
+        own, headings, cell_units = _without_cell_units(grid, below, headings, is_unit)
+        body = [k for k in below if _count_numbers(own.rows[k], least_numbers) >= least_numbers]
         if not body:
             continue
         # A row that has lost some of its numbers is still a row, and must not vanish.
         after = range(body[0] if start < 0 else start + 1, end)
-        lead = next(k for k, cell in enumerate(grid.rows[body[0]]) if is_number(cell))
-        body = [k for k in after if data[k] or (not aside[k] and _leads(grid.rows[k], lead))]
-        units = _unit_row(grid, start, is_unit) if start >= 0 else []
-        pairs = zip_longest(_heading_cells(grid, start), units, fillvalue="") if start >= 0 else ()
-        headings = [heading(cell, is_unit, unit) for cell, unit in pairs]
+        lead = next(k for k, cell in enumerate(own.rows[body[0]]) if is_number(cell))
+        data = set(body)
+        body = [
+            k for k in after if k in data or (not aside[k] and _leads(own.rows[k], lead, is_unit))
+        ]
         # What follows the last row may be the title of the next table.
         within = range(after.start + bool(units), end if end == len(grid.rows) else body[-1])
         skipped = [index for index in sorted(set(within) - set(body)) if not comment[index]]
         preamble = grid.rows[previous : body[0] if start < 0 else start]
-        yield Table(grid, headings, preamble, body, notes, decimal, skipped)
+        yield Table(own, headings, preamble, body, notes, decimal, skipped, cell_units)
         previous = body[-1] + 1
 
 
-def _leads(row: list[Cell], lead: int) -> bool:
+def _without_cell_units(
+    grid: Grid, below: list[int], headings: list[Heading], is_unit: UnitTest
+) -> tuple[Grid, list[Heading], dict[int, dict[int, CellUnit]]]:
+    """Moves units from the cells to their headings, leaving numbers."""
+    columns = columns_with_units([grid.rows[k] for k in below], is_unit) if headings else []
+    rows, headings, found = list(grid.rows) if columns else grid.rows, list(headings), {}
+    for column in (k for k in columns if k < len(headings)):
+        cells = {k: rows[k][column] for k in below if column < len(rows[k])}
+        text, name, stated = headings[column].text, headings[column].name, headings[column].unit
+        unit, found[column] = column_units(cells, stated, is_unit)
+        if unit != stated:
+            headings[column] = Heading(f"{text} ({unit})", name, unit)
+        for k, each in found[column].items():
+            rows[k] = [*rows[k][:column], each.number, *rows[k][column + 1 :]]
+    return replace(grid, rows=rows), headings, found
+
+
+def _leads(row: list[Cell], lead: int, is_unit: UnitTest) -> bool:
     """Whether a number stands in the first column, or in the table's first column of numbers."""
-    return is_number(row[0]) or (lead < len(row) and is_number(row[lead]))
+    cells = (row[0], *row[lead : lead + 1])
+    return any(map(is_number, cells)) or bool(row[1:] and split_quantity(row[0], is_unit))
 
 
 def _is_comment(row: list[Cell]) -> bool:

@@ -1,8 +1,7 @@
 """Curves measured down a well."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,23 +12,8 @@ from ohmstrata._errors import InputError
 from ohmstrata._frozen import Frozen, assign
 from ohmstrata._units import DEPTH_UNITS, depth_unit_name
 from ohmstrata.measurements._note import Note
-
-
-class HeaderItem(NamedTuple):
-    """A line of a log's header, as the file has it."""
-
-    value: str
-    unit: str = ""
-    description: str = ""
-
-
-class Run(NamedTuple):
-    """Header items, such as the mud's, that hold only from `top` to `base`, in metres."""
-
-    top: float
-    base: float
-    header: Mapping[str, HeaderItem]
-    weight: int = 0  # how many resistivity curves it recorded
+from ohmstrata.measurements._runs import DEPTH_MARGIN, Run, prevailing_header, stretches
+from ohmstrata.measurements._runs import HeaderItem as HeaderItem
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -118,14 +102,14 @@ class WellLog(Frozen):
     def between(self, top: float | None = None, base: float | None = None) -> "WellLog":
         """The part from `top` to `base`, in metres, both included.
 
-        Where the file held several runs, the header becomes that of the run which covers most.
+        Where the file held several runs, the header becomes that of the run which covers most;
+        an inversion still gives each depth its own run's mud and bit.
         """
         low = -np.inf if top is None else number("top", top)
         high = np.inf if base is None else number("base", base)
         if low >= high:
             raise InputError(f"top is {self.label(low)}; it must be above base, {self.label(high)}")
-        # The margin keeps an end sample that a change of unit has rounded.
-        inside = (self.depth >= low - 1e-6) & (self.depth <= high + 1e-6)
+        inside = (self.depth >= low - DEPTH_MARGIN) & (self.depth <= high + DEPTH_MARGIN)
         if not inside.any():
             raise InputError(f"top and base enclose no samples; the log runs from {self.extent}")
         part = WellLog(
@@ -138,7 +122,7 @@ class WellLog(Frozen):
             name=self.name,
             notes=self.notes,
         )
-        return with_runs(part, self._runs) if self._runs else part
+        return with_runs(part, runs_of(self))
 
     def label(self, metres: float) -> str:
         """A depth or a length as text, in `depth_unit`."""
@@ -160,21 +144,32 @@ class WellLog(Frozen):
 
 def with_runs(log: WellLog, runs: Iterable[Run]) -> WellLog:
     """Gives a log that is still being made the header of its own depths."""
-    top, base = log.depth[[0, -1]]
-
-    def claim(run: Run) -> tuple[float, float]:
-        overlap = min(base, run.base) - max(top, run.top)
-        return overlap * run.weight, overlap
-
     assign(log, _runs=tuple(runs))
-    header: dict[str, HeaderItem] = {}
-    for run in sorted(log._runs, key=claim, reverse=True):
-        if claim(run)[1] >= 0 or not header:
-            for key, item in run.header.items():
-                if key not in header or not header[key].value:
-                    header[key] = item
-    assign(log, header=header)
+    assign(log, header=prevailing_header(log.depth, log._runs))
     return log
+
+
+def runs_of(log: WellLog) -> tuple[Run, ...]:
+    """In their order of precedence. They keep their depths when a part of the log is taken."""
+    return log._runs or (Run(log.depth[0], log.depth[-1], log.header),)
+
+
+def parts_by_header(log: WellLog, matters: Callable[[str], object]) -> list[WellLog]:
+    """The log's depths, cut wherever an item whose name `matters` changes.
+
+    Each part has only those items, and no curves.
+    """
+    starts: list[int] = []
+    headers: list[dict[str, HeaderItem]] = []
+    for stretch in stretches(log.depth, runs_of(log)):
+        header = {key: item for key, item in stretch.header.items() if matters(key)}
+        if [header] != headers[-1:]:
+            starts.append(stretch.rows.start)
+            headers.append(header)
+    return [
+        WellLog(depth, {}, header=header, depth_unit=log.depth_unit)
+        for depth, header in zip(np.split(log.depth, starts[1:]), headers, strict=True)
+    ]
 
 
 def _curve(name: str, values: ArrayLike, size: int) -> Floats:

@@ -8,13 +8,18 @@ import numpy as np
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
 from ohmstrata._units import METRES, parse_length, unit_key
-from ohmstrata.measurements._note import Note
-from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.measurements._note import Note, listed
+from ohmstrata.measurements._well_log import WellLog, parts_by_header
 
 CALIPERS = "CALI CAL CAL1 CALS HCAL DCAL CALX CALD CAL2 C1 CALIPER DS DS1 KAV ДС".split()
 BIT_SIZES = "BS BIT BITS BITSIZE BSZ BS1 BIT1 DN".split()
-MUD_CURVES = "RM RS RMUD MRES MUDRES FRES RFL RESFL FLRES RESFLUID РЕЗ".split()
+MUD_CURVES = "RM RS RMHRLT RMUD MRES MUDRES FRES RFL RESFL FLRES RESFLUID РЕЗ".split()
 _HOLE = 0.05, 1.0  # the range of diameters, in metres
+
+
+def usual_name(name: str) -> str:
+    """Without punctuation, or the count that tells repeated names apart."""
+    return re.sub(r":\d+$|[\W_]", "", name).upper()
 
 
 def find_curve(
@@ -26,9 +31,7 @@ def find_curve(
             raise InputError(f"{option} is {given!r:.60}; it must be a curve's name, or 'none'")
         return None if given.lower() == "none" else log.curve_name(given)
     ranks = {
-        name: re.sub(r":\d+$|[\W_]", "", name).upper()
-        for name, values in log.curves.items()
-        if not np.isnan(values).all()
+        name: usual_name(name) for name, values in log.curves.items() if not np.isnan(values).all()
     }
     found = sorted(
         (name for name in ranks if ranks[name] in usual), key=lambda name: usual.index(ranks[name])
@@ -82,26 +85,49 @@ def hole_diameter(log: WellLog, name: str, notes: list[Note]) -> Floats:
 
 
 def bit_size(log: WellLog, notes: list[Note]) -> Floats | float | None:
-    """In metres, from a curve or from the header."""
+    """In metres, from a curve or from the header.
+
+    One value per depth where it changes from run to run; NaN for a run that gives none.
+    """
     name = find_curve(log, None, BIT_SIZES, "bit size", [])
     if name and (log.curves[name] > 0).any():
         return hole_diameter(log, name, notes)
-    for key, item in log.header.items():
-        if re.sub(r"[\W_]", "", key).upper() in BIT_SIZES and item.value.strip():
-            for unit in (item.unit, "in", "mm", "m"):
-                try:
-                    size = parse_length(key, item.value, unit)
-                except InputError:
-                    continue
-                if _HOLE[0] < size < _HOLE[1]:
-                    notes.append(
-                        Note(
-                            key,
-                            f"the header says {item.value} {item.unit}".strip(),
-                            f"taken as a {size * 1e3:.0f} mm bit",
-                        )
-                    )
-                    return size
+    parts = parts_by_header(log, lambda key: re.sub(r"[\W_]|\d+\]?$", "", key).upper() in BIT_SIZES)
+    sizes = [
+        _header_bit(part, f" from {part.extent}" if parts[1:] else "", notes) for part in parts
+    ]
+    if len(set(sizes)) == 1:
+        return sizes[0]
+    for part in (part for part, size in zip(parts, sizes, strict=True) if size is None):
+        notes.append(Note("bit size", f"the header gives none from {part.extent}", "left unknown"))
+    return np.repeat(np.array(sizes, float), [part.depth.size for part in parts])
+
+
+def _header_bit(part: WellLog, where: str, notes: list[Note]) -> float | None:
+    found: dict[str, float] = {}
+    for key, item in part.header.items():
+        said = f"the header says {item.value} {item.unit}".strip()
+        if size := _bit(item.value, item.unit):
+            if not found:
+                notes.append(Note(key, said, f"taken as a {size * 1e3:.0f} mm bit{where}"))
+            found[key] = size
+        elif re.match(r"\s*0*\.?0*[1-9]", item.value):  # Zeros and nulls are blanks.
+            notes.append(Note(key, f"{said}, which is no bit size", "ignored"))
+    first = next(iter(found.values()), None)
+    if others := [key for key, size in found.items() if not np.isclose(size, first or 0, 0.01)]:
+        what = "another bit size, with no depths for it"
+        notes.append(Note(listed(others), what, "not used; --diameter overrides"))
+    return first
+
+
+def _bit(text: str, stated_unit: str) -> float | None:
+    for unit in (stated_unit, "in", "mm", "m"):
+        try:
+            size = parse_length("bit size", text, unit)
+        except InputError:
+            continue
+        if _HOLE[0] < size < _HOLE[1]:
+            return size
     return None
 
 

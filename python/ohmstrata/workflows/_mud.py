@@ -9,11 +9,18 @@ from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
-from ohmstrata._units import METRES, parse_length, siemens_per_metre, unit_key
+from ohmstrata._units import (
+    is_resistivity,
+    length_size,
+    ohm_metres,
+    parse_length,
+    siemens_per_metre,
+    unit_key,
+)
 from ohmstrata.earth._borehole import Borehole, spread
-from ohmstrata.measurements._note import Note, significant
-from ohmstrata.measurements._well_log import HeaderItem, WellLog
-from ohmstrata.workflows._curve_roles import MUD_CURVES, find_curve, smoothed
+from ohmstrata.measurements._note import Note, listed, significant
+from ohmstrata.measurements._well_log import HeaderItem, WellLog, parts_by_header, runs_of
+from ohmstrata.workflows._curve_roles import MUD_CURVES, find_curve, smoothed, usual_name
 from ohmstrata.workflows._recognition import resistivity_curve
 
 PLAUSIBLE = 0.005, 1000.0  # ohm-m, from hot brine to fresh water
@@ -22,6 +29,12 @@ _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)"
 _DEGREES = rf"({_NUMBER})\s*(?:°|º|DEG\.?|DEGREES?)?\s*([FCС])?"
 _SAMPLE = re.compile(rf"({_NUMBER})\s*(?:OHM[-.\s]*M?|Ω[·.]?M?)?\s*(?:(?:@|AT)\s*{_DEGREES})?")
 _OHMS_OR_BLANK = re.compile(r"^$|oh|om|ω|ом")  # headers misspell the unit, as in OHHM
+# The header's names for the mud, each with those for the temperature at which it was measured.
+_BOTTOM_HOLE, _AT_SURFACE = "BHT|MRT|TMAX", "SHT|SURFT|SUFT|STEM"
+_SAMPLES = (("RMS?|RMT|RMMT|RMUD", "MST|RMT|TRM|RMST"), ("RMBH?T?", _BOTTOM_HOLE))
+_OF_MUD = "MUD|FLUID|РАСТВОР|РЕЗИСТИВ"
+_TOTAL_DEPTHS = ("TDL", "TD|TDD", "STRT|STOP")
+_ITEMS = "|".join([*_SAMPLES[0], *_SAMPLES[1], _AT_SURFACE, *_TOTAL_DEPTHS])
 
 
 class Sample(NamedTuple):
@@ -42,19 +55,33 @@ def usual_mud(readings: Floats) -> float:
 def find_mud(
     log: WellLog, rm: ArrayLike | None, temperature: str | None, notes: list[Note]
 ) -> Floats | None:
-    """One value per depth, or None if it is to be estimated."""
+    """One value per depth, or None if it is to be estimated.
+
+    A curve outranks the header, in which each run has its own mud and temperature.
+    """
     mud: Floats | Sample | None
     if rm is None:
-        where, mud = _from_log(log, notes)
+        mud = _mud_curve(log, notes)
     elif not isinstance(rm, str):
-        where, mud = "rm", spread(Borehole(1, rm), log.depth.size, "depths")[1]
+        mud = spread(Borehole(1, rm), log.depth.size, "depths")[1]
     else:
-        where, mud = "rm", None if rm.casefold() == "estimate" else _from_text(log, rm, notes)
-    if temperature is not None and not (isinstance(mud, Sample) and mud.celsius is not None):
-        _hole_temperature(log, temperature, [])  # Refuses one that cannot be read.
+        mud = None if rm.casefold() == "estimate" else _from_text(log, rm, notes)
+    said: list[Note] = []
+    parts = parts_by_header(log, lambda key: _is_named(key, _ITEMS))
+    samples: list[tuple[str, Sample]] = []
+    if isinstance(mud, Sample):
+        samples, mud = [("rm", mud)] * len(parts), None
+    elif rm is None and mud is None:
+        samples = _run_samples(log, parts, said)
+    if temperature is not None and all(sample.celsius is None for _, sample in samples):
+        _hole_temperature(log, log, temperature, [])  # Refuses one that cannot be read.
         action = "not used; it corrects a sample such as --rm 2.3@62F"
-        notes.append(Note("temperature", "the mud has no temperature of its own", action))
-    return _in_hole(log, where, mud, temperature, notes) if isinstance(mud, Sample) else mud
+        said.append(Note("temperature", "the mud has no temperature of its own", action))
+    if samples:
+        runs = _joined(parts, samples)
+        mud = np.concatenate([_in_hole(log, part, *each, temperature, said) for part, each in runs])
+    notes += dict.fromkeys(said)
+    return mud
 
 
 def _from_text(log: WellLog, text: str, notes: list[Note]) -> Floats | Sample:
@@ -78,30 +105,93 @@ def _from_text(log: WellLog, text: str, notes: list[Note]) -> Floats | Sample:
     return Sample(_real(match[1]), celsius)
 
 
-def _from_log(log: WellLog, notes: list[Note]) -> tuple[str, Floats | Sample | None]:
-    """Where the mud is found, and the mud. A curve outranks the header."""
-    name = find_curve(log, None, MUD_CURVES, "rm", notes)
-    if name and (found := _from_curve(log, name, notes)) is not None:
-        return name, found
-    for pattern, beside in (("RMS?|RMT|RMMT", "MST|RMT|TRM|RMST"), ("RMBH?T?", "BHT|MRT")):
-        for key, item in _items(log, pattern):
+def _mud_curve(log: WellLog, notes: list[Note]) -> Floats | None:
+    names = list(MUD_CURVES)
+    while name := find_curve(log, None, names, "rm", notes):
+        if reason := _why_rock(log, name):
+            notes.append(Note(name, reason, f"not taken as the mud; --rm {name} overrides"))
+        elif (found := _from_curve(log, name, notes)) is not None:
+            return found
+        names.remove(usual_name(name))
+    return None
+
+
+def _why_rock(log: WellLog, name: str) -> str | None:
+    """RM and RS are also the medium and the shallow resistivity of a composite log."""
+    about, values = log.descriptions[name].upper(), log.curves[name]
+    if usual_name(name) not in ("RM", "RS") or re.search(_OF_MUD, about):
+        return None
+    if re.search("MEDIUM|SHALLOW", about):
+        return "it is described as a reading of the rock"
+    for other, its_values in log.curves.items():
+        if usual_name(other) in ("RD", "RDEP"):
+            return f"beside {other} it is a reading of the rock"
+        is_rock = usual_name(other) not in MUD_CURVES and is_resistivity(log.units[other])
+        is_rock &= not re.search(_OF_MUD, log.descriptions[other].upper())
+        if is_rock and np.array_equal(values, its_values, equal_nan=True):
+            return f"it is a copy of {other}"
+    return None
+
+
+def _joined(
+    parts: list[WellLog], samples: list[tuple[str, Sample]]
+) -> list[tuple[WellLog, tuple[str, Sample]]]:
+    """Neighbours in one mud are one run, unless each has its own bottom-hole temperature."""
+    runs = [(parts[0], samples[0])]
+    for part, sample in zip(parts[1:], samples[1:], strict=True):
+        above, its_sample = runs[-1]
+        warm = [each for each in (above, part) if any(_items(each, _BOTTOM_HOLE))]
+        if sample != its_sample or len(warm) == 2:
+            runs.append((part, sample))
+            continue
+        depth, header = np.r_[above.depth, part.depth], [*warm, part][0].header
+        runs[-1] = WellLog(depth, {}, header=header, depth_unit=part.depth_unit), sample
+    return runs
+
+
+def _run_samples(log: WellLog, parts: list[WellLog], notes: list[Note]) -> list[tuple[str, Sample]]:
+    """One for each part, with the item that gives it; none if no part has any."""
+    known = {k: found for k, part in enumerate(parts) if (found := _header_sample(part, notes))}
+    logged = [run for run in runs_of(log) if run.weight] or runs_of(log)
+    samples = []
+    for k, part in enumerate(parts if known else ()):
+        top, base = part.depth[[0, -1]]
+        if k not in known and any(run.top <= base and top <= run.base for run in logged):
+            what = f"the header gives no mud from {part.extent}"
+            notes.append(Note("rm", what, "that of the nearest run was used; --rm overrides"))
+        samples.append(known[min(known, key=lambda other: abs(other - k))])
+    return samples
+
+
+def _header_sample(part: WellLog, notes: list[Note]) -> tuple[str, Sample] | None:
+    for pattern, beside in _SAMPLES:
+        found = []
+        for key, item in _items(part, pattern):
             if key.upper().startswith("RMT") and "@" not in item.value and _scale(item.unit):
                 continue  # There it is the sample's temperature.
             match = _SAMPLE.fullmatch(item.value.strip().upper())
             resistive = _OHMS_OR_BLANK.search(unit_key(item.unit))
-            if not (match and resistive and PLAUSIBLE[0] <= _real(match[1]) <= PLAUSIBLE[1]):
+            value = _real(match[1]) * (ohm_metres(item.unit) or 1) if match else np.nan
+            if match and resistive and PLAUSIBLE[0] <= value <= PLAUSIBLE[1]:
+                found.append((key, value, match[2], match[3] or _scale(item.unit)))
+            elif not found:
                 said = f"{item.value} {item.unit}".strip()
                 notes.append(Note(key, f"the header's {said} is no mud resistivity", "ignored"))
-                continue
-            celsius = (
-                _celsius(key, match[2], match[3] or _scale(item.unit), notes)
-                if match[2]
-                else _header_temperature(log, beside, notes)
-            )
-            if celsius is None:
-                notes.append(Note(key, "its temperature is not given", "taken as that in the hole"))
-            return key, Sample(_real(match[1]), celsius)
-    return "rm", None
+        if not found:
+            continue
+        key, value, degrees, scale = found[0]
+        if others := [k for k, other, *_ in found if other != value and _stem(k) == _stem(key)]:
+            what = "another mud, with no depths for it"
+            notes.append(Note(listed(others), what, f"{key} was used; --rm overrides"))
+        celsius = (
+            _celsius(key, degrees, scale, notes)
+            if degrees
+            else _header_temperature(part, beside, notes)
+        )
+        if celsius is None:
+            notes.append(Note(key, "its temperature is not given", "taken as that in the hole"))
+        return key, Sample(value, celsius)
+    return None
 
 
 def _from_curve(log: WellLog, name: str, notes: list[Note]) -> Floats | None:
@@ -118,29 +208,38 @@ def _from_curve(log: WellLog, name: str, notes: list[Note]) -> Floats | None:
 
 
 def _in_hole(
-    log: WellLog, where: str, sample: Sample, temperature: str | None, notes: list[Note]
+    log: WellLog,
+    part: WellLog,
+    where: str,
+    sample: Sample,
+    temperature: str | None,
+    notes: list[Note],
 ) -> Floats:
-    said = f"the mud is {sample.resistivity:g} ohm-m"
+    """At the depths of one part of the log."""
+    extent = f" from {part.extent}" if part.depth.size < log.depth.size else ""
+    said = f"the mud{extent} is {sample.resistivity:g} ohm-m"
     if sample.celsius is None:
         if where != "rm":
             notes.append(Note(where, said, "used; --rm overrides"))
-        return np.full(log.depth.size, sample.resistivity)
+        return np.full(part.depth.size, sample.resistivity)
     said += f" at {sample.celsius:.0f} degC"
-    hole = _hole_temperature(log, temperature, notes)
+    hole = _hole_temperature(log, part, temperature, notes)
     if hole is None:
         action = "used as it is, as the hole's temperature is not known; give --temperature"
         notes.append(Note(where, said, action))
-        return np.full(log.depth.size, sample.resistivity)
+        return np.full(part.depth.size, sample.resistivity)
     rm = arps(sample.resistivity, sample.celsius, hole)
     ends = [f"{significant(rm[k])} ohm-m at {hole[k]:.0f} degC" for k in (0, -1)]
     notes.append(Note(where, said, "corrected to " + " down to ".join(dict.fromkeys(ends))))
     return rm
 
 
-def _hole_temperature(log: WellLog, given: str | None, notes: list[Note]) -> Floats | None:
+def _hole_temperature(
+    log: WellLog, part: WellLog, given: str | None, notes: list[Note]
+) -> Floats | None:
     """A straight line from the surface through one known point."""
     if given is None:
-        celsius, depth = _header_temperature(log, "BHT|MRT", notes), _total_depth(log)
+        celsius, depth = _header_temperature(part, _BOTTOM_HOLE, notes), _total_depth(log, part)
     else:
         degrees, _, place = str(given).partition("@")
         match = re.fullmatch(_DEGREES, degrees.strip().upper())
@@ -150,28 +249,38 @@ def _hole_temperature(log: WellLog, given: str | None, notes: list[Note]) -> Flo
         if celsius is None:
             raise InputError(f"temperature is {given!r}; it must lie between 0 and 350 degC")
         if not place:
-            return np.full(log.depth.size, celsius)
+            return np.full(part.depth.size, celsius)
         depth = parse_length("the depth of temperature", place, log.depth_unit)
         if depth <= 0:
             raise InputError(f"temperature is {given!r}; its depth must be positive")
     if celsius is None or depth <= 0:
         return None
-    surface = _header_temperature(log, "SHT|SURFT|SUFT|STEM", notes) or min(_SURFACE, celsius)
+    surface = _header_temperature(part, _AT_SURFACE, notes) or min(_SURFACE, celsius)
     line = f"taken to rise evenly from {surface:.0f} degC at the surface"
     notes.append(Note("temperature", f"it is {celsius:.0f} degC at {log.label(depth)}", line))
-    return np.asarray(surface + (celsius - surface) * log.depth.clip(0) / depth)
+    return np.asarray(surface + (celsius - surface) * part.depth.clip(0) / depth)
 
 
-def _total_depth(log: WellLog) -> float:
-    for pattern in ("TDL", "TD|TDD", "STRT|STOP"):
+def _total_depth(log: WellLog, part: WellLog) -> float:
+    """Where the part's bottom-hole temperature was taken, however little of its run is in use."""
+    stated = {item for _, item in _items(part, _BOTTOM_HOLE)}
+    bases: dict[bool, list[float]] = {True: [float(part.depth[-1])], False: []}
+    for run in runs_of(log):
+        for key, item in run.header.items():
+            if item.value and _is_named(key, _BOTTOM_HOLE):
+                bases[item in stated].append(run.base)
+    # The header's total depth is often the finished well's, which an earlier run never saw.
+    if max(bases[False], default=-np.inf) > max(bases[True]):
+        return max(bases[True])
+    for pattern in _TOTAL_DEPTHS:
         depths = [
-            _real(item.value) * METRES.get(unit_key(item.unit), log.depth_scale)
-            for _, item in _items(log, pattern)
+            _real(item.value) * (length_size(item.unit) or log.depth_scale)
+            for _, item in _items(part, pattern)
             if re.fullmatch(_NUMBER, item.value.strip())
         ]
-        if max(depths, default=0) >= 0.99 * log.depth[-1]:
+        if max(depths, default=0) >= 0.99 * part.depth[-1]:
             return max(depths, default=0)
-    return float(log.depth[-1])
+    return max(bases[True])
 
 
 def _header_temperature(log: WellLog, pattern: str, notes: list[Note]) -> float | None:
@@ -187,8 +296,16 @@ def _items(log: WellLog, pattern: str) -> Iterator[tuple[str, HeaderItem]]:
     for choice in pattern.split("|"):
         for key, item in log.header.items():
             blank = re.fullmatch(r"[\s/-]*|N/?A|-9.*|0(\.0*)?", item.value.strip().upper())
-            if not blank and re.fullmatch(rf"{choice}\d*", re.sub(r"[\W_]", "", key).upper()):
+            if not blank and _is_named(key, choice):
                 yield key, item
+
+
+def _is_named(key: str, pattern: str) -> bool:
+    return bool(re.fullmatch(pattern, _stem(key)))
+
+
+def _stem(key: str) -> str:
+    return re.sub(r"[\W_]", "", key).upper().rstrip("0123456789")
 
 
 def _scale(unit: str) -> str | None:
