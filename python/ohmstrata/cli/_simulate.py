@@ -65,7 +65,7 @@ def run(_: None, options: Namespace, progress: Progress) -> Report:
     summary = _summary(formation, log, tools, options)
     files = _tables(formation, log, tools) | {".json": json_text(summary).encode()}
     if options.plot != "none":
-        from ohmstrata.plot._log import plot_simulation
+        from ohmstrata.plot._simulation import plot_simulation
         from ohmstrata.plot._style import figure_bytes
 
         files[f".{options.plot}"] = figure_bytes(plot_simulation(formation, log), options.plot)

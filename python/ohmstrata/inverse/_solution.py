@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ohmstrata import _outlets
 from ohmstrata._arrays import Floats, frozen, positive_number, whole_number
 from ohmstrata._errors import InputError
 from ohmstrata._frozen import Frozen, freeze_fields
@@ -165,6 +166,4 @@ class Solution(Appraised):
 
     def plot(self) -> "Figure":
         """The convergence and the residuals."""
-        from ohmstrata.plot._convergence import plot_convergence
-
-        return plot_convergence([step.objective for step in self.history], self.residual)
+        return _outlets.plot_convergence([step.objective for step in self.history], self.residual)

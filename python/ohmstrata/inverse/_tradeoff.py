@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ohmstrata import _outlets
 from ohmstrata._arrays import Floats, finite, floats
 from ohmstrata._errors import InputError
 from ohmstrata._frozen import Frozen, freeze_fields
@@ -61,9 +62,13 @@ class TradeOff(Frozen):
 
     def plot(self) -> "Figure":
         """The L-curve, its curvature, and the cross-validation score."""
-        from ohmstrata.plot._convergence import plot_tradeoff
+        return _outlets.plot_tradeoff(self._trials())
 
-        return plot_tradeoff(self)
+    def _trials(self) -> "_outlets.Trials":
+        curves = self.weights, self.misfit, self.roughness, self.curvature, self.gcv
+        return _outlets.Trials(
+            self.weight, RULE_WORDS.get(self.rule, self.rule), self.reason, *curves
+        )
 
 
 class Trial(NamedTuple, Generic[_State]):

@@ -1,10 +1,11 @@
 """The figure of one bed's inversion."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from ohmstrata._arrays import Floats
 from ohmstrata._errors import require_type_or_none
 from ohmstrata.inverse import Samples
 from ohmstrata.io._columns import interval
@@ -19,16 +20,22 @@ from ohmstrata.plot._style import (
     plain_log_labels,
 )
 
-if TYPE_CHECKING:
-    from ohmstrata.workflows.bed._result import BedResult
 
-
-def plot_bed(result: "BedResult", samples: Samples | None) -> Figure:
+def plot_bed(
+    title: str,
+    found: Floats,
+    std: Floats,
+    wall: float,
+    measured: Mapping[str, float],
+    predicted: Mapping[str, float],
+    samples: Samples | None,
+) -> Figure:
+    """`found` is Rt, Rxo and ri, and `std` the deviations of their logarithms."""
     require_type_or_none("samples", samples, Samples)
-    figure = new_figure(9, 4, result._headline())
+    figure = new_figure(9, 4, title)
     profile, fit = figure.subplots(1, 2, sharey=True)
-    (rt, rxo, ri), std = result.values, result.std
-    radius = np.array([np.max(result._bed.borehole.diameter) / 2, ri, ri, 2.5 * ri])
+    rt, rxo, ri = found
+    radius = np.array([wall, ri, ri, 2.5 * ri])
     values = np.repeat([rxo, rt], 2)
     profile.plot(radius, values, color=INK, label="best model")
     if samples:
@@ -38,18 +45,16 @@ def plot_bed(result: "BedResult", samples: Samples | None) -> Figure:
             profile.fill_between, places, np.where(inside, samples.flat("rxo"), samples.flat("rt"))
         )
     else:
-        band = interval(values, np.repeat([std["rxo"][1], std["rt"][1]], 2).clip(max=3))
+        band = interval(values, std[[1, 1, 0, 0]].clip(max=3))
         label = "± one standard deviation"
         profile.fill_between(radius, *band, color=BLUE, alpha=0.25, linewidth=0, label=label)
-        profile.plot(
-            interval(ri, std["ri"][1].clip(max=3)), [np.sqrt(rt * rxo)] * 2, "|-", color=BLUE
-        )
+        profile.plot(interval(ri, std[2].clip(max=3)), [np.sqrt(rt * rxo)] * 2, "|-", color=BLUE)
     profile.axvspan(0, radius[0], color="0.7", label="hole")
     profile.set(xlim=(0, radius[-1]), yscale="log", xlabel="Distance from the axis (m)")
     profile.set_ylabel("Resistivity (ohm·m)")
-    names = [literal(name) for name in result.measured]
-    fit.plot(names, [*result.measured.values()], "o", color=INK, label="measured")
-    fit.plot(names, [*result.predicted.values()], "x", color=RED, markersize=9, label="simulated")
+    names = [literal(name) for name in measured]
+    fit.plot(names, [*measured.values()], "o", color=INK, label="measured")
+    fit.plot(names, [*predicted.values()], "x", color=RED, markersize=9, label="simulated")
     plain_log_labels(profile.yaxis)
     for axes in (profile, fit):
         grid(axes)

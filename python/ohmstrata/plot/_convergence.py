@@ -1,7 +1,7 @@
 """The progress of an iteration."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,10 +9,22 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ohmstrata._arrays import Floats
-from ohmstrata.inverse._tradeoff import RULE_WORDS, TradeOff
 from ohmstrata.plot._style import BLUE, INK, RED, grid, new_figure, plain_log_labels
 
 _MOST_PROBLEMS = 50
+
+
+class Trials(NamedTuple):
+    """The weights that a trade-off tried, and the one that it chose. `rule` is in words."""
+
+    weight: float | None
+    rule: str
+    reason: str
+    weights: Floats
+    misfit: Floats
+    roughness: Floats
+    curvature: Floats
+    gcv: Floats
 
 
 def draw_convergence(axes: Axes, objectives: Sequence[Any]) -> None:
@@ -36,12 +48,12 @@ def plot_convergence(objectives: Sequence[Any], residual: Floats) -> Figure:
     return figure
 
 
-def draw_lcurve(axes: Axes, tradeoff: TradeOff) -> None:
+def draw_lcurve(axes: Axes, tradeoff: Trials) -> None:
     tried = f"weights from {tradeoff.weights[0]:.2g} to {tradeoff.weights[-1]:.2g}"
     axes.loglog(tradeoff.misfit, tradeoff.roughness, ".-", color=BLUE, linewidth=1, label=tried)
     if tradeoff.weight is not None:
         at = np.argmin(np.abs(np.log(tradeoff.weights / tradeoff.weight)))
-        label = f"chosen by {RULE_WORDS[tradeoff.rule]}: {tradeoff.weight:.3g}"
+        label = f"chosen by {tradeoff.rule}: {tradeoff.weight:.3g}"
         axes.plot(tradeoff.misfit[at], tradeoff.roughness[at], "o", color=RED, label=label)
     axes.legend(fontsize=8)
     axes.set(xlabel="Misfit", ylabel="Roughness")
@@ -51,7 +63,7 @@ def draw_lcurve(axes: Axes, tradeoff: TradeOff) -> None:
         plain_log_labels(axis)
 
 
-def plot_tradeoff(tradeoff: TradeOff) -> Figure:
+def plot_tradeoff(tradeoff: Trials) -> Figure:
     scores = {"Curvature": tradeoff.curvature, "Cross-validation score": tradeoff.gcv}
     scores = {label: values for label, values in scores.items() if np.isfinite(values).any()}
     figure = new_figure(3.8 * (1 + len(scores)), 3.6)

@@ -1,27 +1,18 @@
 """The figure of a well's inversion."""
 
-from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from ohmstrata._arrays import Floats
-from ohmstrata.earth._formation import Formation
-from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.plot._formation import draw_section
 from ohmstrata.plot._style import (
     BLUE,
-    GREEN,
-    GREY,
     INK,
     ORANGE,
-    PURPLE,
     RED,
-    literal,
     new_figure,
-    plain_log_labels,
 )
 from ohmstrata.plot._tracks import (
     decades,
@@ -67,59 +58,13 @@ def plot_log(result: "LogResult", top: float | None, base: float | None) -> Figu
         rock.fill_betweenx(depth, *limits, unseen, color="0.9", zorder=3, label="no readings")
     logarithmic(rock, limits, "True resistivity (ohm·m)\n")
     if model.ri is not None:
-        _draw_section(tracks[len(result.tools) + 1], model, edges, limits)
+        draw_section(tracks[len(result.tools) + 1], model, edges, limits)
     if result.archie:
         _draw_bed_saturation(tracks[-1], result)
     for track in tracks:
         if track.get_legend_handles_labels()[0]:
             legend(track)
     return figure
-
-
-def plot_simulation(model: Formation, log: WellLog) -> Figure:
-    widths = [1.5] + [1.0] * (model.ri is not None)
-    figure = new_figure(
-        2 + 3 * sum(widths), page_height(model.rt.size), f"Simulated logs: {log.name}"
-    )
-    tracks, depth = make_tracks(figure, log, widths), log.depth / log.depth_scale
-    edges = np.r_[log.depth[0] - 1e4, model.boundaries, log.depth[-1] + 1e4] / log.depth_scale
-    limits = decades([*log.curves.values(), model.rt, model.rt if model.rxo is None else model.rxo])
-    draw_blocks(tracks[0], edges, model.rt, np.zeros(model.rt.size), INK, "Rt")
-    for (name, values), color in zip(
-        log.curves.items(), cycle([BLUE, RED, GREEN, ORANGE, PURPLE, GREY])
-    ):
-        tracks[0].plot(values, depth, color=color, linewidth=0.9, label=literal(name))
-    logarithmic(tracks[0], limits, "Resistivity (ohm·m)\n")
-    legend(tracks[0])
-    if model.ri is not None:
-        _draw_section(tracks[1], model, edges, limits)
-    return figure
-
-
-def _draw_section(
-    track: Axes, model: Formation, edges: Floats, limits: tuple[float, float]
-) -> None:
-    """Resistivity against depth and distance from the axis, with the hole in grey."""
-    assert model.ri is not None
-    flat = np.ones(model.rt.size)
-    wall = flat * (model.borehole.diameter / 2 if model.borehole else 0)
-    far = 1.25 * np.percentile(np.r_[model.ri[model.invaded], 0.6], 95)
-    radii = np.column_stack([wall, model.ri.clip(wall, far), far * flat]).repeat(2, 0)
-    depths = edges.repeat(2)[1:-1, None] + np.zeros(3)
-    values = np.column_stack([model.rxo, model.rt]).repeat(2, 0)[:-1]  # type: ignore[list-item]
-    mesh = track.pcolormesh(
-        radii, depths, values, norm=LogNorm(*limits), cmap="viridis", rasterized=True
-    )
-    track.grid(visible=False, which="both")
-    track.set(xlim=(0, far), facecolor="0.6")
-    track.set_xlabel("Distance from the axis (m)\n", fontsize=9)
-    inch = track.figure.dpi / track.figure.bbox.height
-    bar = track.figure.colorbar(
-        mesh, track.inset_axes((0.05, 1 + 0.95 * inch, 0.9, 0.12 * inch)), location="top"
-    )
-    plain_log_labels(bar.ax.xaxis)
-    bar.ax.tick_params(labelsize=8)
-    bar.set_label("Resistivity (ohm·m)", fontsize=8)
 
 
 def _draw_bed_saturation(track: Axes, result: "LogResult") -> None:

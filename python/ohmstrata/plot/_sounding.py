@@ -1,6 +1,7 @@
 """The figures of a sounding and of a profile."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,11 +10,12 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from ohmstrata._arrays import Floats, Indices
+from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata._errors import require_type_or_none
 from ohmstrata.earth._layers import Layers
 from ohmstrata.instruments._surface import Array
 from ohmstrata.inverse import Samples
+from ohmstrata.measurements._sounding import Sounding
 from ohmstrata.plot._style import (
     BLUE,
     GREEN,
@@ -29,20 +31,32 @@ from ohmstrata.plot._style import (
 )
 from ohmstrata.plot._tracks import decades
 
-if TYPE_CHECKING:
-    from ohmstrata.workflows.sounding._profile import ProfileResult
-    from ohmstrata.workflows.sounding._result import SoundingResult
+
+class SoundingFit(NamedTuple):
+    """What the figure of a sounding shows."""
+
+    headline: str
+    converged: bool
+    sounding: Sounding
+    error: Floats
+    predicted: Floats
+    shifts: Floats
+    outliers: Bools
+    model: Layers
+    equivalents: Sequence[Layers]
+    depth_of_investigation: float
 
 
 def plot_sounding(
-    result: "SoundingResult", beside: "SoundingResult | None", samples: Samples | None
+    fit: SoundingFit, beside: tuple[Layers, str] | None, samples: Samples | None
 ) -> Figure:
+    """`beside` is another model, and the name of the constraint under which it was found."""
     require_type_or_none("samples", samples, Samples)
-    title = f"{result.sounding.name or 'Sounding'}: {result._headline()}"
-    figure = new_figure(10.5, 5.6, title + ("" if result.converged else " (not converged)"))
+    title = f"{fit.sounding.name or 'Sounding'}: {fit.headline}"
+    figure = new_figure(10.5, 5.6, title + ("" if fit.converged else " (not converged)"))
     left, right = figure.subplots(1, 2, width_ratios=[1.35, 1])
-    _draw_readings(left, result)
-    _draw_models(right, result, beside, samples)
+    _draw_readings(left, fit)
+    _draw_models(right, fit, beside, samples)
     for axes in (left, right):
         grid(axes)
         plain_log_labels(axes.xaxis)
@@ -75,10 +89,10 @@ def _branches(array: Array, shifts: Floats) -> tuple[Indices, Indices]:
     return order, np.flatnonzero(np.diff(keys[:, order]).any(0)) + 1
 
 
-def _draw_readings(axes: Axes, result: "SoundingResult") -> None:
-    array, rhoa, odd = result.sounding.array, result.sounding.rhoa, result.outliers
+def _draw_readings(axes: Axes, fit: SoundingFit) -> None:
+    array, rhoa, odd = fit.sounding.array, fit.sounding.rhoa, fit.outliers
     spacing, label = _abscissa(array)
-    bars = rhoa * np.abs(np.expm1([-result.error, result.error]))
+    bars = rhoa * np.abs(np.expm1([-fit.error, fit.error]))
     axes.errorbar(
         spacing,
         rhoa,
@@ -89,20 +103,20 @@ def _draw_readings(axes: Axes, result: "SoundingResult") -> None:
         linewidth=0.7,
         label="measured",
     )
-    if (result.shifts != 1).any():
+    if (fit.shifts != 1).any():
         axes.plot(
             spacing,
-            rhoa / result.shifts,
+            rhoa / fit.shifts,
             "o",
             color=GREY,
             markerfacecolor="none",
             markersize=4,
             label="levelled",
         )
-    order, at = _branches(array, result.shifts)
+    order, at = _branches(array, fit.shifts)
     axes.plot(
         np.insert(spacing[order], at, np.nan),
-        np.insert(result.predicted[order], at, np.nan),
+        np.insert(fit.predicted[order], at, np.nan),
         ".-",
         color=RED,
         markersize=3,
@@ -112,7 +126,7 @@ def _draw_readings(axes: Axes, result: "SoundingResult") -> None:
     if odd.any():
         axes.plot(spacing[odd], rhoa[odd], "x", color=ORANGE, markersize=10, label="down-weighted")
     axes.set(xscale="log", yscale="log", xlabel=label, ylabel="Apparent resistivity (ohm·m)")
-    axes.set_ylim(decades([rhoa, result.predicted, rhoa / result.shifts]))
+    axes.set_ylim(decades([rhoa, fit.predicted, rhoa / fit.shifts]))
 
 
 def _steps(model: Layers, top: float, base: float) -> tuple[Floats, Floats]:
@@ -120,28 +134,27 @@ def _steps(model: Layers, top: float, base: float) -> tuple[Floats, Floats]:
 
 
 def _draw_models(
-    axes: Axes, result: "SoundingResult", beside: "SoundingResult | None", samples: Samples | None
+    axes: Axes, fit: SoundingFit, beside: tuple[Layers, str] | None, samples: Samples | None
 ) -> None:
-    model, limit = result.model, result.depth_of_investigation
-    seen = result.sounding.array.median_depth
+    model, limit = fit.model, fit.depth_of_investigation
+    seen = fit.sounding.array.median_depth
     top, base = np.r_[seen, model.depth].min() / 2, 1.5 * np.r_[limit, seen, model.depth].max()
     if samples:
         depth, values = np.geomspace(top, base, 300), samples.flat("resistivity")
         bases = samples.flat("depth") if "depth" in samples.draws else values[:, :0]
         profiles = np.take_along_axis(values, (bases[:, None] < depth[:, None]).sum(-1), 1)
         credible_bands(axes.fill_betweenx, depth, profiles)
-    equivalence = None if samples else result.equivalence
-    for k, other in enumerate(equivalence.models if equivalence else ()):
+    for k, other in enumerate(fit.equivalents):
         label = None if k else "equivalent models"
         axes.plot(
             *_steps(other, top / 1e3, base * 1e3), color=BLUE, alpha=0.3, linewidth=0.7, label=label
         )
     shown = [model.resistivity]
     if beside is not None:
-        constraint = beside.settings["constraint"] or "other"
+        other, constraint = beside
         label = {"flat": "smooth"}.get(constraint, constraint.replace("_", " "))
-        axes.plot(*_steps(beside.model, top, base * 1e3), color=GREEN, linewidth=1.2, label=label)
-        shown.append(beside.model.resistivity)
+        axes.plot(*_steps(other, top, base * 1e3), color=GREEN, linewidth=1.2, label=label)
+        shown.append(other.resistivity)
     axes.plot(*_steps(model, top, base), color=INK, linewidth=2, label="best model")
     axes.axhspan(limit, base, color=GREY, alpha=0.25, linewidth=0, label="too deep to see")
     low, high = decades(shown)
@@ -149,13 +162,16 @@ def _draw_models(
     axes.set(xlabel="Resistivity (ohm·m)", ylabel="Depth (m)")
 
 
-def plot_section(result: "ProfileResult") -> Figure:
-    figure = new_figure(10.5, 5.2, f"Section: {result._headline()}")
+def plot_section(
+    headline: str, names: Sequence[str], positions: Floats, models: Sequence[Layers], seen: Floats
+) -> Figure:
+    """All go by sounding. `seen` is the depth of investigation."""
+    figure = new_figure(10.5, 5.2, f"Section: {headline}")
     axes = figure.subplots()
-    order = np.argsort(result.positions)
-    at, limit = result.positions[order], result.depth_of_investigation[order]
-    levels = np.log([result.model[k].resistivity for k in order])
-    depths = np.array([result.model[k].depth for k in order])
+    order = np.argsort(positions)
+    at, limit = positions[order], seen[order]
+    levels = np.log([models[k].resistivity for k in order])
+    depths = np.array([models[k].depth for k in order])
     base = 1.1 * min(limit.max(), 2 * depths.max(initial=0) or np.inf)
     measured = not np.array_equal(at, np.arange(1, at.size + 1))
     margin = np.median(np.diff(at)) / 4
@@ -187,10 +203,10 @@ def plot_section(result: "ProfileResult") -> Figure:
         xlabel="Position along the line (m)" if measured else "Soundings, in order",
         ylabel="Depth (m); pale where too deep to see",
     )
-    names = axes.secondary_xaxis("top")
-    names.set_xticks(
+    top = axes.secondary_xaxis("top")
+    top.set_xticks(
         at,
-        [literal(result.separate[k].sounding.name) for k in order],
+        [literal(names[k]) for k in order],
         fontsize=8,
         rotation=90 * (at.size > 12),
     )

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from ohmstrata import _outlets
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import require_choice
 from ohmstrata._frozen import freeze_fields
@@ -16,9 +17,6 @@ from ohmstrata.inverse import Appraisal, Iteration, TradeOff
 from ohmstrata.inverse._solution import Appraised
 from ohmstrata.inverse._tradeoff import RULE_WORDS
 from ohmstrata.io._columns import Column
-from ohmstrata.io._output import safe_name, write_files
-from ohmstrata.io._text import PathLike
-from ohmstrata.io._writers import csv_bytes, json_text, well_items
 from ohmstrata.measurements._note import Note
 from ohmstrata.workflows._views import data_frame, html_view
 
@@ -103,10 +101,14 @@ class Result(Appraised):
         }
         if (log := getattr(self, "log", None)) is not None:
             # The LAS file has these only in ASCII.
-            summary["header"] = {key: text for key, text in well_items(log).items() if text}
+            summary["header"] = {
+                key: text for key, text in _outlets.well_items(log).items() if text
+            }
         return plain(summary)
 
-    def save(self, folder: PathLike, name: str, *, plot: str | None = "png") -> list[Path]:
+    def save(
+        self, folder: str | os.PathLike[str], name: str, *, plot: str | None = "png"
+    ) -> list[Path]:
         """Writes the files that the command writes, each whole or not at all.
 
         Args:
@@ -114,7 +116,7 @@ class Result(Appraised):
             name: How their names begin.
             plot: "png", "pdf", "svg", or None for no figure.
         """
-        return write_files(folder, self._files(name, plot))
+        return _outlets.write_files(folder, self._files(name, plot))
 
     def plot(self) -> "Figure":
         """The figure that `save` writes."""
@@ -123,17 +125,17 @@ class Result(Appraised):
     def _files(self, name: str, plot: str | None, **drawing: Any) -> dict[str, bytes]:
         by_ending = self._tables()
         if plot is not None:
-            from ohmstrata.plot._style import figure_bytes
-
             require_choice("plot", plot, ("png", "pdf", "svg"))
             with _drawing:
-                by_ending[f".{plot}"] = figure_bytes(self.plot(**drawing), plot)
-        by_ending[".json"] = json_text(self.to_dict()).encode()
-        return {f"{safe_name(name)}_{self.kind}{end}": each for end, each in by_ending.items()}
+                by_ending[f".{plot}"] = _outlets.figure_bytes(self.plot(**drawing), plot)
+        by_ending[".json"] = _outlets.json_text(self.to_dict()).encode()
+        return {
+            f"{_outlets.safe_name(name)}_{self.kind}{end}": each for end, each in by_ending.items()
+        }
 
     def _tables(self) -> dict[str, bytes]:
         """File contents by the ending of their names."""
-        return {".csv": csv_bytes(self._table())}
+        return {".csv": _outlets.csv_bytes(self._table())}
 
     def _table(self) -> list[Column]:
         """The main table: a row for each bed, layer or depth."""

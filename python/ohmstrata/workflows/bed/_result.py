@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ohmstrata import _outlets
 from ohmstrata._arrays import Floats
 from ohmstrata.earth._formation import Formation
+from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.forward._log import LogOperator
 from ohmstrata.inverse import Samples, solve
 from ohmstrata.io._columns import Column, interval_columns
@@ -79,16 +81,18 @@ class BedResult(Result):
 
     def plot(self, *, samples: Samples | None = None) -> "Figure":
         """The radial profile, and the readings beside their fit. `samples` give credible bands."""
-        from ohmstrata.plot._bed import plot_bed
-
-        return plot_bed(self, samples)
+        std = np.array([self.std[name][1] for name in NAMES])
+        wall = float(np.max(self._bed.borehole.diameter)) / 2
+        return _outlets.plot_bed(
+            self._headline(), self.values, std, wall, self.measured, self.predicted, samples
+        )
 
     def _table(self) -> list[Column]:
         return [
             column
-            for name, unit in zip(NAMES, ("ohm.m", "ohm.m", "m"), strict=True)
+            for name, value in zip(NAMES, self.values[:, None], strict=True)
             for column in interval_columns(
-                name, getattr(self.model, name)[1:2], self.std[name][1:2], unit, name
+                name, value, self.std[name][1:2], PROPERTIES[name].unit, name
             )
         ]
 

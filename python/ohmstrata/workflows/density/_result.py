@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ohmstrata import _outlets
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.earth._gardner import Gardner
 from ohmstrata.inverse import TradeOff
 from ohmstrata.io._columns import Column, interval_columns
-from ohmstrata.io._writers import csv_bytes, las_bytes
 from ohmstrata.measurements._note import counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._result import Result
@@ -73,9 +73,23 @@ class GardnerResult(Result):
 
     def plot(self) -> "Figure":
         """Tracks, crossplot, convergence and L-curve."""
-        from ohmstrata.plot._density import plot_density
-
-        return plot_density(self)
+        down = self._down_the_log
+        fit = _outlets.DensityFit(
+            headline=self._headline(),
+            a=down(self.model.a),
+            q=down(self.model.q),
+            predicted=down(self.predicted),
+            predicted_std=down(self.predicted_std),
+            flags=down(self.flags),
+            flag_names=self.flag_names,
+            log=self.log,
+            local=self.local,
+            zones=self.zones,
+            changes=self.changes,
+            objectives=[step.objective for step in self.history],
+            tradeoff=self.tradeoff._trials() if self.tradeoff else None,
+        )
+        return _outlets.plot_density(fit)
 
     def _down_the_log(self, values: Any) -> Any:
         return np.broadcast_to(values, self.flags.shape)[self._order]
@@ -122,8 +136,8 @@ class GardnerResult(Result):
             "q_local": (self.local.q, "", "Its exponent"),
         }
         return {
-            ".las": las_bytes(self.log, self._curves(), local, self.notes),
-            ".csv": csv_bytes(self._table()),
+            ".las": _outlets.las_bytes(self.log, self._curves(), local, self.notes),
+            ".csv": _outlets.csv_bytes(self._table()),
         }
 
     def _headline(self) -> str:

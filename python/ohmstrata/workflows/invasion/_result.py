@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ohmstrata import _outlets
 from ohmstrata._arrays import Bools, Floats, Indices, finite, vector
 from ohmstrata._errors import InputError
 from ohmstrata.earth._invasion import Invasion
 from ohmstrata.instruments._tool import Tool
 from ohmstrata.inverse import Samples
 from ohmstrata.io._columns import Column, interval_columns
-from ohmstrata.io._writers import csv_bytes, las_bytes
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._options import Progress, reporter
 from ohmstrata.workflows._result import Result
@@ -118,16 +118,29 @@ class InvasionResult(Result):
         self, *, top: float | None = None, base: float | None = None, samples: Samples | None = None
     ) -> "Figure":
         """The tracks, from `top` to `base` in metres. `samples` replace the bands by theirs."""
-        from ohmstrata.plot._invasion import plot_invasion
-
-        return plot_invasion(self, top, base, samples)
+        fit = _outlets.InvasionFit(
+            log=self.log,
+            depth=self.depth,
+            edges=self.edges,
+            model=self.model,
+            std=self.std,
+            resolved=self.resolved,
+            measured=self.measured,
+            predicted=self.predicted,
+            error=self.error,
+            sw=self.sw,
+        )
+        return _outlets.plot_invasion(fit, top, base, samples)
 
     def _tables(self) -> dict[str, bytes]:
         log, on_log = self.log, self._columns()
         if self.edges is not None:
             bed = np.searchsorted(self.edges[1:-1], log.depth, side="right")
             on_log = [each._replace(values=each.values[bed]) for each in on_log]
-        return {".las": las_bytes(log, on_log, {}, self.notes), ".csv": csv_bytes(self._table())}
+        return {
+            ".las": _outlets.las_bytes(log, on_log, {}, self.notes),
+            ".csv": _outlets.csv_bytes(self._table()),
+        }
 
     def _table(self) -> list[Column]:
         log, edges = self.log, self.edges

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ohmstrata import _outlets
 from ohmstrata._arrays import Bools, Floats
 from ohmstrata.earth._archie import Archie
 from ohmstrata.earth._formation import Formation
 from ohmstrata.instruments._tool import Tool
 from ohmstrata.inverse import TradeOff
 from ohmstrata.io._columns import Column, interval_columns
-from ohmstrata.io._writers import csv_bytes, las_bytes
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._result import Result
 from ohmstrata.workflows._saturation import saturation_columns
@@ -57,9 +57,7 @@ class LogResult(Result):
 
     def plot(self, *, top: float | None = None, base: float | None = None) -> "Figure":
         """The tracks, from `top` to `base` in metres."""
-        from ohmstrata.plot._log import plot_log
-
-        return plot_log(self, top, base)
+        return _outlets.plot_log(self, top, base)
 
     def _tables(self) -> dict[str, bytes]:
         scale, unit = self.log.depth_scale, self.log.depth_unit
@@ -67,8 +65,8 @@ class LogResult(Result):
             f"{name}_shift": (shift / scale, unit, f"Add to the depths of {name}")
             for name, shift in self.shifts.items()
         }
-        las = las_bytes(self.log, self._curves(), shifts, self.notes)
-        return {".las": las, ".csv": csv_bytes(self._table())}
+        las = _outlets.las_bytes(self.log, self._curves(), shifts, self.notes)
+        return {".las": las, ".csv": _outlets.csv_bytes(self._table())}
 
     def _table(self) -> list[Column]:
         """One row per bed, in the log's depth unit. The end beds stop where the log does."""

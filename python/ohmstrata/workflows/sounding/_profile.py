@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ohmstrata import _outlets
 from ohmstrata._arrays import Floats, finite, number, require, vector
 from ohmstrata._errors import InputError
 from ohmstrata.earth._layers import Layers
@@ -55,9 +56,10 @@ class ProfileResult(Result):
 
     def plot(self) -> "Figure":
         """The section."""
-        from ohmstrata.plot._sounding import plot_section
-
-        return plot_section(self)
+        names = [each.sounding.name for each in self.separate]
+        return _outlets.plot_section(
+            self._headline(), names, self.positions, self.model, self.depth_of_investigation
+        )
 
     def _table(self) -> list[Column]:
         layers = self.model[0].resistivity.size

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ohmstrata import _outlets
 from ohmstrata._arrays import Bools, Floats
 from ohmstrata._errors import InputError, require_type_or_none
 from ohmstrata.earth._layers import Layers
 from ohmstrata.inverse import Samples, Solution, TradeOff
 from ohmstrata.io._columns import Column
-from ohmstrata.io._writers import csv_bytes
 from ohmstrata.measurements._note import counted
 from ohmstrata.measurements._sounding import Sounding
 from ohmstrata.workflows._result import Result, model_fields
@@ -109,13 +109,28 @@ class SoundingResult(Result):
         self, *, beside: "SoundingResult | None" = None, samples: Samples | None = None
     ) -> "Figure":
         """Data, fit and model. `beside` adds another's model, and `samples` credible bands."""
-        from ohmstrata.plot._sounding import plot_sounding
-
         require_type_or_none("beside", beside, SoundingResult)
-        return plot_sounding(self, beside, samples)
+        equivalence = None if samples else self.equivalence
+        fit = _outlets.SoundingFit(
+            headline=self._headline(),
+            converged=self.converged,
+            sounding=self.sounding,
+            error=self.error,
+            predicted=self.predicted,
+            shifts=self.shifts,
+            outliers=self.outliers,
+            model=self.model,
+            depth_of_investigation=self.depth_of_investigation,
+            equivalents=equivalence.models if equivalence else (),
+        )
+        other = None if beside is None else (beside.model, beside.settings["constraint"] or "other")
+        return _outlets.plot_sounding(fit, other, samples)
 
     def _tables(self) -> dict[str, bytes]:
-        return {".csv": csv_bytes(self._table()), "_fit.csv": csv_bytes(self._readings())}
+        return {
+            ".csv": _outlets.csv_bytes(self._table()),
+            "_fit.csv": _outlets.csv_bytes(self._readings()),
+        }
 
     def _table(self) -> list[Column]:
         model, count = self.model, self.model.resistivity.size
