@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose
 
 import ohmstrata as oh
 from ohmstrata.io._bed_table import read_bed_table
+from ohmstrata.io._columns import Column, property_columns
+from ohmstrata.io._writers import csv_bytes
 
 
 @pytest.fixture
@@ -75,3 +77,41 @@ def test_one_well_of_several(read):
 def test_faults_are_named(read, text, message):
     with pytest.raises(oh.InputError, match=message):
         read(text)
+
+
+def test_rings_ramps_and_anisotropy(read):
+    rock = read(
+        "top,Rh,Rv,Rxo1,Di1 (in),Rxo2,Ri2 (m),ramp (%)\n0,2,8,,,,,\n5,20,,30,20,3,0.5,40\n"
+    ).rock()
+    assert_allclose(rock["rt"], [2, 20])
+    assert_allclose(rock["anisotropy"], [2, np.nan])
+    assert_allclose(rock["rxo"], [[np.nan, np.nan], [30, 3]])
+    assert_allclose(rock["ri"][1], [0.254, 0.5])
+    assert_allclose(rock["ramp"], [np.nan, 0.4])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("top,rt,rxo,ri,rxo2\n0,1,2,0.3,4\n", "2 rings but no column ri2"),
+        ("top,rt,rv,anisotropy\n0,1,4,2\n", "both anisotropy and rv"),
+        ("top,rt,ramp (m)\n0,1,0.2\n", "it is a ratio"),
+    ],
+)
+def test_faults_in_the_rock_are_named(read, text, message):
+    with pytest.raises(oh.InputError, match=message):
+        read(text).rock()
+
+
+def test_written_columns_are_read_back(read):
+    zones = {"rxo": [[np.nan, np.nan], [8, 2]], "ri": [[0.25, 0.5]], "ramp": [0, 0.5]}
+    hole = oh.Borehole([0.2, 0.2], [1, 1])
+    model = oh.Formation([1], [5, 50], anisotropy=[2, 1], borehole=hole, **zones)
+    std = dict.fromkeys(["rt", "rxo", "ri", "anisotropy", "ramp"], np.array(0.25))
+    columns = [
+        Column("top", np.array([0.0, 1]), "m"),
+        *property_columns(model, std, deviations=True),
+    ]
+    table = read(csv_bytes(columns).decode().replace("\r", ""))
+    assert oh.Formation(table.tops[1:], **table.rock(), borehole=hole) == model
+    assert_allclose([table.column("anisotropy_std"), table.column("ramp_std")], 0.25)

@@ -7,14 +7,16 @@ import pytest
 
 import ohmstrata as oh
 from ohmstrata._plain import plain
-from ohmstrata.workflows._result import model_fields
+from ohmstrata.workflows._result import format_version, model_fields
 
 HOLE = oh.Borehole([0.2, 0.25], 0.5)
 LAYERS = oh.Layers([100, 10], [3])
 
 
 def summary(kind, model):
-    return plain({"kind": kind, "format_version": 1, "model": model_fields(model)})
+    return plain(
+        {"kind": kind, "format_version": format_version(model), "model": model_fields(model)}
+    )
 
 
 @pytest.mark.parametrize(
@@ -42,7 +44,7 @@ def test_a_saved_result_comes_back(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "newer"),
+        ({"format_version": 3}, "newer"),
         ({"kind": "map"}, "kind is 'map'"),
         ({"model": {"resistivity": [1]}}, "no thickness"),
         ({"model": {"resistivity": [1], "thickness": [], "dip": 3}}, "'dip'"),
@@ -52,3 +54,19 @@ def test_a_saved_result_comes_back(tmp_path):
 def test_faults_are_named(change, message):
     with pytest.raises(oh.InputError, match=message):
         oh.read_model(summary("sounding", LAYERS) | change)
+
+
+@pytest.mark.parametrize(
+    ("given", "version"),
+    [
+        ({"rxo": 8, "ri": 0.4}, 1),
+        ({"anisotropy": [2, 1]}, 2),
+        ({"rxo": 8, "ri": 0.4, "ramp": [0, 0.5]}, 2),
+        ({"rxo": [[np.nan, np.nan], [8, 2]], "ri": [[0.3, 0.4]]}, 2),
+    ],
+)
+def test_a_model_states_the_oldest_format_that_holds_it(given, version):
+    model = oh.Formation([1], [5, 50], borehole=HOLE, **given)
+    stored = json.loads(json.dumps(summary("log", model)))
+    assert stored["format_version"] == version
+    assert oh.read_model(stored) == model

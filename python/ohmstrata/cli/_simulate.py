@@ -10,11 +10,12 @@ import ohmstrata as oh
 from ohmstrata import _limits
 from ohmstrata._plain import plain
 from ohmstrata._units import DEPTH_UNITS, depth_unit_name, parse_length
-from ohmstrata._version import FORMAT_VERSION, __version__
+from ohmstrata._version import __version__
 from ohmstrata.cli import _arguments as arguments
 from ohmstrata.cli._report import Report, note_lines
+from ohmstrata.earth._properties import OF_HOLE
 from ohmstrata.io._bed_table import BedRows, read_bed_table
-from ohmstrata.io._columns import Column
+from ohmstrata.io._columns import Column, property_columns
 from ohmstrata.io._output import safe_name
 from ohmstrata.io._writers import csv_bytes, json_text, las_bytes
 from ohmstrata.workflows._options import Progress
@@ -23,7 +24,10 @@ _LAST_BED = 3.0  # metres, where the table gives it no base
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    about = "a row per bed: top and rt, and optionally base, rxo, ri, diameter and rm"
+    about = (
+        "a row per bed: top and rt, and optionally base, rxo, ri (rxo2, ri2 for a second ring), "
+    )
+    about += "anisotropy, ramp, diameter and rm"
     parser.add_argument("table", type=Path, metavar="FILE", help=about)
     parser.add_argument(
         "--tools",
@@ -80,14 +84,17 @@ def _formation(table: BedRows, options: Namespace) -> oh.Formation:
     if (apart := np.abs(bases - table.tops[1:]) > 1e-3).any():
         row = int(apart.argmax()) + 1
         raise oh.InputError(f"{table.source}: bed {row}'s base is not the top of the next")
+    rock = table.rock()
     size = options.diameter and parse_length("--diameter", options.diameter)
     diameter = table.columns.get("diameter") if size is None else size
     rm = table.columns.get("rm") if options.rm is None else options.rm
     if (diameter is None) != (rm is None):
         raise oh.InputError("a borehole needs both --diameter and --rm, or their columns")
     hole = None if diameter is None or rm is None else oh.Borehole(diameter, rm)
-    rxo, ri = table.columns.get("rxo"), table.columns.get("ri")
-    return oh.Formation(table.tops[1:], table.column("rt"), rxo=rxo, ri=ri, borehole=hole)
+    try:
+        return oh.Formation(table.tops[1:], **rock, borehole=hole)
+    except oh.InputError as error:
+        raise oh.InputError(f"{table.source}: {error}") from None
 
 
 def _depths(table: BedRows, options: Namespace) -> Any:
@@ -117,6 +124,11 @@ def _tables(formation: oh.Formation, log: oh.WellLog, tools: list[oh.Tool]) -> d
         for name, values, unit in (("CALI", hole.diameter, "m"), ("RM", hole.rm, "ohm.m")):
             columns.append(Column(name, np.full(formation.rt.size, values)[bed], unit))
     columns.append(Column("true_rt", formation.rt[bed], "", "The resistivity that was simulated"))
+    # Without a unit, so that no reader takes one for a measurement.
+    for each in property_columns(formation)[1:]:
+        if each.name not in OF_HOLE:
+            about = f"As simulated{f', in {each.unit}' if each.unit else ''}"
+            columns.append(Column(f"true_{each.name}", each.values[bed], "", about))
     depth = Column("depth", log.depth / DEPTH_UNITS[log.depth_unit], log.depth_unit)
     return {".las": las_bytes(log, columns, {}, ()), ".csv": csv_bytes([depth, *columns])}
 
@@ -124,11 +136,11 @@ def _tables(formation: oh.Formation, log: oh.WellLog, tools: list[oh.Tool]) -> d
 def _summary(
     formation: oh.Formation, log: oh.WellLog, tools: list[oh.Tool], options: Namespace
 ) -> dict[str, Any]:
-    from ohmstrata.workflows._result import model_fields
+    from ohmstrata.workflows._result import format_version, model_fields
 
     summary = {
         "kind": "simulation",
-        "format_version": FORMAT_VERSION,
+        "format_version": format_version(formation),
         "version": __version__,
         "well": log.name,
         "tools": {each.name: each.notation for each in tools},

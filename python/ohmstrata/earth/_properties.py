@@ -71,7 +71,7 @@ _ALL = (
         description="True resistivity",
         unit="ohm.m",
         bounds=_RESISTIVITY,
-        headings="rh resistivity rho resistividad resistivite resistividade widerstand уэс "
+        headings="resistivity rho resistividad resistivite resistividade widerstand уэс "
         "сопротивление",
     ),
     Property(

@@ -1,5 +1,6 @@
 """Tables of tops or of beds."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -16,6 +17,7 @@ from ohmstrata._units import (
     siemens_per_metre,
     unit_key,
 )
+from ohmstrata.earth._properties import OF_ROCK, PROPERTIES
 from ohmstrata.io._depths import names_depth
 from ohmstrata.io._grid import read_grids
 from ohmstrata.io._nulls import USUAL_NULLS
@@ -33,22 +35,17 @@ _WORDS = {
     "name": "name formation surface zone unit marker horizon bed layer nombre formacion nom "
     "formacao nome schicht пласт название",
     "well": WELL_HEADINGS,
-    "rt": "rt resistivity rho resistividad resistivite resistividade widerstand уэс сопротивление",
-    "rt_std": "rtstd",
-    "rxo": "rxo rinvaded invadedresistivity flushedresistivity ρзп рзп",
-    "rxo_std": "rxostd",
-    "ri": "ri rinv invasionradius radiusofinvasion radiodeinvasion rayondinvasion raiodeinvasao "
-    "invasionsradius радиусзп",
-    "ri_std": "ristd",
+    **{name: f"{name} {each.headings}" for name, each in PROPERTIES.items()},
+    **{f"{name}_std": f"{name}std" for name in OF_ROCK},
+    "rh": "rh rhoh horizontalresistivity",
+    "rv": "rv rhov verticalresistivity",
     "di": "di dinv invasiondiameter diameterofinvasion diametrodeinvasion diametredinvasion "
     "diametrodeinvasao invasionsdurchmesser диаметрзп dзп",
-    "rm": "rm rmud mud mudresistivity lodo boue lama spulung ρс рс",
-    "diameter": "diameter holediameter boreholediameter hole dh caliper cali diametro diametre "
-    "durchmesser kaliber диаметр dс дс",
 }
 _ROLES = {plain_key(word): role for role, words in _WORDS.items() for word in words.split()}
 _DEPTHS = ("top", "base", "top_std")
-_RESISTIVITIES = ("rt", "rxo", "rm")
+_UNITS = {name: each.unit for name, each in PROPERTIES.items()} | {"rh": "ohm.m", "rv": "ohm.m"}
+_PER_RING = [name for name, each in PROPERTIES.items() if each.per_ring]
 _HOLE_SIZES = {"m": (0.05, 1), "in": (2, 40), "mm": (50, 1000)}
 _LEAST_PERCENT = 5.0  # as a bare relative deviation, a factor of 150
 _DEEPEST_INVASION = 5.0  # metres; a larger bare number is in some other unit
@@ -56,7 +53,10 @@ _DEEPEST_INVASION = 5.0  # metres; a larger bare number is in some other unit
 
 @dataclass(frozen=True)
 class BedRows:
-    """One entry per row, by increasing depth, in metres and ohm-m. `ri` is always a radius."""
+    """One entry per row, by increasing depth, in metres and ohm-m. `ri` is always a radius.
+
+    A bed's second ring has the columns "rxo2" and "ri2", and so on.
+    """
 
     source: str
     columns: Mapping[str, Floats]
@@ -71,6 +71,19 @@ class BedRows:
     def column(self, role: str) -> Floats:
         """NaN where the table says nothing."""
         return self.columns.get(role, np.full(self.tops.size, np.nan))
+
+    def rock(self) -> dict[str, Floats]:
+        """The keywords of a `Formation` that the table gives, each with a row per bed."""
+        given = {name: self.columns[name] for name in OF_ROCK if name in self.columns}
+        if "ramp" in given and np.isnan(given["ramp"]).all():
+            del given["ramp"]
+        rings = max(_ring(role)[1] for role in self.columns)
+        for name in _PER_RING * (rings > 1):
+            roles = [name, *(f"{name}{k}" for k in range(2, rings + 1))]
+            if missing := [role for role in roles if role not in self.columns]:
+                raise InputError(f"{self.source} has {rings} rings but no column {missing[0]}")
+            given[name] = np.column_stack([self.columns[role] for role in roles])
+        return given
 
 
 def read_bed_table(
@@ -109,15 +122,39 @@ def read_bed_table(
     depth_unit = stated or depth_unit
     for role, values in columns.items():
         columns[role] = _converted(table, role, values, units[role], depth_unit)
-    if "di" in columns:
-        if "ri" in columns:
-            raise InputError(f"{file.name} gives both ri and di; keep the radius or the diameter")
-        columns["ri"] = columns.pop("di") / 2
+    _as_properties(file.name, columns, notes)
     order = _depth_order(table, columns["top"])
     names = table.texts(places["name"]) if "name" in places else [""] * len(table.body)
     ordered = {role: values[order] for role, values in columns.items()}
     unit = depth_unit_name(depth_unit) or "m"
     return BedRows(file.name, ordered, tuple(names[k] for k in order), tuple(notes), unit)
+
+
+def _as_properties(source: str, columns: dict[str, Floats], notes: list[Note]) -> None:
+    """Turns the columns that say a property in another way into that property's."""
+    for role in [role for role in columns if _ring(role)[0] == "di"]:
+        if (radius := role.replace("di", "ri")) in columns:
+            raise InputError(
+                f"{source} gives both {radius} and {role}; keep the radius or the diameter"
+            )
+        columns[radius] = columns.pop(role) / 2
+    if "rh" in columns and "rt" not in columns:
+        columns["rt"] = columns.pop("rh")
+    elif "rh" in columns:
+        notes.append(Note(source, "it gives both rt and rh", "rt is used, and no rv"))
+        del columns["rh"]
+        columns.pop("rv", None)
+    if "rv" in columns and "rt" in columns:
+        if "anisotropy" in columns:
+            raise InputError(f"{source} gives both anisotropy and rv; keep one")
+        with np.errstate(divide="ignore", invalid="ignore"):
+            columns["anisotropy"] = np.sqrt(columns.pop("rv") / columns["rt"])
+
+
+def _ring(role: str) -> tuple[str, int]:
+    """What a role is for the first ring, and the number of its own."""
+    match = re.fullmatch(r"(\D+)([1-9]\d{0,2})", role)
+    return (match[1], int(match[2])) if match else (role, 1)
 
 
 def _converted(table: Table, role: str, values: Floats, unit: str, depth_unit: str) -> Floats:
@@ -135,8 +172,13 @@ def _converted(table: Table, role: str, values: Floats, unit: str, depth_unit: s
         return values / (100 if unit_key(unit) == "%" else 1)
     if role not in _DEPTHS and (negative := values < 0).any():
         raise InputError(f"{table.place(int(negative.argmax()))}: {role} is negative")
+    own_unit = _UNITS.get(_ring(role)[0], "m")
+    if not own_unit:
+        if unit_key(unit) not in ("", "%", "frac", "unitless"):
+            raise InputError(f"{source}: the unit of {role} is {unit!r}; it is a ratio")
+        return values / (100 if unit_key(unit) == "%" else 1)
     with np.errstate(divide="ignore", over="ignore"):
-        if role not in _RESISTIVITIES:
+        if own_unit == "m":
             unit = unit or (depth_unit if role in _DEPTHS else _width_unit(table, role, values))
             if name := depth_unit_name(unit):
                 return values * DEPTH_UNITS[name]
@@ -145,7 +187,7 @@ def _converted(table: Table, role: str, values: Floats, unit: str, depth_unit: s
             return 1 / (size * values)
         elif size := ohm_metres(unit or "ohm.m"):
             return values * size
-    kind = "resistivity" if role in _RESISTIVITIES else "length"
+    kind = "length" if own_unit == "m" else "resistivity"
     raise InputError(f"{source}: the unit of {role} is {unit!r}; it must be one of {kind}")
 
 
@@ -167,6 +209,9 @@ def _is_header(headings: Sequence[Heading]) -> bool:
 
 
 def bed_role(heading: Heading) -> str | None:
+    word, ring = _ring(heading.key)
+    if _ROLES.get(word) in (*_PER_RING, "di"):
+        return _ROLES[word] + str(ring) * (ring > 1)
     return _ROLES.get(heading.key) or ("top" if names_depth(heading.name, vertical=False) else None)
 
 

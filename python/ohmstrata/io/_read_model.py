@@ -5,21 +5,23 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 from ohmstrata._errors import InputError, require_choice
-from ohmstrata._version import FORMAT_VERSION
+from ohmstrata._version import NEWEST_FORMAT_VERSION
 from ohmstrata.earth._borehole import Borehole
 from ohmstrata.earth._formation import Formation
 from ohmstrata.earth._gardner import Gardner
 from ohmstrata.earth._invasion import Invasion
 from ohmstrata.earth._layers import Layers
+from ohmstrata.earth._properties import OF_ROCK
 from ohmstrata.io._text import PathLike, checked_path, decode, read_bytes
 
 Model: TypeAlias = Formation | Invasion | Gardner | Layers | tuple[Layers, ...]
 
+_OF_A_FORMATION = " ".join([*OF_ROCK, "borehole"])
 # The class, the fields that it needs, and those that it may have.
 _MODELS: dict[str, tuple[Callable[..., Any], str, str]] = {
-    "log": (Formation, "boundaries rt", "rxo ri borehole"),
+    "log": (Formation, "boundaries rt", _OF_A_FORMATION),
     "bed": (Formation, "boundaries rt rxo ri borehole", ""),
-    "simulation": (Formation, "boundaries rt", "rxo ri borehole"),
+    "simulation": (Formation, "boundaries rt", _OF_A_FORMATION),
     "invasion": (Invasion, "rt rxo ri borehole", ""),
     "density": (Gardner, "a q", ""),
     "sounding": (Layers, "resistivity thickness", ""),
@@ -59,10 +61,10 @@ def _model(summary: Any) -> Any:
     if not isinstance(summary, Mapping) or not {"format_version", "model"} <= summary.keys():
         raise InputError("it lacks a format_version or a model, so it is not a result of ohmstrata")
     version, kind = summary["format_version"], summary.get("kind")
-    if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
+    if type(version) is not int or not 1 <= version <= NEWEST_FORMAT_VERSION:
         raise InputError(
-            f"format_version is {version!r:.40}; this ohmstrata reads up to {FORMAT_VERSION}, so "
-            "a newer one may be needed"
+            f"format_version is {version!r:.40}; this ohmstrata reads up to "
+            f"{NEWEST_FORMAT_VERSION}, so a newer one may be needed"
         )
     require_choice("kind", kind, _MODELS)
     form = _MODELS[str(kind)]

@@ -12,7 +12,9 @@ from ohmstrata._arrays import Floats
 from ohmstrata._errors import require_choice
 from ohmstrata._frozen import freeze_fields
 from ohmstrata._plain import plain
-from ohmstrata._version import FORMAT_VERSION, __version__
+from ohmstrata._version import FORMAT_VERSION, RINGS_FORMAT_VERSION, __version__
+from ohmstrata.earth._formation import Formation, properties
+from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.inverse import Appraisal, Iteration, TradeOff
 from ohmstrata.inverse._solution import Appraised
 from ohmstrata.inverse._tradeoff import RULE_WORDS
@@ -87,7 +89,7 @@ class Result(Appraised):
         """A summary in values that JSON can hold. Lengths are metres; None is not finite."""
         summary = {
             "kind": self.kind,
-            "format_version": FORMAT_VERSION,
+            "format_version": format_version(self.model),
             "version": __version__,
             "converged": self.converged,
             "reason": self.reason,
@@ -174,6 +176,14 @@ def tradeoff_notes(tradeoff: TradeOff | None) -> list[Note]:
         return []
     means = "taking the plainest" if tradeoff.rule == "discrepancy" else RULE_WORDS[tradeoff.rule]
     return [Note("trade-off", tradeoff.reason, f"the weight was set by {means}")]
+
+
+def format_version(model: Any) -> int:
+    """The oldest format of JSON that can hold the model."""
+    held = properties(model) if isinstance(model, Formation) else {}
+    needs = [PROPERTIES[name].format_version for name in held]
+    needs += [RINGS_FORMAT_VERSION for values in held.values() if values.ndim > 1]
+    return max(needs, default=FORMAT_VERSION)
 
 
 def model_fields(model: Any) -> Any:
