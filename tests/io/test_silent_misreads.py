@@ -160,11 +160,28 @@ def test_a_stray_mark_in_a_table_is_not_thousands(read_as_log, text):
         read_as_log(text)
 
 
-@pytest.mark.parametrize("spelling", ["Peña 1 ", "PEÑA  1", "Peña 1.", "Pen\u0303a 1", "Peña-1"])
+@pytest.mark.parametrize(
+    "spelling", ["Peña 1 ", "PEÑA  1", "Peña 1.", "Pen\u0303a 1", "Peña-1", "<b>Pe&ntilde;a</b> 1"]
+)
 def test_spellings_of_a_station(read_as_soundings, spelling):
     rows = [f"{name},{k},10" for k, name in enumerate(["Peña 1", spelling, "Peña 1"], 1)]
     (sounding,) = read_as_soundings("\n".join(["station,AB/2,rhoa", *rows]))
     assert (sounding.name, sounding.array.b.tolist()) == ("Peña 1", [1, 2, 3])
+
+
+def test_a_station_of_one_reading_is_reported(read_as_soundings):
+    soundings = read_as_soundings("station,AB/2,rhoa\nNorth,1,5\nNroth,2,6\nNorth,3,7")
+    assert "'Nroth': it has only one reading" in said(soundings[0])
+
+
+def test_negatives_as_in_a_ledger(read_as_log):
+    log = read_as_log("Depth (m),SP\n1,(12.5)\n2,13.75-\n3,4")
+    assert log.curves["SP"].tolist() == [-12.5, -13.75, 4]
+
+
+def test_headings_with_no_rows(read_as_log):
+    with pytest.raises(oh.InputError, match="no rows of numbers"):
+        read_as_log("Depth (m),SP\n")
 
 
 def test_like_names_with_a_series_each_are_two_stations(read_as_soundings):

@@ -1,5 +1,6 @@
 """What every format of log is read into, before anything is checked or converted."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ohmstrata._arrays import Floats
-from ohmstrata.io._numbers import Cell, parse_column
+from ohmstrata.io._numbers import Cell, parse_column, parse_number
 from ohmstrata.measurements._note import Note, counted, listed
 from ohmstrata.measurements._runs import HeaderItem, Run
 
@@ -44,6 +45,11 @@ def numbers_in(
 ) -> Floats | None:
     """A column as a curve's values, or None if it is one of text."""
     values, stray = parse_column(cells, decimal)
+    if signed := {row: size for row in stray if (size := _ledger_negative(cells[row], decimal))}:
+        values[[*signed]] = [-size for size in signed.values()]
+        stray = [row for row in stray if row not in signed]
+        what = f"{counted(len(signed), 'value')} like {cells[min(signed)]}"
+        notes.append(Note(name, what, "taken as negative"))
     # Nulls do not count: a column of remarks is padded with them.
     if len(stray) > np.count_nonzero(values > -999):
         notes.append(Note(name, "it holds text", "left out"))
@@ -54,6 +60,12 @@ def numbers_in(
             Note(name, f"text in {counted(len(stray), 'row')}, first {found}", "taken as missing")
         )
     return values
+
+
+def _ledger_negative(cell: Cell, decimal: str) -> float | None:
+    """The size of a negative number that a spreadsheet shows as (12.5) or 12.5-."""
+    match = re.fullmatch(r"\(([\d.,]+)\)|([\d.,]+)-", str(cell))
+    return parse_number(match[1] or match[2], decimal) if match else None
 
 
 def with_distinct_names(curves: Sequence[Curve], notes: list[Note]) -> list[Curve]:

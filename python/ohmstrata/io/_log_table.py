@@ -34,6 +34,9 @@ def table_frames(
         table for grid in grids for table in find_tables(grid, is_header, is_unit, notes, decimal)
     ]
     tables = [table for table in found if table.headings]
+    cells = (cell for grid in grids for row in grid.rows for cell in row)
+    if not found and not any(map(is_number, cells)):
+        raise InputError(f"{source} is not LAS, DLIS or LIS, and holds no rows of numbers")
     if not tables:
         above = next((table.preamble[-1] for table in found if table.preamble), [])
         seen = f"; the row above the numbers reads {', '.join(map(cell_text, above)):.80}"

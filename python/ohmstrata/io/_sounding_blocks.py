@@ -1,5 +1,7 @@
 """Which columns and rows of a table make up each of its soundings."""
 
+import html
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -123,6 +125,11 @@ def _titles(table: Table, columns: Sequence[int]) -> str:
     return listed(table.headings[k].text for k in columns)
 
 
+def _station_key(name: str) -> str:
+    """Also without the tags or colour codes that copying from a page or a terminal leaves."""
+    return well_key(html.unescape(re.sub(r"</?\w[^<>]*>|\x1b\[[\d;]*m", "", name))) or name
+
+
 def _by_station(columns: Columns, notes: list[Note]) -> dict[str, Table]:
     """Spellings of one name are one station, unless each has its own series of spacings."""
     geometry = [k for role, k in columns.places.items() if role in _GEOMETRY]
@@ -134,7 +141,7 @@ def _by_station(columns: Columns, notes: list[Note]) -> dict[str, Table]:
     stations: dict[str, Table] = {}
     usual: dict[str, str] = {}
     for name in sorted(spelt, key=lambda name: -len(spelt[name].body)):
-        first, rows = usual.setdefault(well_key(name) or name, name), spelt[name]
+        first, rows = usual.setdefault(_station_key(name), name), spelt[name]
         if first == name:
             stations[name] = rows
             continue
@@ -145,6 +152,9 @@ def _by_station(columns: Columns, notes: list[Note]) -> dict[str, Table]:
         else:
             stations[first] = replace(rows, body=sorted(stations[first].body + rows.body))
             notes.append(Note(repr(name), what, "taken as the same station"))
+    if lone := [repr(name) for name, rows in stations.items() if len(rows.body) == 1]:
+        action = "taken as a station of its own; the name may be misspelt"
+        notes.append(Note(listed(lone), "it has only one reading", action))
     return dict(sorted(stations.items(), key=lambda each: each[1].body[0]))
 
 
