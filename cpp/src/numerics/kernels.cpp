@@ -11,6 +11,7 @@
 #include "numerics/gram.inl"
 #include "sondes/bands.inl"
 #include "media/beds_elimination.inl"
+#include "media/beds_pairs.inl"
 #include "media/beds_readings.inl"
 #include "media/halfspace.inl"
 #include "media/rings_electrodes.inl"

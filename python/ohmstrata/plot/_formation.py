@@ -12,7 +12,7 @@ from ohmstrata.earth._profile import Profile
 from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.plot._style import INK, plain_log_labels
 
-_RADII = 240  # cells across a section
+_CELLS = 1_000_000  # of a section, unless that leaves it too few across
 _SHARPEST = 1e-6  # the ramp that stands for a step
 _IN_SECTION = "rt", "rxo", "ri", "ramp", "diameter", "rm"
 
@@ -26,7 +26,7 @@ def draw_section(track: Axes, model: Formation, edges: Floats, limits: tuple[flo
     ramp, ri = beds.get("ramp", 0 * beds["rt"]) + _SHARPEST, beds["ri"].clip(_SHARPEST)
     reach = (ri * (1 + ramp / 2)).max(1)
     far = 1.25 * np.percentile(np.r_[reach[model.invaded], 0.6], 95)
-    radii = np.linspace(0, far, _RADII + 1)
+    radii = np.linspace(0, far, np.clip(_CELLS // model.rt.size, 30, 240) + 1)
     middles = (radii[1:] + radii[:-1]) / 2
     values = Profile(beds["rt"], beds["rxo"], ri, ramp).resistivity(middles)
     values = np.where(2 * middles < beds.get("diameter", 0), np.nan, values)

@@ -8,12 +8,13 @@ import numpy as np
 
 from ohmstrata._arrays import Floats, Indices, increasing, positive, vector
 from ohmstrata._errors import InputError, require_choice
+from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.workflows.invasion._readings import Readings
 
 NAMES = "rt", "rxo", "ri"
 USUAL_RI = 3.5  # in radii of the hole
-RESISTIVITY = 1e-3, 1e6
-SHALLOWEST, DEEPEST = 1.1, 2.5  # in radii of the hole; in metres
+RESISTIVITY = PROPERTIES["rt"].bounds
+SHALLOWEST, DEEPEST = 1.1, PROPERTIES["ri"].bounds[1]  # in radii of the hole; in metres
 
 
 @dataclass(frozen=True)
