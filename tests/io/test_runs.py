@@ -48,6 +48,10 @@ def mud_and_bit(log):
     [
         las3(INDEXED, TWO_SETS),
         las3(BARRED, TWO_SETS),
+        las3(
+            BARRED,
+            f"~C\n{tied(CURVES, 'RUN[2]')}~A\n{LOWER}~C\n{tied(CURVES, 'RUN[1]')}~A\n{UPPER}",
+        ),
         las3("RM.OHMM 2, 0.2 : | RUN[1], RUN[2]\nBS.IN 12.25,8.5 : | RUN[1],RUN[2]\n", TWO_SETS),
         las3(BARRED + "RUN_DEPTH.M 0,102 : | RUN[1]\nRUN_DEPTH.M 102,200 : | RUN[2]\n", ONE_SET),
         las3(INDEXED + "RUN_DEPTH[1].FT 0,333 :\nRUN_DEPTH[2].FT 333,900 :\n", ONE_SET),
@@ -71,7 +75,7 @@ def mud_and_bit(log):
             )
         ),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_every_way_to_tie_a_value_to_a_run(read_as_log, content):
     log = read_as_log(content)

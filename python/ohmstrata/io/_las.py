@@ -9,7 +9,7 @@ from ohmstrata._units import length_size
 from ohmstrata.io._frames import Curve, Frame, header_from, header_item
 from ohmstrata.io._las_data import Layout, data_columns
 from ohmstrata.io._las_header import Line, curve_lines, item_lines, well_lines
-from ohmstrata.io._las_runs import index_of, placed_parameters
+from ohmstrata.io._las_runs import index_of, placed_parameters, run_of
 from ohmstrata.io._numbers import parse_number
 from ohmstrata.measurements._note import Note, listed
 
@@ -92,7 +92,8 @@ def _frames(
     version = 3 if any(each.name.startswith("log_") for each in sections) else version
     well = well_lines(text_of("well"), version)
     definitions = [curve_lines(_definition(each, sections, source).text, version) for each in data]
-    runs = [index_of(each.name) or k for k, each in enumerate(data, 1)]
+    named = [run_of(each.name, curves) for each, curves in zip(data, definitions, strict=True)]
+    runs = [k if run is None else run for k, run in enumerate(named, 1)]
     for section, curves, run in zip(data, definitions, runs, strict=True):
         layout = Layout(
             source,
@@ -104,7 +105,7 @@ def _frames(
         columns = data_columns(section.text, section.first_line, layout, notes)
         _note_other_order(section, layout, notes)
         parameters = [*_parameters(section, data, sections, version)]
-        own = run if data[1:] else index_of(section.name)
+        own = run if data[1:] else named[0]
         lines, zones = placed_parameters(
             parameters, own, set(runs) - {run}, length_size(curves[0].item.unit)
         )

@@ -18,6 +18,13 @@ def index_of(name: str) -> int | None:
     return int(match[1]) if match else None
 
 
+def run_of(section: str, curves: Sequence[Line]) -> int | None:
+    """The run to which a data section's curves are all tied, or else the section's own index."""
+    tags = {_tag(line) for line in curves if line.association}
+    tag = tags.pop() if len(tags) == 1 else None
+    return tag if isinstance(tag, int) else index_of(section)
+
+
 def placed_parameters(
     lines: Sequence[Line], own: int | None, others: Collection[int], depth_size: float | None
 ) -> tuple[list[Line], list[Run]]:
