@@ -1,7 +1,6 @@
 """The mud's resistivity at the temperature in the hole, from text, a curve or the header."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,32 +8,35 @@ from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
-from ohmstrata._units import (
-    is_resistivity,
-    length_size,
-    ohm_metres,
-    parse_length,
-    siemens_per_metre,
-    unit_key,
-)
+from ohmstrata._units import is_resistivity, ohm_metres, siemens_per_metre, unit_key
 from ohmstrata.earth._borehole import Borehole, spread
 from ohmstrata.measurements._note import Note, listed, significant
-from ohmstrata.measurements._well_log import HeaderItem, WellLog, parts_by_header, runs_of
+from ohmstrata.measurements._well_log import WellLog, parts_by_header, runs_of
 from ohmstrata.workflows._curve_roles import MUD_CURVES, find_curve, smoothed, usual_name
 from ohmstrata.workflows._recognition import resistivity_curve
+from ohmstrata.workflows._temperature import (
+    AT_SURFACE,
+    BOTTOM_HOLE,
+    DEGREES,
+    NUMBER,
+    TOTAL_DEPTHS,
+    header_temperature,
+    hole_temperature,
+    in_celsius,
+    is_named,
+    item_stem,
+    named_items,
+    real,
+    scale_of,
+)
 
 PLAUSIBLE = 0.005, 1000.0  # ohm-m, from hot brine to fresh water
-_SURFACE = 20.0  # degrees Celsius, where the header does not say
-_NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)"
-_DEGREES = rf"({_NUMBER})\s*(?:°|º|DEG\.?|DEGREES?)?\s*([FCС])?"
-_SAMPLE = re.compile(rf"({_NUMBER})\s*(?:OHM[-.\s]*M?|Ω[·.]?M?)?\s*(?:(?:@|AT)\s*{_DEGREES})?")
+_SAMPLE = re.compile(rf"({NUMBER})\s*(?:OHM[-.\s]*M?|Ω[·.]?M?)?\s*(?:(?:@|AT)\s*{DEGREES})?")
 _OHMS_OR_BLANK = re.compile(r"^$|oh|om|ω|ом")  # headers misspell the unit, as in OHHM
 # The header's names for the mud, each with those for the temperature at which it was measured.
-_BOTTOM_HOLE, _AT_SURFACE = "BHT|MRT|TMAX", "SHT|SURFT|SUFT|STEM"
-_SAMPLES = (("RMS?|RMT|RMMT|RMUD", "MST|RMT|TRM|RMST"), ("RMBH?T?", _BOTTOM_HOLE))
+_SAMPLES = (("RMS?|RMT|RMMT|RMUD", "MST|RMT|TRM|RMST"), ("RMBH?T?", BOTTOM_HOLE))
 _OF_MUD = "MUD|FLUID|РАСТВОР|РЕЗИСТИВ"
-_TOTAL_DEPTHS = ("TDL", "TD|TDD", "STRT|STOP")
-_ITEMS = "|".join([*_SAMPLES[0], *_SAMPLES[1], _AT_SURFACE, *_TOTAL_DEPTHS])
+_ITEMS = "|".join([*_SAMPLES[0], *_SAMPLES[1], AT_SURFACE, *TOTAL_DEPTHS])
 
 
 class Sample(NamedTuple):
@@ -67,14 +69,14 @@ def find_mud(
     else:
         mud = None if rm.casefold() == "estimate" else _from_text(log, rm, notes)
     said: list[Note] = []
-    parts = parts_by_header(log, lambda key: _is_named(key, _ITEMS))
+    parts = parts_by_header(log, lambda key: is_named(key, _ITEMS))
     samples: list[tuple[str, Sample]] = []
     if isinstance(mud, Sample):
         samples, mud = [("rm", mud)] * len(parts), None
     elif rm is None and mud is None:
         samples = _run_samples(log, parts, said)
     if temperature is not None and all(sample.celsius is None for _, sample in samples):
-        _hole_temperature(log, log, temperature, [])  # Refuses one that cannot be read.
+        hole_temperature(log, log, temperature, [])  # Refuses one that cannot be read.
         action = "not used; it corrects a sample such as --rm 2.3@62F"
         said.append(Note("temperature", "the mud has no temperature of its own", action))
     if samples:
@@ -97,12 +99,12 @@ def _from_text(log: WellLog, text: str, notes: list[Note]) -> Floats | Sample:
         return found
     if match[2] and not match[3]:
         raise InputError(f"rm is {text!r}; its temperature needs F or C")
-    if _real(match[1]) <= 0:
+    if real(match[1]) <= 0:
         raise InputError(f"rm is {text!r}; it must be positive")
-    celsius = _celsius("rm", match[2], match[3], notes) if match[2] else None
+    celsius = in_celsius("rm", match[2], match[3], notes) if match[2] else None
     if match[2] and celsius is None:
         raise InputError(f"rm is {text!r}; its temperature must lie between 0 and 350 degC")
-    return Sample(_real(match[1]), celsius)
+    return Sample(real(match[1]), celsius)
 
 
 def _mud_curve(log: WellLog, notes: list[Note]) -> Floats | None:
@@ -140,7 +142,7 @@ def _joined(
     runs = [(parts[0], samples[0])]
     for part, sample in zip(parts[1:], samples[1:], strict=True):
         above, its_sample = runs[-1]
-        warm = [each for each in (above, part) if any(_items(each, _BOTTOM_HOLE))]
+        warm = [each for each in (above, part) if any(named_items(each, BOTTOM_HOLE))]
         if sample != its_sample or len(warm) == 2:
             runs.append((part, sample))
             continue
@@ -166,27 +168,29 @@ def _run_samples(log: WellLog, parts: list[WellLog], notes: list[Note]) -> list[
 def _header_sample(part: WellLog, notes: list[Note]) -> tuple[str, Sample] | None:
     for pattern, beside in _SAMPLES:
         found = []
-        for key, item in _items(part, pattern):
-            if key.upper().startswith("RMT") and "@" not in item.value and _scale(item.unit):
+        for key, item in named_items(part, pattern):
+            if key.upper().startswith("RMT") and "@" not in item.value and scale_of(item.unit):
                 continue  # There it is the sample's temperature.
             match = _SAMPLE.fullmatch(item.value.strip().upper())
             resistive = _OHMS_OR_BLANK.search(unit_key(item.unit))
-            value = _real(match[1]) * (ohm_metres(item.unit) or 1) if match else np.nan
+            value = real(match[1]) * (ohm_metres(item.unit) or 1) if match else np.nan
             if match and resistive and PLAUSIBLE[0] <= value <= PLAUSIBLE[1]:
-                found.append((key, value, match[2], match[3] or _scale(item.unit)))
+                found.append((key, value, match[2], match[3] or scale_of(item.unit)))
             elif not found:
                 said = f"{item.value} {item.unit}".strip()
                 notes.append(Note(key, f"the header's {said} is no mud resistivity", "ignored"))
         if not found:
             continue
         key, value, degrees, scale = found[0]
-        if others := [k for k, other, *_ in found if other != value and _stem(k) == _stem(key)]:
+        if others := [
+            k for k, other, *_ in found if other != value and item_stem(k) == item_stem(key)
+        ]:
             what = "another mud, with no depths for it"
             notes.append(Note(listed(others), what, f"{key} was used; --rm overrides"))
         celsius = (
-            _celsius(key, degrees, scale, notes)
+            in_celsius(key, degrees, scale, notes)
             if degrees
-            else _header_temperature(part, beside, notes)
+            else header_temperature(part, beside, notes)
         )
         if celsius is None:
             notes.append(Note(key, "its temperature is not given", "taken as that in the hole"))
@@ -223,7 +227,7 @@ def _in_hole(
             notes.append(Note(where, said, "used; --rm overrides"))
         return np.full(part.depth.size, sample.resistivity)
     said += f" at {sample.celsius:.0f} degC"
-    hole = _hole_temperature(log, part, temperature, notes)
+    hole = hole_temperature(log, part, temperature, notes)
     if hole is None:
         action = "used as it is, as the hole's temperature is not known; give --temperature"
         notes.append(Note(where, said, action))
@@ -232,95 +236,3 @@ def _in_hole(
     ends = [f"{significant(rm[k])} ohm-m at {hole[k]:.0f} degC" for k in (0, -1)]
     notes.append(Note(where, said, "corrected to " + " down to ".join(dict.fromkeys(ends))))
     return rm
-
-
-def _hole_temperature(
-    log: WellLog, part: WellLog, given: str | None, notes: list[Note]
-) -> Floats | None:
-    """A straight line from the surface through one known point."""
-    if given is None:
-        celsius, depth = _header_temperature(part, _BOTTOM_HOLE, notes), _total_depth(log, part)
-    else:
-        degrees, _, place = str(given).partition("@")
-        match = re.fullmatch(_DEGREES, degrees.strip().upper())
-        if not match or not match[2]:
-            raise InputError(f"temperature is {given!r}; it must be like 65C, or 150F@9000ft")
-        celsius = _celsius("temperature", match[1], match[2], notes)
-        if celsius is None:
-            raise InputError(f"temperature is {given!r}; it must lie between 0 and 350 degC")
-        if not place:
-            return np.full(part.depth.size, celsius)
-        depth = parse_length("the depth of temperature", place, log.depth_unit)
-        if depth <= 0:
-            raise InputError(f"temperature is {given!r}; its depth must be positive")
-    if celsius is None or depth <= 0:
-        return None
-    surface = _header_temperature(part, _AT_SURFACE, notes) or min(_SURFACE, celsius)
-    line = f"taken to rise evenly from {surface:.0f} degC at the surface"
-    notes.append(Note("temperature", f"it is {celsius:.0f} degC at {log.label(depth)}", line))
-    return np.asarray(surface + (celsius - surface) * part.depth.clip(0) / depth)
-
-
-def _total_depth(log: WellLog, part: WellLog) -> float:
-    """Where the part's bottom-hole temperature was taken, however little of its run is in use."""
-    stated = {item for _, item in _items(part, _BOTTOM_HOLE)}
-    bases: dict[bool, list[float]] = {True: [float(part.depth[-1])], False: []}
-    for run in runs_of(log):
-        for key, item in run.header.items():
-            if item.value and _is_named(key, _BOTTOM_HOLE):
-                bases[item in stated].append(run.base)
-    # The header's total depth is often the finished well's, which an earlier run never saw.
-    if max(bases[False], default=-np.inf) > max(bases[True]):
-        return max(bases[True])
-    for pattern in _TOTAL_DEPTHS:
-        depths = [
-            _real(item.value) * (length_size(item.unit) or log.depth_scale)
-            for _, item in _items(part, pattern)
-            if re.fullmatch(_NUMBER, item.value.strip())
-        ]
-        if max(depths, default=0) >= 0.99 * part.depth[-1]:
-            return max(depths, default=0)
-    return max(bases[True])
-
-
-def _header_temperature(log: WellLog, pattern: str, notes: list[Note]) -> float | None:
-    for key, item in _items(log, pattern):
-        match = re.fullmatch(_DEGREES, item.value.strip().upper())
-        if match and (celsius := _celsius(key, match[1], match[2] or _scale(item.unit), notes)):
-            return celsius
-    return None
-
-
-def _items(log: WellLog, pattern: str) -> Iterator[tuple[str, HeaderItem]]:
-    """In the order of the pattern's choices. A mnemonic may end in the number of its run."""
-    for choice in pattern.split("|"):
-        for key, item in log.header.items():
-            blank = re.fullmatch(r"[\s/-]*|N/?A|-9.*|0(\.0*)?", item.value.strip().upper())
-            if not blank and _is_named(key, choice):
-                yield key, item
-
-
-def _is_named(key: str, pattern: str) -> bool:
-    return bool(re.fullmatch(pattern, _stem(key)))
-
-
-def _stem(key: str) -> str:
-    return re.sub(r"[\W_]", "", key).upper().rstrip("0123456789")
-
-
-def _scale(unit: str) -> str | None:
-    match = re.search(r"(?:^|deg|°|_)([fcс])$", unit.casefold().replace(" ", ""))
-    return match[1].upper() if match else None
-
-
-def _celsius(where: str, degrees: str, scale: str | None, notes: list[Note]) -> float | None:
-    value = _real(degrees)
-    if not scale and value > 0:
-        scale = "F" if value > 55 else "C"
-        notes.append(Note(where, f"the temperature {value:g} has no scale", f"taken as deg{scale}"))
-    celsius = (value - 32) / 1.8 if scale == "F" else value
-    return celsius if 0 < celsius <= 350 else None
-
-
-def _real(text: str) -> float:
-    return float(text.replace(",", "."))
