@@ -252,7 +252,6 @@ def test_field_wells(command, field_data, name, top, base):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, "--diameter"),
         ({"diameter": "216"}, "with its unit"),
         ({"diameter": 0.05, "rm": 1}, "mandrel"),
         ({"borehole": HOLE, "rm": 1}, "give one form"),

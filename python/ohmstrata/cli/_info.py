@@ -96,12 +96,12 @@ def _log(path: Path, options: Namespace) -> _Description:
 
 def _examine(log: oh.WellLog, notes: list[oh.Note]) -> dict[str, str]:
     """The curves' tools. Notes what an inversion would make of resistivities and calipers."""
-    found, lacking = survey_curves(log, None, None, notes)
+    found, _ = survey_curves(log, None, None, notes)
     for name, rivals in alternatives(log, found, None).items():
         what = f"it could also be {' or '.join(each.name for each in rivals)}"
         notes.append(oh.Note(name, what, "--tool settles it"))
     for name in log.curves:
-        if name in found or name in lacking:
+        if name in found:
             condition(log, name, resistivity_curve(log, name, notes), (None, None), notes)
         elif name.upper() in CALIPERS and (log.curves[name] > 0).any():
             try:

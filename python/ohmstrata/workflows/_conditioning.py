@@ -1,19 +1,45 @@
 """Finding the readings of a resistivity curve that cannot be taken as they stand."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ohmstrata._arrays import Bools, Floats, Indices
+from ohmstrata._arrays import Bools, Floats
 from ohmstrata._errors import InputError
-from ohmstrata.measurements._note import Note, counted
+from ohmstrata.instruments._tool import Tool, is_unfocused
+from ohmstrata.measurements._note import Note, counted, significant
 from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.workflows._casing import Sonde, cased
+from ohmstrata.workflows._curve_values import witnesses
+from ohmstrata.workflows._identity import identify
+from ohmstrata.workflows._stretches import (
+    PLATEAU_SAMPLES,
+    described,
+    filled_in,
+    is_stepped,
+    loose_ends,
+    plateau,
+    runs,
+    spans,
+    standing_still,
+)
+
+__all__ = [
+    "Readings",
+    "condition",
+    "find_spikes",
+    "persistence",
+    "robust_deviation",
+    "runs",
+    "stuck_curves",
+    "white_noise",
+]
 
 _PLAUSIBLE = 1e-4, 1e7  # ohm-m
-_PLATEAU_RIPPLE = 0.005
-_PLATEAU_SAMPLES = 3
+_ABSURD = 10.0  # the factor by which a floor lies under what the rock could make a curve read
+_LONGEST_SPACING = 9.0  # metres, for a tool that only the caller knows
 
 
 @dataclass(frozen=True)
@@ -32,67 +58,115 @@ def condition(
     notes: list[Note],
 ) -> Readings:
     """`limits` are the user's floor and ceiling; without them, flat extremes are looked for."""
-    usable = (values > _PLAUSIBLE[0]) & (values < _PLAUSIBLE[1])
-    if impossible := int((~usable & ~np.isnan(values)).sum()):
-        what = f"{counted(impossible, 'reading')} zero, negative or out of all range"
-        notes.append(Note(name, what, "taken as missing"))
-    values = np.where(usable, values, np.nan)
-    censored = np.zeros(values.size)
-    if not usable.any():
-        return Readings(values, censored)
-
     if limits[0] and limits[1] and limits[0] >= limits[1]:
         raise InputError(f"the floor of {name} is {limits[0]:g}; it must be below its ceiling")
-    # A pad's synthetic curve, or a blocked log, is flat in every bed and not only at its extremes.
-    stepped = _is_stepped(values[usable])
+    usable = _plausible(values)
+    if impossible := int((np.isnan(usable) & ~np.isnan(values)).sum()):
+        what = f"{counted(impossible, 'reading')} zero, negative or out of all range"
+        notes.append(Note(name, what, "taken as missing"))
+    values, censored = usable, np.zeros(values.size)
+    others = {k: Sonde(_plausible(each), _tool(log, k)) for k, each in witnesses(log, name)}
+    sondes = others | {name: Sonde(values, _tool(log, name))}
+    values = np.where(cased(log, name, sondes, notes), np.nan, values)
+    stepped, cut_off = is_stepped(values), np.zeros(values.size, dtype=bool)
+    if not stepped:
+        beside = [each.values for each in others.values()]
+        values, cut_off = _without_dead(log, name, values, beside, limits, notes)
+    if np.isnan(values).all():
+        return Readings(values, censored)
+
     for side, limit, word in ((-1, limits[0], "at most"), (1, limits[1], "at least")):
         if limit is None and stepped:
             continue
-        level = _plateau(side * np.log(values)) if limit is None else side * np.log(limit)
-        clipped = side * np.log(values) >= level - 1e-12
+        clipped = _clipped(values, side, limit)
         if clipped.any():
-            bound = np.exp(side * level)
+            bound = limit or side * np.min(side * values[clipped])
             values[clipped], censored[clipped] = bound, side
-            what = f"{counted(int(clipped.sum()), 'reading')} clipped near {bound:.3g} ohm-m"
+            what = f"{counted(int(clipped.sum()), 'reading')} clipped near {significant(bound)}"
+            what += f" ohm-m, at {described(log, clipped)}"
             notes.append(Note(name, what, f"taken to mean {word} that"))
+    if limits[1] is None and (cut_off := cut_off & (censored == 0)).any():
+        censored[cut_off] = 1
+        what = f"its peaks are clipped at {described(log, cut_off)}"
+        notes.append(Note(name, what, "taken to mean at least what they read"))
     return Readings(values, censored)
 
 
-def _is_stepped(values: Floats) -> bool:
-    between = (values > values.min()) & (values < values.max())
-    steps = np.diff(values)[between[1:] | between[:-1]]
-    return bool(np.count_nonzero(steps) <= steps.size / 2)
+def _plausible(values: Floats) -> Floats:
+    return np.where((values > _PLAUSIBLE[0]) & (values < _PLAUSIBLE[1]), values, np.nan)
+
+
+def _tool(log: WellLog, name: str) -> Tool | None:
+    found = identify(log, name)
+    return found.tools[0] if found and found.tools else None
+
+
+def _clipped(values: Floats, side: int, limit: float | None) -> Bools:
+    if limit is None:
+        return plateau(values, side)
+    return np.asarray(side * np.log(values / limit) >= -1e-12)
+
+
+def _without_dead(
+    log: WellLog,
+    name: str,
+    values: Floats,
+    others: Sequence[Floats],
+    limits: tuple[float | None, float | None],
+    notes: list[Note],
+) -> tuple[Floats, Bools]:
+    """Takes out what is pinned absurdly low, frozen or filled in. Also gives cut-off peaks."""
+    floor, ceiling = (
+        plateau(values, side) | _clipped(values, side, limit)
+        for side, limit in zip((-1, 1), limits, strict=True)
+    )
+    absurd = _absurd(values, floor, others) & (values > (limits[0] or 0))
+    tool = _tool(log, name)
+    spacing = _LONGEST_SPACING if tool is None else tool.spacing * is_unfocused(tool)
+    rest = np.where(absurd, np.nan, values)
+    still, cut_off = standing_still(log.depth, rest, spacing, others)
+    still &= ~floor & ~ceiling
+    # Between a dead stretch and the live curve, the top of the scale is no reading either.
+    for span in spans(loose_ends(log.depth, ~np.isnan(values) & ~(absurd | still | ceiling))):
+        if (absurd | still)[span].any():
+            still[span] = ~np.isnan(rest[span])
+    line = filled_in(log.depth, rest, others) & ~still & ~floor & ~ceiling
+    for dead, what in (
+        (absurd, f"it is pinned at {significant(np.nanmin(values))} ohm-m, far below the rock,"),
+        (still, "it is frozen"),
+        (line, "it is a straight line, as if filled in,"),
+    ):
+        if dead.any():
+            notes.append(Note(name, f"{what} at {described(log, dead)}", "left out"))
+    gone = absurd | still | line
+    return np.where(gone, np.nan, values), cut_off & ~gone
+
+
+def _absurd(values: Floats, floor: Bools, others: Sequence[Floats]) -> Bools:
+    """The runs at the floor that are a recorder's blank, and no reading below the scale."""
+    free = ~floor & ~np.isnan(values)
+    if not floor.any() or not free.any():
+        return np.zeros(values.size, dtype=bool)
+    # A curve that is really clipped passes through the values just above its floor.
+    if np.percentile(values[free], 1) > _ABSURD * np.nanmin(values):
+        return floor
+    excess = []
+    for other in others:
+        ratio = other / values
+        if np.isfinite(ratio[free]).any():
+            excess.append(ratio / np.nanmedian(ratio[free]))
+    absurd = np.zeros(values.size, dtype=bool)
+    for span in spans(floor):
+        seen = [np.nanmedian(each[span]) for each in excess if np.isfinite(each[span]).any()]
+        absurd[span] = bool(seen) and np.median(seen) > _ABSURD
+    return absurd
 
 
 def stuck_curves(curves: Mapping[str, Floats]) -> list[str]:
     """Those that never change, though others do."""
     levels = {name: np.log(each[(each > 0) & (each < np.inf)]) for name, each in curves.items()}
-    spans = {name: np.ptp(each) for name, each in levels.items() if each.size >= _PLATEAU_SAMPLES}
+    spans = {name: np.ptp(each) for name, each in levels.items() if each.size >= PLATEAU_SAMPLES}
     return [name for name, span in spans.items() if span == 0 and max(spans.values()) > 0.5]
-
-
-def _plateau(levels: Floats) -> float:
-    """The level from which a curve is cut off at its top, or infinity.
-
-    A curve that is clipped runs into its flat top at an angle; a thick bed is approached gently,
-    and keeps its noise.
-    """
-    flat = levels >= np.nanmax(levels) - _PLATEAU_RIPPLE
-    for start, end in zip(*runs(flat), strict=True):
-        around = np.r_[levels[max(start - 1, 0) : start], levels[end : end + 1]]
-        abrupt = (around < levels[start:end].min() - 4 * _PLATEAU_RIPPLE).any()
-        if end - start >= _PLATEAU_SAMPLES and abrupt:
-            ripple = np.median(np.abs(np.diff(levels[start:end])))
-            telling = ripple == 0 or end - start >= 2 * _PLATEAU_SAMPLES
-            if telling and ripple <= 0.1 * np.nanmedian(np.abs(np.diff(levels))):
-                return float(levels[flat].min())
-    return np.inf
-
-
-def runs(mask: Bools) -> tuple[Indices, Indices]:
-    """Where each run of True starts, and where it has ended."""
-    changes = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return changes[::2], changes[1::2]
 
 
 def robust_deviation(values: Floats) -> float:

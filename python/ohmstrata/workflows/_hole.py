@@ -73,7 +73,7 @@ def feels_hole(tool: Tool) -> bool:
     """Whether the hole must be modelled. Electrodes drive their current through the mud."""
     if tool.kind != "induction":
         return tool.kind != "micro"
-    muds = [[10 / _USUAL_CONTRAST, 10], [10, 10]]
+    muds = np.array([[10 / _USUAL_CONTRAST, 10], [10, 10]])
     wall = usual_diameter(mandrel_radius(tool), []) / 2
     with_hole, without = RingsOperator([tool])(muds, [[wall], [wall]])[:, 0]
     return bool(abs(with_hole / without - 1) > _FELT)

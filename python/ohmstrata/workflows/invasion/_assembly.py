@@ -34,7 +34,7 @@ def assemble(
     survey: Survey,
     fitter: Fitter,
     fit: Fit,
-    mud_std: float,
+    hole_covariance: Floats,
     archie: Archie | None,
     notes: list[Note],
     settings: dict[str, Any],
@@ -54,8 +54,9 @@ def assemble(
     # Chance explains a small excess, but not a large one.
     widening = np.where(poor, excess, 1)[:, None] + np.zeros(3)
     more = fitter.ambiguity * fit.invaded[:, None]
-    if mud_std:
-        more += (mud_std * fitter.mud_sensitivity(solution)) ** 2
+    if hole_covariance.any():
+        sensitivity = fitter.hole_sensitivity(solution)
+        more += ((sensitivity @ hole_covariance) * sensitivity).sum(-1)
     widening += np.divide(more, solution.std**2, np.zeros_like(more), where=solution.std > 0)
     appraisal = solution.appraisal._widened(widening)
     model, std = solution.model.copy(), appraisal.std.copy()

@@ -161,14 +161,18 @@ class Fitter:
         model[:, :2] = level[:, None]
         return self.inside(model), misfit
 
-    def mud_sensitivity(self, solution: Solution) -> Floats:
-        """How far each estimate's logarithm moves for a unit change in that of the mud."""
+    def hole_sensitivity(self, solution: Solution) -> Floats:
+        """The change in each estimate's logarithm with those of the mud and of the diameter."""
         table = self.memory.table(solution.model, self.rows)
+        wider = Response(self.readings)(
+            solution.model, 1.001 * self.readings.wall, self.readings.rm
+        )
         present = ~np.isnan(self.readings.values) & (self.readings.censored == 0)
         by = table[..., 1:] * np.c_[solution.model, self.readings.rm][:, None]
+        by = np.concatenate([by, 1e3 * (wider - table[..., 0])[..., None]], -1)
         by *= (present / table[..., 0] / self.error)[..., None]
-        pull = np.einsum("rcp,rc->rp", by[..., :3], by[..., 3])
-        return np.asarray(-np.einsum("rpq,rq->rp", solution.covariance, pull))
+        pull = np.einsum("rcp,rch->rph", by[..., :3], by[..., 3:])
+        return np.asarray(-np.einsum("rpq,rqh->rph", solution.covariance, pull))
 
     def _solve(self, rows: Indices, start: Floats, by_prior: Bools, **options: Any) -> Solution:
         censored = self.readings.censored[rows]

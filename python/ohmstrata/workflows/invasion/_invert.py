@@ -1,6 +1,6 @@
 """The entry point: gathers readings, hole and mud, fits, and builds the result."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -16,22 +16,31 @@ from ohmstrata.measurements._note import Note, significant
 from ohmstrata.measurements._well_log import WellLog, require_log
 from ohmstrata.workflows import _saturation
 from ohmstrata.workflows._curve_roles import bed_medians
-from ohmstrata.workflows._hole import NO_DIAMETER, HoleOptions, corrected_curves, find_hole
+from ohmstrata.workflows._hole import (
+    HoleOptions,
+    corrected_curves,
+    feels_hole,
+    find_hole,
+    usual_diameter,
+)
 from ohmstrata.workflows._mud import usual_mud
 from ohmstrata.workflows._options import PerCurve, Progress, per_curve, relative_error, reporter
-from ohmstrata.workflows._recognition import ToolChoice, recognise
+from ohmstrata.workflows._recognition import ToolChoice, alternatives, recognise
 from ohmstrata.workflows.invasion._assembly import Survey, assemble
 from ohmstrata.workflows.invasion._calibration import (
     COARSE_STEP,
     USUAL_ERROR,
+    calibrate,
     estimate_error,
-    estimate_mud,
 )
 from ohmstrata.workflows.invasion._fit import Fitter
 from ohmstrata.workflows.invasion._grid import PAPER_STEP
 from ohmstrata.workflows.invasion._readings import Readings, usable_curves
 from ohmstrata.workflows.invasion._result import InvasionResult
+from ohmstrata.workflows.invasion._rivals import choose_tools
 from ohmstrata.workflows.invasion._space import Space, make_space
+
+_FILLED_HOLE = 0.2  # metres; with corrected curves it only sets the scale of the invasion
 
 
 def invert_invasion(
@@ -64,7 +73,7 @@ def invert_invasion(
         log: The well. `log.between(top, base)` picks an interval.
         borehole: The hole and mud, with one value or one per depth. Or give the next three.
         diameter: In metres, or text such as "8.5in", or a curve's name. By default the caliper,
-            or else the bit size.
+            or else the bit size, or else an estimate about a usual bit.
         rm: The mud in the hole in ohm-m, or a sample such as "2.3@62F", a curve's name, or
             "estimate". By default a mud curve, or else the header, or else an estimate.
         temperature: For a mud sample: that of the interval, as "65C", or a point of the gradient,
@@ -105,10 +114,12 @@ def invert_invasion(
     filled = corrected_curves(log, corrected, usable)
     needs_hole = any(each.kind != "micro" for each in np.array(used)[~filled])
     options = HoleOptions(borehole, diameter, rm, temperature)
-    hole = find_hole(log, options, max(map(mandrel_radius, used)), notes if needs_hole else [])
-    if hole.diameter is None and needs_hole:
-        raise InputError(NO_DIAMETER)
-    wall = np.full(log.depth.size, 0.1) if hole.diameter is None else hole.diameter / 2
+    mandrel = max(map(mandrel_radius, used))
+    hole = find_hole(log, options, mandrel, notes if needs_hole else [])
+    size = hole.diameter
+    if size is None:
+        size = np.array(usual_diameter(mandrel, notes) if needs_hole else _FILLED_HOLE)
+    wall = np.full(log.depth.size, size / 2)
     mud = np.ones(log.depth.size) if hole.rm is None else hole.rm
     values, censored = np.transpose([*usable.values()], (1, 2, 0))
     survey = _survey(log, tuple(usable), Readings(used, filled, values, censored, wall, mud), tops)
@@ -119,19 +130,21 @@ def invert_invasion(
     if not readings.counts.any():
         raise InputError(f"every reading from {log.extent} is clipped; check floor and ceiling")
     space = make_space(readings, bounds, parameters == 2)
-    mud_std = 0.0
-    if hole.rm is None and needs_hole:
-        report("estimating the mud", 0.05)
-        level, mud_std = estimate_mud(readings, space, np.nan_to_num(stated, nan=USUAL_ERROR))
-        readings = replace(readings, rm=level * readings.rm)
-        survey = survey._replace(readings=replace(survey.readings, rm=level * survey.readings.rm))
-        action = (
-            f"estimated as {significant(level)} ohm-m, within a factor of {np.exp(mud_std):.2g}"
-        )
-        action += "; --rm gives it"
-        if level > 3 * usual_mud(readings.values):
-            action += ". So high a value may mean that the curves are --corrected already"
-        notes.append(Note("mud", "its resistivity is not known", action))
+    covariance, rough = np.zeros((2, 2)), np.nan_to_num(stated, nan=USUAL_ERROR)
+    free_hole = hole.diameter is None and any(map(feels_hole, np.array(used)[~filled]))
+    if free_hole or (needs_hole and hole.rm is None):
+        report("estimating the hole" if free_hole else "estimating the mud", 0.05)
+        # A file's mud is often wrong, and an estimated hole must not be made to pay for that.
+        expected = usual_mud(readings.values) if hole.rm is None else 1.0 if rm is None else None
+        estimate = calibrate(readings, space, rough, expected, hole=free_hole)
+        readings, covariance = estimate.applied(readings), estimate.covariance
+        survey = survey._replace(readings=estimate.applied(survey.readings))
+        space = make_space(readings, bounds, parameters == 2)
+        notes += _estimate_notes(readings, covariance, stated_mud=hole.rm is not None)
+    rivals = alternatives(log, found, tools)
+    used = choose_tools(readings, space, rough, {k: rivals.get(k, ()) for k in usable}, notes)
+    readings = replace(readings, tools=used)
+    survey = survey._replace(readings=replace(survey.readings, tools=used))
     fitter = Fitter(readings, space, _errors(readings, space, stated, notes))
     report("fitting", 0.3)
     fit = fitter.refined(step) if method == "refine" else fitter.at_nodes(step)
@@ -146,7 +159,7 @@ def invert_invasion(
         "ceiling": ceilings,
         "archie": _saturation.archie_settings(archie),
     }
-    result = assemble(survey, fitter, fit, mud_std, law, notes, settings)
+    result = assemble(survey, fitter, fit, covariance, law, notes, settings)
     report("done", 1.0)
     return result
 
@@ -171,6 +184,21 @@ def _survey(
     if not fitted.any():
         raise InputError(f"no bed holds a reading of {', '.join(names)}")
     return Survey(log, names, readings, fitted, edges)
+
+
+def _estimate_notes(readings: Readings, covariance: Floats, *, stated_mud: bool) -> Iterator[Note]:
+    mud, hole = np.exp(np.sqrt(covariance.diagonal()))
+    if hole > 1:
+        action = f"estimated as {2e3 * readings.wall[0]:.0f} mm, within a factor of {hole:.3g}"
+        yield Note("hole", "its diameter is not known", action)
+    if mud > 1:
+        level = float(np.median(readings.rm))
+        action = f"estimated as {significant(level)} ohm-m, within a factor of {mud:.2g}"
+        action += "; --rm gives it"
+        if level > 3 * usual_mud(readings.values):
+            action += ". So high a value may mean that the curves are --corrected already"
+        what = "with no hole size it is in doubt" if stated_mud else "its resistivity is not known"
+        yield Note("mud", what, action)
 
 
 def _errors(readings: Readings, space: Space, stated: Floats, notes: list[Note]) -> Floats:

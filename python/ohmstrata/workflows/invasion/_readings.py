@@ -65,7 +65,9 @@ def usable_curves(
         else:
             curves[name] = readings.values, readings.censored
     if all(tools[name].kind == "micro" for name in curves):
-        raise InputError(f"none of {', '.join(tools)} reads beyond the wall from {log.extent}")
+        lost = [str(each) for each in notes if each.where in tools and each.action == "left out"]
+        refusal = f"none of {', '.join(tools)} reads beyond the wall from {log.extent}"
+        raise InputError(". ".join([refusal, *lost[:1]]))
     return curves
 
 
