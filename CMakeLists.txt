@@ -30,7 +30,9 @@ endif()
 add_library(ohmstrata ${library_type}
   cpp/src/media/beds.cpp
   cpp/src/media/halfspace.cpp
+  cpp/src/media/profile.cpp
   cpp/src/media/radial.cpp
+  cpp/src/media/radial_mesh.cpp
   cpp/src/media/rings.cpp
   cpp/src/media/stations.cpp
   cpp/src/media/well.cpp

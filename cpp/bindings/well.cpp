@@ -16,8 +16,7 @@ py::object evaluate_well(const std::vector<Sonde>& sondes, const std::vector<Arr
                          const std::array<Array, 8>& model, double tolerance, unsigned mesh,
                          const std::vector<std::pair<unsigned, std::size_t>>& wrt, double reach) {
   require(depths.size() == sondes.size(), "there must be one array of depths per sonde");
-  require(mesh < 3, "the mesh is not known");
-  const Accuracy accuracy{tolerance, static_cast<Mesh>(mesh)};
+  const Accuracy accuracy{tolerance, Mesh::draft, mesh};
   const Well well{view(model[0]), view(model[1]), view(model[2]), view(model[3]),
                   view(model[4]), view(model[5]), view(model[6]), view(model[7])};
   std::vector<Log> logs;

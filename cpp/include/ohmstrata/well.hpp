@@ -19,13 +19,14 @@
 
 namespace ohmstrata {
 
-// n beds and the n - 1 depths between them. Each of the rest is empty, or has a value per bed.
-//
-// `rxo`, `ri`, `rm` and `diameter` are all empty if there is no borehole. `ri` is a radius; a ring
-// that ends at the wall is absent. With `diameter` but no `rm`, the rock fills the hole.
+// n beds and the n - 1 depths between them. Each of the rest may be empty: `rxo` with `ri`, and
+// `rm` with `diameter`. Otherwise `rxo` and `ri` have the same number of rings for every bed, from
+// the inside out, and the others a value per bed. `ri` is a radius; a ring that ends within the
+// hole is absent.
 struct Well {
   std::span<const double> boundaries, rt, rxo, ri, rm, diameter;
   std::span<const double> anisotropy{};  // sqrt(Rv / Rh) of the rock; the resistivities are Rh
+  // The width of each front over its `ri`, up to 2. Across it ln(resistivity) is linear in radius.
   std::span<const double> ramp{};
 };
 
@@ -35,6 +36,8 @@ enum class Property { rt, rxo, ri, rm, diameter, anisotropy, ramp, base };
 struct Column {
   Property property;
   std::size_t ring = 0;  // of rxo or ri
+
+  bool operator==(const Column&) const = default;
 };
 
 struct Log {
@@ -52,12 +55,13 @@ struct WellLayout {
   std::vector<Column> wrt{};
 };
 
-// 24, 40 and 80 radial modes, whose usual errors are 1e-3, 2e-4 and 2e-5.
+// Their usual errors are 2e-3, 1e-4 and 1e-5.
 enum class Mesh { draft, standard, fine };
 
 struct Accuracy {
   double tolerance = 1e-6;     // of the quadrature, without a borehole
   Mesh mesh = Mesh::standard;  // with one
+  unsigned refinements = 0;    // further steps of that series, to at most four beyond `fine`
 };
 
 // The layout that keeps the beds within `reach` of a reading's sonde; infinity keeps all.

@@ -8,40 +8,63 @@
 
 namespace ohmstrata {
 
-constexpr std::size_t kNoProperty = ~std::size_t{0};
+constexpr std::size_t kNoColumn = ~std::size_t{0};
 
-// The radial problem of each bed, K phi = lambda^2 M phi, in `size` basis functions. Matrices are
-// real, by rows. With a property, each function gives its derivative by that property instead.
+// The radial problem of a bed, K phi = lambda^2 M phi, in banded real matrices, stored whole by
+// rows. For electrodes K = stiffness' resistance^-1 stiffness. For coils K = stiffness + i
+// resistance.
+struct RadialMatrices {
+  double *mass, *stiffness, *resistance;
+  double* trace[2];  // each function on the bed's top and base (rows), in the bed's own
+};
+constexpr std::size_t kRadialMatrices = 5;
+
+// Static, as each instruction set needs its own copy.
+static inline RadialMatrices radial_matrices(double* sets, std::size_t order, std::size_t set) {
+  const std::size_t size = order * order;
+  double* const first = sets + set * kRadialMatrices * size;
+  return {first, first + size, first + 2 * size, {first + 3 * size, first + 4 * size}};
+}
+
+// The bed `offset` below another, or the endless one if there is none.
+static inline std::size_t neighbour(std::size_t bed, std::ptrdiff_t offset, std::size_t beds) {
+  const std::size_t index = bed + static_cast<std::size_t>(offset);
+  return index < beds ? index : bed;
+}
+
 class RadialBasis {
  public:
   virtual ~RadialBasis();
-  // The stiffness has a real and an imaginary part. `source` is each function's value at the sonde.
-  virtual void bed(std::size_t bed, std::size_t property, double* mass, double* stiffness,
-                   double* imaginary, double* source) const = 0;
-  // At the base of bed `upper`, the potential on one side is projected onto the basis of the other.
-  virtual bool projects_downwards(std::size_t upper) const = 0;
-  // The products of the receiving side's functions (rows) with the other's. `varied` is the bed
-  // whose property changes.
-  virtual void overlap(std::size_t upper, std::size_t varied, std::size_t property,
-                       double* matrix) const = 0;
+  // Writes one set of RadialMatrices, and then its derivative by each property. Beyond the size of
+  // the basis, up to `order`, come functions that are coupled to nothing.
+  virtual void assemble(std::size_t bed, std::size_t order, double* sets) const = 0;
+};
+
+// A property that changes a bed's modes: a column of the Jacobian, of the bed `offset` below.
+struct Varied {
+  std::size_t column;
+  std::ptrdiff_t offset;
 };
 
 struct ModesProblem {
-  std::size_t beds;
-  const double* edges;     // beds + 1 depths; the outer two are remote
-  std::size_t size;        // of the basis; a multiple of the widest vector
-  std::size_t properties;  // to differentiate by
-  double omega_mu;         // zero for electrodes
-  double scale;            // turns the sum over modes, or its imaginary part, into the response
-  const RadialBasis* basis;
+  std::size_t beds = 0;
+  const double* edges = nullptr;  // beds + 1 depths; the outer two are remote
+  const double* resistivity = nullptr;
+  double omega_mu = 0;   // zero for electrodes
+  double scale = 1;      // turns the sum over modes, or its imaginary part, into the response
+  std::size_t size = 0;  // the number of modes; a multiple of four
+
+  const RadialBasis* basis = nullptr;
+  std::size_t shared = 0;  // the number of functions on a boundary
+  std::size_t band = 0;    // how far from the diagonal the matrices reach
+  double at_sonde = 0;     // the first function's value there; the others vanish
   // Without a basis each mode is a wavenumber, with the square of its coupling to the sonde.
-  const double* wavenumber;
-  const double* coupling;
-  const double* resistivity;
-  // Of a bed's `columns` in the Jacobian: that of each property, and of its base or kNoProperty.
-  std::size_t columns;
-  const std::size_t* column;
-  std::size_t base_column;
+  const double* wavenumber = nullptr;
+  const double* coupling = nullptr;
+
+  std::size_t columns = 0, base_column = kNoColumn;  // of each bed in the Jacobian
+  const Varied* varied = nullptr;
+  std::size_t properties = 0, moving = 0;  // how many are varied; the last `moving` move the basis
 };
 
 // Turns the responses between patterns into a signal; see `Focuser`.
@@ -71,7 +94,6 @@ class ModesSolver {
  public:
   virtual ~ModesSolver();
   virtual void decompose(std::size_t begin, std::size_t end) = 0;
-  virtual void couple(std::size_t begin, std::size_t end) = 0;
   virtual void eliminate(bool downwards) = 0;
   virtual void close(std::size_t begin, std::size_t end) = 0;
   virtual void read(const ModesReadings& readings) const = 0;

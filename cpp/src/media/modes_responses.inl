@@ -13,7 +13,6 @@ struct Piece {
   std::size_t reading, bed;
   double top, length;
   double share;  // of its pattern's current
-  bool cut;      // whether the segment goes on in the next bed
 };
 
 // Averages of exp(-lambda x) over a piece of some length.
@@ -61,8 +60,8 @@ class Pieces {
           if (from == to ? from < upper : to <= upper) continue;
           const double begin = from > upper ? from : upper,
                        length = (to < lower ? to : lower) - begin;
-          pieces[size++] = {
-              s, r, bed, begin, length, from == to ? s->weight : length / (to - from), to > lower};
+          pieces[size++] = {s,     r,      bed,
+                            begin, length, from == to ? s->weight : length / (to - from)};
         }
       }
     }

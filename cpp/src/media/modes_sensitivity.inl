@@ -3,9 +3,11 @@
 // u is the field of the sonde's currents and v that of its adjoint currents. The signal changes by
 //
 //     - d lambda (integral of u v over the bed)  +  d coupling (each field at the other's sources)
-//     + (each field's flux) dQ (the other's potential), at each boundary,
+//     + (each field's flux) (change of the modes) (the other's potential), at the bed's top and
+//     base,
 //
-// and a boundary's depth enters by the jump of lambda^2 u v - u' v' across it.
+// and a boundary's depth enters by the jump of lambda^2 u v - u' v' across it. These are the exact
+// derivatives of the discrete model.
 
 namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
@@ -30,13 +32,18 @@ class Sensitivity {
   void add(std::size_t first, std::size_t count, const double* weights) {
     first_ = first, count_ = count, weights_ = weights, block_ = 2 * count * width_;
     top_ = pieces_.first_bed, bottom_ = pieces_.last_bed;
+    std::size_t* const row_beds = row_beds_.reserve(2 * count);
     for (std::size_t r = 0; r < count; ++r) {
+      const std::int64_t* const start = readings_.row_start + first + r;
+      row_beds[2 * r] = static_cast<std::size_t>(readings_.first_column[first + r]) / columns_;
+      row_beds[2 * r + 1] =
+          first_bed(r) + static_cast<std::size_t>(start[1] - start[0] - 1) / columns_;
       top_ = first_bed(r) < top_ ? first_bed(r) : top_;
       bottom_ = last_bed(r) > bottom_ ? last_bed(r) : bottom_;
     }
     // The outermost beds feel a change at their far boundaries too.
     top_ -= top_ > 0, bottom_ += bottom_ + 1 < beds_.problem.beds;
-    storage_.reserve(((bottom_ - top_ + 1) * kArrays + 3) * block_);
+    storage_.reserve(((bottom_ - top_ + 1) * kArrays + 4) * block_);
     for (std::size_t index = top_; index <= bottom_; ++index) launch(index);
     spread(kBelow);
     spread(kAbove);
@@ -46,8 +53,16 @@ class Sensitivity {
         array(index, kDown)[k] = a[k] + array(index, kAddedDown)[k];
       for (std::size_t k = 0; k < block_; ++k)
         array(index, kUp)[k] = b[k] + array(index, kAddedUp)[k];
+      select_readings(index, 1);
+      at_boundaries(index);
+      if (!beds_.problem.moving) select_readings(index, 0);
+      if (!properties_ || begin_ == end_) continue;
+      if constexpr (Space::kFull) {
+        through_modes<2>(index, beds_.bed(index).mixing, properties_);
+        if (beds_.problem.moving)
+          through_modes<1>(index, beds_.bed(index).top_mixing, beds_.problem.moving);
+      }
       within_bed(index);
-      if (index > top_) at_boundary(index - 1);
     }
   }
 
@@ -76,22 +91,34 @@ class Sensitivity {
   }
   bool has_sources(std::size_t index) const { return pieces_.begin(index) < pieces_.end(index); }
 
-  std::size_t first_bed(std::size_t r) const {
-    return static_cast<std::size_t>(readings_.first_column[first_ + r]) / columns_;
-  }
-  std::size_t last_bed(std::size_t r) const {
-    const std::int64_t* start = readings_.row_start + first_ + r;
-    return first_bed(r) + static_cast<std::size_t>(start[1] - start[0] - 1) / columns_;
-  }
+  std::size_t first_bed(std::size_t r) const { return row_beds_[2 * r]; }
+  std::size_t last_bed(std::size_t r) const { return row_beds_[2 * r + 1]; }
 
   template <class Change>
   void record(std::size_t r, std::size_t index, std::size_t column, Change change) const {
     const std::int64_t* const start = readings_.row_start + first_ + r;
     const std::int64_t at =
         static_cast<std::int64_t>(index * columns_ + column) - readings_.first_column[first_ + r];
-    if (column == kNoProperty || at < 0 || at >= start[1] - start[0]) return;
+    if (column == kNoColumn || at < 0 || at >= start[1] - start[0]) return;
     readings_.derivatives[start[0] + at] +=
         readings_.factor * beds_.problem.scale * signal_of(sum(change));
+  }
+
+  template <class Change>
+  void record_property(std::size_t r, std::size_t index, std::size_t property,
+                       Change change) const {
+    const Varied& varied = beds_.problem.varied[property];
+    record(r, neighbour(index, varied.offset, beds_.problem.beds), varied.column, change);
+  }
+
+  // Leaves out the first and last readings, if their rows end more than `margin` beds from this
+  // one.
+  void select_readings(std::size_t index, std::size_t margin) {
+    const auto far = [&](std::size_t r) {
+      return index + margin < first_bed(r) || index > last_bed(r) + margin;
+    };
+    for (begin_ = 0; begin_ < count_ && far(begin_);) ++begin_;
+    for (end_ = count_; end_ > begin_ && far(end_ - 1);) --end_;
   }
 
   double weight(const Piece& piece, std::size_t field) const {
@@ -203,7 +230,7 @@ class Sensitivity {
     const V *p1 = array(index, kMomentUp), *q1 = array(index, kMomentDown);
     V* const half = scratch(0);
     for (std::size_t m = 0; m < width_; ++m) half[m] = 0.5 / bed.lambda[m];
-    for (std::size_t r = 0; r < count_; ++r) {
+    for (std::size_t r = begin_; r < end_; ++r) {
       V* const changes = by_property_;
       fill_zero(changes, properties_);
       for (std::size_t m = 0, u = 2 * r * width_, v = u + width_; m < width_; ++m, ++u, ++v) {
@@ -225,81 +252,71 @@ class Sensitivity {
                         bed.by_lambda[k * width_ + m] * product;
         }
       }
-      for (std::size_t k = 0; k < properties_; ++k)
-        record(r, index, beds_.problem.column[k], changes[k]);
+      for (std::size_t k = 0; k < properties_; ++k) record_property(r, index, k, changes[k]);
     }
   }
 
-  void at_boundary(std::size_t upper) {
-    const Bed sides[2] = {beds_.bed(upper), beds_.bed(upper + 1)};
-    const bool down = beds_.projects_downwards(upper);
-    V *const potential[2] = {scratch(0), scratch(1)}, *const flux = scratch(2);
-    for (std::size_t r = 0; r < count_; ++r) {
-      V jump = 0.0;
+  void at_boundaries(std::size_t index) {
+    const Bed bed = beds_.bed(index);
+    for (std::size_t r = begin_; r < end_; ++r) {
       for (std::size_t side = kAbove; side <= kBelow; ++side) {
-        const std::size_t index = upper + side;
-        const Bed& bed = sides[side];
-        const V *toward = array(index, side ? kUp : kDown),
-                *away = array(index, side ? kDown : kUp);
+        const V *toward = array(index, side ? kDown : kUp),
+                *away = array(index, side ? kUp : kDown);
         const V* direct =
-            has_sources(index) ? array(index, side ? kDirectUp : kDirectDown) : nullptr;
+            has_sources(index) ? array(index, side ? kDirectDown : kDirectUp) : nullptr;
+        V *const potential = scratch(side), *const flux = scratch(2 + side), energy = 0.0;
         for (std::size_t m = 0, u = 2 * r * width_; m < width_; ++m, ++u) {
           V arriving[2];
           for (std::size_t f = 0, at = u; f < 2; ++f, at += width_) {
             arriving[f] = toward[at] * bed.decay[m];
             if (direct) arriving[f] = mul_add(bed.coupling[m], direct[at], arriving[f]);
-            potential[side][at] = arriving[f] + away[at];
-            if (side == down) flux[at] = 0.5 * (arriving[f] - away[at]);
+            potential[at] = arriving[f] + away[at];
+            flux[at] = 0.5 * (arriving[f] - away[at]);
           }
-          const V energy = bed.lambda[m] * (arriving[0] * away[u + width_] + away[u] * arriving[1]);
-          jump += side ? energy : -energy;
+          energy += bed.lambda[m] * (arriving[0] * away[u + width_] + away[u] * arriving[1]);
         }
-      }
-      record(r, upper, beds_.problem.base_column, jump);
-    }
-    // A band that straddles the boundary sees the small step that the projection leaves.
-    for (std::size_t k = pieces_.begin(upper); k < pieces_.end(upper); ++k) {
-      const Piece& piece = pieces_[k];
-      for (std::size_t f = 0; f < 2 && piece.cut; ++f) {
-        V step = 0.0;
-        for (std::size_t m = 0, at = (2 * piece.reading + 1 - f) * width_; m < width_; ++m, ++at) {
-          step += sides[0].coupling[m] * potential[0][at] - sides[1].coupling[m] * potential[1][at];
-        }
-        record(piece.reading, upper, beds_.problem.base_column,
-               (weight(piece, f) / piece.length) * step);
+        if (const std::size_t upper = index + side - 1; upper < beds_.problem.beds - 1)
+          record(r, upper, beds_.problem.base_column, side ? -energy : energy);
       }
     }
-    if constexpr (Space::kFull) through_projection(upper, potential[!down], flux);
   }
 
-  // Each field's potential, times dQ, times the other's flux. Their outer product serves every
-  // property, and of a complex result only the imaginary part is wanted: both save multiplications.
-  void through_projection(std::size_t upper, const V* potential, const V* flux) {
+  // Each field's potential, times the change of the modes, times the other's flux. Their outer
+  // product serves every property and both boundaries, and of a complex result only the imaginary
+  // part is wanted: both save multiplications.
+  template <std::size_t kSides>
+  void through_modes(std::size_t index, const V* matrices, std::size_t count) {
     constexpr std::size_t kParts = sizeof(V) / sizeof(Lanes);
-    const std::size_t properties = properties_, matrices = 2 * properties;
-    const V* const by_projection = beds_.bed(upper).by_projection[kAbove];  // then kBelow
-    V* const outer = outer_.reserve(count_ * kRowsInCache * width_);
-    Lanes* const changes = changes_.reserve(count_ * matrices);
-    fill_zero(changes, count_ * matrices);
-    for (std::size_t first = 0; first < space_.n; first += kRowsInCache) {
+    const std::size_t readings = end_ - begin_;
+    V* const outer = outer_.reserve(readings * kRowsInCache * width_);
+    Lanes* const changes = changes_.reserve(readings * count);
+    fill_zero(changes, readings * count);
+    for (std::size_t first = 0; first < beds_.problem.size; first += kRowsInCache) {
       V* next = outer;
-      for (std::size_t u = 0, v = width_; u < block_; u += 2 * width_, v += 2 * width_) {
-        for (std::size_t mode = first; mode < first + kRowsInCache; ++mode) {
-          const V of_u(entry(potential + u, mode)), of_v(entry(potential + v, mode));
-          for (std::size_t m = 0; m < width_; ++m)
-            *next++ = crossed(mul_add(of_u, flux[v + m], of_v * flux[u + m]));
+      for (std::size_t r = begin_; r < end_; ++r, next += kRowsInCache * width_) {
+        const std::size_t u = 2 * r * width_, v = u + width_;
+        for (std::size_t mode = 0; mode < kRowsInCache; ++mode) {
+          V of_u[kSides], of_v[kSides];
+          for (std::size_t side = 0; side < kSides; ++side) {
+            of_u[side] = V(entry(scratch(side) + u, first + mode));
+            of_v[side] = V(entry(scratch(side) + v, first + mode));
+          }
+          const V *const above = scratch(2), *const below = scratch(3);
+          for (std::size_t m = 0; m < width_; ++m) {
+            V total = mul_add(of_u[0], above[v + m], of_v[0] * above[u + m]);
+            if constexpr (kSides == 2)
+              total = mul_add(of_u[1], below[v + m], mul_add(of_v[1], below[u + m], total));
+            next[mode * width_ + m] = crossed(total);
+          }
         }
       }
-      add_inner_products(reinterpret_cast<const Lanes*>(outer), count_,
-                         reinterpret_cast<const Lanes*>(by_projection + first * width_), matrices,
+      add_inner_products(reinterpret_cast<const Lanes*>(outer), readings,
+                         reinterpret_cast<const Lanes*>(matrices + first * width_), count,
                          kRowsInCache * width_ * kParts, space_.size() * kParts, changes);
     }
-    for (std::size_t r = 0; r < count_; ++r) {
-      for (std::size_t side = kAbove; side <= kBelow; ++side) {
-        for (std::size_t k = 0; k < properties; ++k)
-          record(r, upper + side, beds_.problem.column[k],
-                 changes[r * matrices + side * properties + k]);
-      }
+    for (std::size_t r = 0; r < readings; ++r) {
+      for (std::size_t k = 0; k < count; ++k)
+        record_property(begin_ + r, index, properties_ - count + k, changes[r * count + k]);
     }
   }
 
@@ -314,10 +331,11 @@ class Sensitivity {
   const Pieces& pieces_;
   const ModesReadings& readings_;
   std::size_t width_, columns_, properties_;
-  std::size_t first_ = 0, count_ = 0, block_ = 0, top_ = 0, bottom_ = 0;
+  std::size_t first_ = 0, count_ = 0, block_ = 0, top_ = 0, bottom_ = 0, begin_ = 0, end_ = 0;
   const double* weights_ = nullptr;
   Buffer<V> storage_, outer_, by_property_{properties_};
   Buffer<Lanes> changes_;
+  Buffer<std::size_t> row_beds_;
 };
 
 }  // namespace

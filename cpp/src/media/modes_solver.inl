@@ -9,7 +9,6 @@ class Solver final : public ModesSolver {
   explicit Solver(const ModesProblem& problem) : beds_(problem) {}
 
   void decompose(std::size_t begin, std::size_t end) override { beds_.decompose(begin, end); }
-  void couple(std::size_t begin, std::size_t end) override { beds_.couple(begin, end); }
   void eliminate(bool downwards) override { beds_.eliminate(downwards ? kBelow : kAbove); }
   void close(std::size_t begin, std::size_t end) override { beds_.close(begin, end); }
 

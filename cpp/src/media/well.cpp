@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "media/layout.hpp"
+#include "media/profile.hpp"
 #include "media/radial.hpp"
 #include "media/stations.hpp"
 #include "numerics/aligned.hpp"
@@ -42,36 +43,45 @@ class SondeFocusing final : public Focusing {
   Focuser focuser_;
 };
 
+bool all_within(std::span<const double> values, double least, double most) {
+  return std::ranges::all_of(values, [&](double each) { return each >= least && each <= most; });
+}
+
 void validate(const Well& well, std::span<const Log> logs) {
-  const std::size_t beds = well.rt.size(), each = well.rxo.size();
+  const std::size_t beds = well.rt.size();
   require(beds == well.boundaries.size() + 1, "there must be one more resistivity than boundaries");
-  require((each == 0 || each == beds) && well.ri.size() == each &&
-              (well.rm.empty() || well.rm.size() == each) && well.diameter.size() == each,
-          "rxo, ri, rm and diameter must each have a value per bed, or none");
+  const auto per_bed = [&](std::span<const double> values) {
+    return values.empty() || values.size() == beds;
+  };
+  require(well.rxo.size() % beds == 0 && well.ri.size() == well.rxo.size(),
+          "rxo and ri must both have a value per bed and ring, or none");
+  require(per_bed(well.rm) && well.diameter.size() == well.rm.size(),
+          "rm and diameter must both have a value per bed, or none");
   require(all_physical(well.rt) && all_physical(well.rxo) && all_physical(well.rm),
           "resistivities must lie between 1e-30 and 1e30 ohm-m");
   require(all_depths(well.boundaries) &&
               std::ranges::adjacent_find(well.boundaries, std::greater_equal<>()) ==
                   well.boundaries.end(),
           "boundaries must increase, and lie within 1e9 m");
-  require((well.anisotropy.empty() || well.anisotropy.size() == beds) &&
-              std::ranges::all_of(well.anisotropy, [](double a) { return a >= 0.01 && a <= 100; }),
+  require(per_bed(well.anisotropy) && all_within(well.anisotropy, 0.01, 100),
           "anisotropy must have a value per bed, between 0.01 and 100");
-  require(well.ramp.empty(), "a ramp is not available");
+  require(per_bed(well.ramp) && all_within(well.ramp, 0, 2),
+          "ramp must have a value per bed, between 0 and 2");
+  require(all_within(well.ri, 0, 1e3), "ri must lie between 0 and 1000 m");
+  for (std::size_t bed = 0, rings = ring_count(well); bed < beds; ++bed)
+    require(std::ranges::is_sorted(well.ri.subspan(bed * rings, rings)),
+            "ri must not fall from ring to ring");
   double mandrel = 0;
   for (const Log& log : logs) {
     require(log.sonde, "a log needs a sonde");
     require(all_depths(log.depth), "depths must be finite, and within 1e9 m");
-    require(each > 0 || log.sonde->model().design.kind != SondeKind::bands,
-            "a tool on a mandrel needs a borehole");
     mandrel = std::max(mandrel, log.sonde->model().design.radius);
   }
-  for (std::size_t bed = 0; bed < each; ++bed) {
-    require(well.diameter[bed] >= 0.008 && well.diameter[bed] > 2.002 * mandrel,
-            "the hole must be wider than 8 mm and than the tool's mandrel");
-    require(well.ri[bed] >= 0 && well.ri[bed] <= 1e3, "ri must lie between 0 and 1000 m");
-  }
+  require(all_within(well.diameter, std::max(0.008, 2.002 * mandrel), 2e3),
+          "the hole must be wider than 8 mm and than the tool's mandrel");
 }
+
+bool is_radial(const Well& well) { return !well.ri.empty() || !well.diameter.empty(); }
 
 std::vector<Column> columns_of(const WellLayout& layout) {
   if (!layout.wrt.empty()) return layout.wrt;
@@ -84,6 +94,13 @@ std::vector<Column> columns_of(const WellLayout& layout) {
 WellLayout with_rows(WellLayout layout, const Well& well, std::span<const Log> logs, double reach) {
   validate(well, logs);
   require(reach >= 0, "the reach must not be negative or NaN");
+  for (auto column = layout.wrt.begin(); column != layout.wrt.end(); ++column) {
+    const bool ringed = column->property == Property::rxo || column->property == Property::ri;
+    require(column->property >= Property::rt && column->property <= Property::base &&
+                (column->ring == 0 || (ringed && column->ring < ring_count(well))),
+            "a column must name a property, and a ring that the beds have");
+    require(std::find(layout.wrt.begin(), column, *column) == column, "a column is named twice");
+  }
   const auto columns = std::ssize(columns_of(layout));
   const auto edges = well.boundaries;
   for (const Log& log : logs) {
@@ -100,16 +117,18 @@ WellLayout with_rows(WellLayout layout, const Well& well, std::span<const Log> l
   return layout;
 }
 
+// A pad reads the rock at the wall.
 void read_pad(const Well& well, const LogTask& task, std::span<const Column> wrt) {
   for (std::size_t r = 0; r < task.depth.size(); ++r) {
     const auto bed = static_cast<std::size_t>(
         std::ranges::upper_bound(well.boundaries, task.depth[r]) - well.boundaries.begin());
-    const bool ring = has_ring(well, bed);
-    task.values[r] = (ring ? well.rxo : well.rt)[bed];
+    const Profile profile(well, bed);
+    task.values[r] = profile.at(profile.wall()).rock;
     for (std::size_t k = 0; k < wrt.size(); ++k) {
       const auto column = static_cast<std::int64_t>(bed * wrt.size() + k);
-      if (wrt[k].property == (ring ? Property::rxo : Property::rt))
-        task.derivatives[task.row_start[r] + column - task.first_column[r]] = 1;
+      if (wrt[k].property != Property::base)
+        task.derivatives[task.row_start[r] + column - task.first_column[r]] =
+            task.values[r] * profile.change_at_wall(wrt[k]);
     }
   }
 }
@@ -218,39 +237,28 @@ void read_family(const Well& well, std::span<const LogTask> tasks, const Accurac
   edges.push_back(kRemote);
   const double omega_mu = tasks[0].sonde.omega_mu,
                scale = omega_mu > 0 ? -2 / omega_mu : 0.5 / std::numbers::pi;
-  std::vector<Column> felt;
-  std::vector<std::size_t> column;
-  std::size_t base_column = kNoProperty;
-  for (std::size_t k = 0; k < wrt.size(); ++k) {
-    const Property property = wrt[k].property;
-    if (property == Property::base) {
-      base_column = k;
-    } else if (property == Property::rt ||
-               (!well.rxo.empty() && !(property == Property::anisotropy && omega_mu > 0))) {
-      felt.push_back(wrt[k]), column.push_back(k);
-    }
-  }
-  ModesProblem problem{well.rt.size(), edges.data(),  0,          felt.size(), omega_mu,
-                       scale,          nullptr,       nullptr,    nullptr,     well.rt.data(),
-                       wrt.size(),     column.data(), base_column};
-  std::optional<RadialElements> elements;
+  const auto column_of = [&](Property property) {
+    const auto found = std::ranges::find(wrt, property, &Column::property);
+    return found == wrt.end() ? kNoColumn : static_cast<std::size_t>(found - wrt.begin());
+  };
+  ModesProblem problem{well.rt.size(), edges.data(), well.rt.data(), omega_mu, scale};
+  problem.columns = wrt.size(), problem.base_column = column_of(Property::base);
+  std::optional<RadialSplines> splines;
   Rule rule;
-  if (well.rxo.empty()) {
+  const Varied rt{column_of(Property::rt), 0};
+  if (omega_mu > 0 && !is_radial(well)) {
     rule = coil_wavenumbers(well, tasks, accuracy.tolerance);
     problem.size = rule.nodes.size(), problem.wavenumber = rule.nodes.data(),
     problem.coupling = rule.weights.data();
+    problem.varied = &rt, problem.properties = rt.column != kNoColumn;
   } else {
-    problem.basis =
-        &elements.emplace(well, tasks[0].sonde.design.radius, omega_mu, accuracy.mesh, felt);
-    problem.size = elements->size();
+    splines.emplace(well, tasks[0].sonde.design.radius, omega_mu, accuracy, wrt).describe(problem);
   }
 
   const std::unique_ptr<ModesSolver> solver(kernels().make_modes_solver(problem));
   const double per_bed = problem.basis ? 1e5 : 1e3, beds = static_cast<double>(problem.beds);
   parallel_for(problem.beds, per_bed,
                [&](std::size_t begin, std::size_t end) { solver->decompose(begin, end); });
-  parallel_for(problem.beds, per_bed / 4,
-               [&](std::size_t begin, std::size_t end) { solver->couple(begin, end); });
   parallel_for(2, beds * per_bed / 4, [&](std::size_t begin, std::size_t end) {
     for (std::size_t side = begin; side < end; ++side) solver->eliminate(side == 0);
   });
@@ -291,7 +299,7 @@ void convert_signal(const LogTask& task) {
 
 WellLayout well_layout(const Well& well, std::span<const Log> logs, double reach,
                        std::size_t properties) {
-  require(properties >= 1 && properties <= (well.rxo.empty() ? 1 : 5),
+  require(properties >= 1 && properties <= (is_radial(well) ? 5 : 1),
           "properties must be 1, or with a borehole from 1 to 5");
   return with_rows({properties, {0}, {}}, well, logs, reach);
 }
@@ -307,6 +315,9 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
   validate(well, logs);
   require(accuracy.tolerance >= 1e-13 && accuracy.tolerance <= 0.1,
           "the tolerance must lie between 1e-13 and 0.1");
+  require(accuracy.mesh >= Mesh::draft && accuracy.mesh <= Mesh::fine &&
+              accuracy.refinements <= 6 - static_cast<unsigned>(accuracy.mesh),
+          "the mesh is not known");
   std::size_t count = 0;
   for (const Log& log : logs) count += log.depth.size();
   require(readings.size() == count, "the output must hold every reading");
@@ -344,7 +355,7 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
     if (design.kind == SondeKind::coils) induction.push_back(whole);
     const bool centred = design.stations.size() == 1 && design.stations[0].offset == 0;
     const LogTask task = centred ? whole : signals.emplace_back(whole).task();
-    if (design.kind == SondeKind::points && well.rxo.empty()) {
+    if (design.kind == SondeKind::points && !is_radial(well)) {
       read_points(well, task, accuracy.tolerance, wrt);
     } else {
       const auto family = std::ranges::find_if(families, [&](const std::vector<LogTask>& each) {

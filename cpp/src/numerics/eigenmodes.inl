@@ -55,14 +55,13 @@ bool orthogonalise(const Full<V>& space, V* rows, V* scratch) {
     worst = 0;
     for (std::size_t round = 0; round + 1 < n; ++round) {
       V *a, *b;
-      bool turns[256];
       for (std::size_t pair = 0; pair < n / 2; ++pair) {
         partners(round, pair, a, b);
         const Scalar<V> aa = dot(a, a, width), bb = dot(b, b, width), ab = dot(a, b, width);
         const double cosine = squared_size(ab) / ::sqrt(squared_size(aa * bb));
         worst = cosine > worst ? cosine : worst;
-        turns[pair] = cosine > 1e-30;
-        set_entry(first, pair, aa), set_entry(second, pair, bb), set_entry(cross, pair, ab);
+        set_entry(first, pair, aa), set_entry(second, pair, bb),
+            set_entry(cross, pair, cosine > 1e-30 ? ab : 0.0);
       }
       for (std::size_t v = 0; v < half; ++v) {
         // The smaller of the two angles, by way of its double.
@@ -74,7 +73,7 @@ bool orthogonalise(const Full<V>& space, V* rows, V* scratch) {
         cross[v] = 0.0;
       }
       for (std::size_t pair = 0; pair < n / 2; ++pair) {
-        if (!turns[pair]) continue;
+        if (squared_size(entry(second, pair)) == 0) continue;
         partners(round, pair, a, b);
         const V c(entry(first, pair)), s(entry(second, pair));
         for (std::size_t v = 0; v < width; ++v) {
@@ -88,11 +87,11 @@ bool orthogonalise(const Full<V>& space, V* rows, V* scratch) {
   return worst <= 1e-13;
 }
 
-// Overwrites both matrices. Row m of `modes` is phi_m, scaled so that phi' M phi = 1.
+// Takes U, which need not be triangular, and overwrites it and M. Row m of `modes` is phi_m, scaled
+// so that phi' M phi = 1.
 template <class V>
 void eigenmodes(const Full<V>& space, V* stiffness, V* mass, V* lambda, V* modes, V* scratch) {
   const std::size_t width = space.width;
-  cholesky(space, stiffness);
   cholesky(space, mass);
   space.invert(mass);
   // Rotated from the left, the rows of U W^-1 become lambda_m times the unit vectors W phi_m.

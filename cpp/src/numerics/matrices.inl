@@ -83,32 +83,40 @@ inline void add_multiple(V* to, Scalar<V> factor, const V* from, std::size_t cou
   for (std::size_t k = 0; k < count; ++k) to[k] = mul_add(wide, from[k], to[k]);
 }
 
-// Adds the product of row r of `a` with row c of `b` to out[r * columns + c], lane by lane. Rows
-// have `length` vectors, and those of `b` begin `stride` apart. `columns` is even.
-template <std::size_t kRows = 6>
-void add_inner_products(const Lanes* a, std::size_t rows, const Lanes* b, std::size_t columns,
-                        std::size_t length, std::size_t stride, Lanes* out) {
-  for (; rows >= kRows; rows -= kRows, a += kRows * length, out += kRows * columns) {
-    for (std::size_t c = 0; c < columns; c += 2) {
-      Lanes sums[2 * kRows];
-      OHMSTRATA_UNROLL for (std::size_t s = 0; s < 2 * kRows; ++s) {
-        sums[s] = out[s / 2 * columns + c + s % 2];
-      }
-      OHMSTRATA_KEEP_LOOP for (std::size_t k = 0; k < length; ++k) {
-        const Lanes left = b[c * stride + k], right = b[(c + 1) * stride + k];
-        OHMSTRATA_UNROLL for (std::size_t r = 0; r < kRows; ++r) {
-          const Lanes factor = a[r * length + k];
-          sums[2 * r] = mul_add(factor, left, sums[2 * r]);
-          sums[2 * r + 1] = mul_add(factor, right, sums[2 * r + 1]);
-        }
-      }
-      OHMSTRATA_UNROLL for (std::size_t s = 0; s < 2 * kRows; ++s) {
-        out[s / 2 * columns + c + s % 2] = sums[s];
+template <std::size_t kRows, std::size_t kColumns>
+OHMSTRATA_INLINE void add_inner_tile(const Lanes* a, const Lanes* b, std::size_t columns,
+                                     std::size_t length, std::size_t stride, Lanes* out) {
+  Lanes sums[kColumns * kRows];
+  OHMSTRATA_UNROLL for (std::size_t s = 0; s < kColumns * kRows; ++s) {
+    sums[s] = out[s / kColumns * columns + s % kColumns];
+  }
+  OHMSTRATA_KEEP_LOOP for (std::size_t k = 0; k < length; ++k) {
+    OHMSTRATA_UNROLL for (std::size_t r = 0; r < kRows; ++r) {
+      const Lanes factor = a[r * length + k];
+      OHMSTRATA_UNROLL for (std::size_t c = 0; c < kColumns; ++c) {
+        sums[r * kColumns + c] = mul_add(factor, b[c * stride + k], sums[r * kColumns + c]);
       }
     }
   }
-  if constexpr (kRows > 1)
-    add_inner_products<kRows * 2 / 3>(a, rows, b, columns, length, stride, out);
+  OHMSTRATA_UNROLL for (std::size_t s = 0; s < kColumns * kRows; ++s) {
+    out[s / kColumns * columns + s % kColumns] = sums[s];
+  }
+}
+
+// Adds the product of row r of `a` with row c of `b` to out[r * columns + c], lane by lane. Rows
+// have `length` vectors, and those of `b` begin `stride` apart.
+template <std::size_t kRows = 4>
+void add_inner_products(const Lanes* a, std::size_t rows, const Lanes* b, std::size_t columns,
+                        std::size_t length, std::size_t stride, Lanes* out) {
+  for (; rows >= kRows; rows -= kRows, a += kRows * length, out += kRows * columns) {
+    std::size_t c = 0;
+    for (; c + 3 <= columns && c + 4 != columns; c += 3)
+      add_inner_tile<kRows, 3>(a, b + c * stride, columns, length, stride, out + c);
+    for (; c + 2 <= columns; c += 2)
+      add_inner_tile<kRows, 2>(a, b + c * stride, columns, length, stride, out + c);
+    if (c < columns) add_inner_tile<kRows, 1>(a, b + c * stride, columns, length, stride, out + c);
+  }
+  if constexpr (kRows > 1) add_inner_products<kRows - 1>(a, rows, b, columns, length, stride, out);
 }
 
 // Matrices of order n, each row of `width` vectors.
@@ -157,9 +165,11 @@ struct Full {
     }
   }
 
-  // Gauss-Jordan without exchanges: every matrix here has a positive definite symmetric part.
-  void invert(V* matrix) const {
-    for (std::size_t k = 0; k < n; ++k) {
+  // Gauss-Jordan without exchanges: every matrix here has a positive definite symmetric part. Only
+  // the first `order` rows and columns count, and the rest must be zero.
+  void invert(V* matrix, std::size_t order = 0) const {
+    if (!order) order = n;
+    for (std::size_t k = 0; k < order; ++k) {
       V* const pivot = matrix + k * width;
       const Scalar<V> reciprocal = 1.0 / entry(pivot, k);
       V unit = 0.0;
@@ -167,7 +177,7 @@ struct Full {
       const V others = 1.0 - unit;
       pivot[k / kLanes] = mul_add(pivot[k / kLanes], others, unit);
       for (std::size_t v = 0; v < width; ++v) pivot[v] *= V(reciprocal);
-      for (std::size_t r = 0; r < n; ++r) {
+      for (std::size_t r = 0; r < order; ++r) {
         if (r == k) continue;
         V* const row = matrix + r * width;
         const Scalar<V> factor = entry(row, k);
@@ -239,7 +249,7 @@ struct Diagonal {
     }
   }
 
-  void invert(V* matrix) const {
+  void invert(V* matrix, std::size_t = 0) const {
     for (std::size_t v = 0; v < width; ++v) matrix[v] = 1.0 / matrix[v];
   }
 };

@@ -8,8 +8,8 @@ import numpy as np
 from ohmstrata import _core
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError, require_choice
-from ohmstrata.earth._borehole import require_clearance, spread
-from ohmstrata.earth._formation import Formation
+from ohmstrata.earth._borehole import require_clearance
+from ohmstrata.earth._formation import Formation, properties
 from ohmstrata.forward._accuracy import tolerance
 from ohmstrata.forward._beds import TOLERANCES
 from ohmstrata.forward._sondes import sonde
@@ -88,27 +88,7 @@ class WellMedium:
 
 
 def core_beds(formation: Formation, mandrel: float) -> Beds:
-    """Where invasion or a mandrel comes without a borehole, a hole is filled with the rock."""
-    rt, rxo, ri = formation.rt, formation.rxo, formation.ri
-    anisotropy = _NONE if formation.anisotropy is None else formation.anisotropy
-    if formation.borehole is not None:
-        diameter, rm = spread(formation.borehole, rt.size, "beds")
-        require_clearance(diameter, mandrel)
-    elif ri is not None or mandrel:
-        fronts = _NONE if ri is None else ri[formation.invaded]
-        least = fronts[fronts > 0].min(initial=np.inf)
-        diameter, rm = np.full(rt.size, filled_diameter(least, mandrel)), _NONE
-    else:
-        return Beds(formation.boundaries, rt, anisotropy=anisotropy)
-    if rxo is None or ri is None:
-        rxo, ri = rt, diameter / 2
-    ramp = _NONE if formation.ramp is None else formation.ramp
-    return Beds(formation.boundaries, rt, rxo.ravel(), ri.ravel(), rm, diameter, anisotropy, ramp)
-
-
-def filled_diameter(least_ri: float, mandrel: float) -> float:
-    """A size for a hole that is only there for the mesh's sake."""
-    if least_ri < max(1.05 * mandrel, 0.01):
-        raise InputError(f"ri is {least_ri:g} m; it must reach beyond the tool")
-    usual = 2 * max(0.1, 1.5 * mandrel)
-    return usual if least_ri > 0.6 * usual else least_ri + mandrel
+    held = properties(formation)
+    if "diameter" in held:
+        require_clearance(held["diameter"], mandrel)
+    return Beds(formation.boundaries, **{name: each.ravel() for name, each in held.items()})

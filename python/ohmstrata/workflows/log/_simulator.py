@@ -10,7 +10,7 @@ from scipy import sparse
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.forward._beds import BedsMedium
 from ohmstrata.forward._matrices import fold_columns
-from ohmstrata.forward._well import Beds, WellMedium, filled_diameter
+from ohmstrata.forward._well import Beds, WellMedium
 from ohmstrata.instruments._tool import Tool, is_unfocused, mandrel_radius
 from ohmstrata.inverse._rows import Bordered
 from ohmstrata.workflows.log._estimate import Estimate, Layout, zoned
@@ -53,7 +53,7 @@ class Simulator:
         self._hole, self._tools, self._accuracy = hole, tools, accuracy
         if hole is None:
             settings = ["filled" if mandrel_radius(each) else "beds" for each in tools]
-            size = filled_diameter(np.inf, max(map(mandrel_radius, tools)))
+            size = 2 * max(0.1, 1.5 * max(map(mandrel_radius, tools)))
             self.diameter = self.rm = np.full(boundaries.size + 1, size)
         else:
             settings = ["filled" if flag else "hole" for flag in hole.corrected]

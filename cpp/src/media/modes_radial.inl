@@ -1,0 +1,224 @@
+// A bed's radial modes, and how each property changes them.
+
+namespace ohmstrata::OHMSTRATA_LEVEL {
+namespace {
+
+enum Side : std::size_t { kAbove, kBelow };
+
+// Rows over the modes, and matrices between them; see modes_beds.inl.
+template <class V>
+struct ModalBed {
+  V *lambda, *coupling, *decay, *scale;  // decay is exp(-lambda thickness); scale sqrt(2 lambda)
+  V *reflection[2], *transmission[2];    // at the boundary on each Side
+  V* trace[2];                           // the modes' amplitudes in each function on that boundary
+  V* echo;                               // sums the reflections of a source within the bed
+  V *by_lambda, *by_coupling;            // per property
+  V* mixing;      // per property: turns the amplitudes of a potential at the base into their change
+  V* top_mixing;  // per property that moves the basis: what to add to that at the top
+};
+
+template <class V>
+class RadialModes {
+ public:
+  RadialModes(const ModesProblem& problem, const Full<V>& space)
+      : problem_(problem),
+        space_(space),
+        n_(space.n),
+        width_(space.width),
+        sets_((1 + problem.properties) * kRadialMatrices * n_ * n_),
+        work_(kArrays * space.size()) {}
+
+  void find(std::size_t index, const ModalBed<V>& bed) {
+    problem_.basis->assemble(index, n_, sets_);
+    const RadialMatrices own = radial_matrices(sets_, n_, 0);
+    solve(index, own, bed);
+    space_.transpose(work(kModes), work(kColumns));
+    for (std::size_t v = 0; v < width_; ++v) {
+      bed.scale[v] = root(2.0 * bed.lambda[v]);
+      bed.coupling[v] = problem_.at_sonde * work(kColumns)[v];
+    }
+    banded(own.mass, work(kColumns), work(kAmplitudes));
+    space_.scale(work(kAmplitudes), 1, nullptr, bed.scale, 0, work(kAmplitudes));
+    for (std::size_t side = kAbove; side <= kBelow; ++side) trace(own.trace[side], bed.trace[side]);
+    if (problem_.properties) differentiate(own, bed);
+  }
+
+ private:
+  static constexpr bool kCoils = sizeof(V) > sizeof(Lanes);
+
+  // kModes has a mode in each row and kColumns in each column. kCurrents and kCurrentColumns are
+  // the same of their radial currents. kAmplitudes has those of each basis function, and kSquares
+  // is a row of eigenvalues.
+  enum Array : std::size_t {
+    kModes,
+    kColumns,
+    kCurrents,
+    kCurrentColumns,
+    kAmplitudes,
+    kSquares,
+    kFactor,
+    kMass,
+    kStiffness,
+    kScratch,
+    kTopInverse,
+    kBaseInverse,
+    kArrays
+  };
+  V* work(std::size_t which) const { return work_ + which * space_.size(); }
+
+  static V complex_of(Lanes real, [[maybe_unused]] Lanes imaginary) {
+    if constexpr (kCoils) {
+      return {real, imaginary};
+    } else {
+      return real;
+    }
+  }
+  void read(const double* real, const double* imaginary, V* out) const {
+    for (std::size_t k = 0; k < space_.size(); ++k)
+      out[k] = complex_of(load(real + k * kLanes),
+                          imaginary ? load(imaginary + k * kLanes) : Lanes(0.0));
+  }
+
+  // out = matrix x rows, for a matrix that reaches `below` and `above` its diagonal.
+  void banded(const double* matrix, const V* rows, V* out, std::size_t below,
+              std::size_t above) const {
+    for (std::size_t r = 0; r < n_; ++r, matrix += n_, out += width_) {
+      const std::size_t first = r > below ? r - below : 0,
+                        end = r + above < n_ ? r + above + 1 : n_;
+      for (std::size_t v = 0; v < width_; ++v) {
+        V total = 0.0;
+        for (std::size_t c = first; c < end; ++c) total += matrix[c] * rows[c * width_ + v];
+        out[v] = total;
+      }
+    }
+  }
+  void banded(const double* matrix, const V* rows, V* out) const {
+    banded(matrix, rows, out, problem_.band, problem_.band);
+  }
+  void trace(const double* functions, V* out) const {
+    banded(functions, work(kAmplitudes), out, 0, problem_.size - problem_.shared);
+  }
+
+  void solve(std::size_t index, const RadialMatrices& own, const ModalBed<V>& bed) const {
+    V *const mass = work(kMass), *const stiffness = work(kStiffness), *const factor = work(kFactor);
+    read(own.mass, nullptr, mass);
+    read(own.stiffness, kCoils ? own.resistance : nullptr, stiffness);
+    // Without the formation's own wavenumber the problem is nearly real, and the far modes differ.
+    const V shift = complex_of(0.0, problem_.omega_mu / problem_.resistivity[index]);
+    if constexpr (kCoils) {
+      for (std::size_t k = 0; k < space_.size(); ++k) stiffness[k] -= shift * mass[k];
+      cholesky(space_, stiffness);
+    } else {
+      read(own.resistance, nullptr, factor);
+      cholesky(space_, factor);
+      divide_by_factor<true>(stiffness);
+    }
+    eigenmodes(space_, stiffness, mass, bed.lambda, work(kModes), work(kScratch));
+    for (std::size_t v = 0; v < width_; ++v) {
+      work(kSquares)[v] = bed.lambda[v] * bed.lambda[v];
+      bed.lambda[v] = root(work(kSquares)[v] + shift);
+    }
+  }
+
+  // From the left, by the resistance's Cholesky factor or its transpose.
+  template <bool kTransposed>
+  void divide_by_factor(V* rows) const {
+    const V* const factor = work(kFactor);
+    for (std::size_t done = 0; done < n_; ++done) {
+      const std::size_t r = kTransposed ? done : n_ - 1 - done;
+      V* const row = rows + r * width_;
+      for (std::size_t k = 1; k < problem_.band && k <= done; ++k) {
+        const std::size_t c = kTransposed ? r - k : r + k;
+        add_multiple(row,
+                     -(kTransposed ? entry(factor + c * width_, r) : entry(factor + r * width_, c)),
+                     rows + c * width_, width_);
+      }
+      const V reciprocal(1.0 / entry(factor + r * width_, r));
+      for (std::size_t v = 0; v < width_; ++v) row[v] *= reciprocal;
+    }
+  }
+
+  void differentiate(const RadialMatrices& own, const ModalBed<V>& bed) const {
+    if constexpr (!kCoils) {
+      banded(own.stiffness, work(kColumns), work(kCurrentColumns));
+      divide_by_factor<true>(work(kCurrentColumns));
+      divide_by_factor<false>(work(kCurrentColumns));
+      space_.transpose(work(kCurrentColumns), work(kCurrents));
+    }
+    // From the amplitudes on a boundary back to the functions there.
+    for (std::size_t side = kAbove; side <= kBelow && problem_.moving; ++side) {
+      space_.transpose(bed.trace[side], work(kScratch));
+      space_.product(bed.trace[side], work(kScratch), work(kMass));
+      space_.invert(work(kMass), problem_.shared);
+      space_.product(work(kScratch), work(kMass), work(kTopInverse + side));
+    }
+    for (std::size_t p = 0, still = problem_.properties - problem_.moving; p < problem_.properties;
+         ++p) {
+      const RadialMatrices change = radial_matrices(sets_, n_, 1 + p);
+      in_modes(change, p >= still);
+      V* const mixing = bed.mixing + p * space_.size();
+      perturb(bed, p, mixing);
+      if (p < still) continue;
+      V* const top_mixing = bed.top_mixing + (p - still) * space_.size();
+      trace(change.trace[kAbove], work(kScratch));
+      space_.product(work(kTopInverse), work(kScratch), top_mixing);
+      trace(change.trace[kBelow], work(kScratch));
+      space_.product(work(kBaseInverse), work(kScratch), work(kMass));
+      for (std::size_t k = 0; k < space_.size(); ++k)
+        mixing[k] += work(kMass)[k], top_mixing[k] -= work(kMass)[k];
+    }
+  }
+
+  // Leaves the changes of K and M between modes in kStiffness and kMass.
+  void in_modes(const RadialMatrices& change, bool moves) const {
+    V *const mass = work(kMass), *const stiffness = work(kStiffness),
+             *const scratch = work(kScratch);
+    if constexpr (kCoils) {
+      banded(change.resistance, work(kColumns), scratch);
+      for (std::size_t k = 0; k < space_.size(); ++k) scratch[k] = {-scratch[k].im, scratch[k].re};
+      space_.product(work(kModes), scratch, stiffness);
+      fill_zero(mass, space_.size());
+    } else {
+      banded(change.resistance, work(kCurrentColumns), scratch, problem_.band - 1,
+             problem_.band - 1);
+      for (std::size_t k = 0; k < space_.size(); ++k) scratch[k] = -scratch[k];
+      space_.product(work(kCurrents), scratch, stiffness);
+      if (moves) {
+        banded(change.stiffness, work(kColumns), scratch);
+        space_.product(work(kCurrents), scratch, mass);
+        space_.transpose(mass, scratch);
+        for (std::size_t k = 0; k < space_.size(); ++k) stiffness[k] += mass[k] + scratch[k];
+      }
+      banded(change.mass, work(kColumns), scratch);
+      space_.product(work(kModes), scratch, mass);
+    }
+  }
+
+  // First-order perturbation of the eigenproblem.
+  void perturb(const ModalBed<V>& bed, std::size_t p, V* mixing) const {
+    const V *const mass = work(kMass), *const stiffness = work(kStiffness),
+                   *const squares = work(kSquares);
+    V* const gap = work(kScratch);
+    for (std::size_t m = 0; m < n_; ++m) {
+      const V own(entry(squares, m)), per_scale(1.0 / entry(bed.scale, m));
+      V* const row = mixing + m * width_;
+      for (std::size_t v = 0; v < width_; ++v) gap[v] = squares[v] - own;
+      set_entry(gap, m, 1.0);
+      for (std::size_t v = 0, at = m * width_; v < width_; ++v, ++at)
+        row[v] = (stiffness[at] - own * mass[at]) / gap[v];
+      set_entry(bed.by_lambda + p * width_, m, entry(row, m) / (2.0 * entry(bed.lambda, m)));
+      set_entry(row, m, 0.5 * entry(mass + m * width_, m));
+      set_entry(bed.by_coupling + p * width_, m, -dot<V>(row, bed.coupling, width_));
+      for (std::size_t v = 0; v < width_; ++v) row[v] *= per_scale * bed.scale[v];
+    }
+  }
+
+  const ModesProblem& problem_;
+  const Full<V>& space_;
+  std::size_t n_, width_;
+  Buffer<double> sets_;
+  Buffer<V> work_;
+};
+
+}  // namespace
+}  // namespace ohmstrata::OHMSTRATA_LEVEL
