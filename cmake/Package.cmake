@@ -5,6 +5,7 @@ include(GNUInstallDirs)
 target_sources(ohmstrata PRIVATE
   cpp/src/c/boundary.cpp
   cpp/src/c/log.cpp
+  cpp/src/c/model.cpp
   cpp/src/c/rings.cpp
   cpp/src/c/sounding.cpp
   cpp/src/sondes/notation.cpp

@@ -14,6 +14,9 @@ import numpy as np
 import pytest
 
 import ohmstrata as oh
+from ohmstrata.earth._formation import properties
+from ohmstrata.earth._properties import PROPERTIES
+from ohmstrata.forward._medium import Simulator
 from ohmstrata.instruments._catalogue import _NAMES
 
 Size = ctypes.c_size_t
@@ -107,6 +110,30 @@ def test_catalogue_in_a_borehole(library, level, accuracy):
     arguments = [formation_struct(*arrays), Size(5), ctypes.c_double(np.inf)]
     with handle(library, "log", *named(CATALOGUE), Size(2), depth, level) as made:
         assert_same(linearize(library, "log", made, arguments, expected), expected, 1e-6)
+
+
+def test_a_model_by_names(library):
+    tools, depth = ["SN", "LLD", "ILD"], np.array([-0.7, 0.4])
+    zones = {"rxo": [[6, 2], [12, 5]], "ri": [[0.3, 0.4], [0.4, 0.7]], "ramp": [0.2, 0.3]}
+    hole = oh.Borehole([0.2, 0.24], [0.5, 0.6])
+    formation = oh.Formation([0], [4, 50], anisotropy=[2, 1.2], borehole=hole, **zones)
+    given = {**properties(formation), "boundaries": formation.boundaries}
+    assert given.keys() > PROPERTIES.keys()
+    readings, jacobian = Simulator([oh.tool(each) for each in tools]).linearize(
+        formation, [depth] * 3, wrt=list(given)
+    )
+    expected = readings, jacobian.toarray()
+    with (
+        handle(library, "log", *named(tools), Size(2), depth, 0) as log,
+        handle(library, "model", Size(2)) as model,
+    ):
+        for name, values in given.items():
+            call(library, "model_set", model, name.encode(), values, Size(values.size))
+        results = [np.full(each.shape, np.nan) for each in expected]
+        sized = [part for each in results for part in (each, Size(each.size))]
+        reach = ctypes.c_double(np.inf)
+        call(library, "log_linearize_model", log, model, *named(given), reach, *sized)
+    assert_same(results, expected, 1e-6)
 
 
 def notations():

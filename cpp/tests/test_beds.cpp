@@ -124,3 +124,25 @@ TEST(a_layout_of_other_readings_is_refused) {
   longer.row_start.back() += 2;
   expect_refusal("layout", [&] { derivatives_of(kNormal, longer); });
 }
+
+TEST(derivatives_in_anisotropic_beds_match_differences) {
+  // Down the well: resistivity, anisotropy, base.
+  const Values model{4, 2, 5, 60, 1, 8, 3, 1.5, 9.5, 25, 0.8};
+  for (const Sonde& sonde : {kNormal, kIdealLateral}) {
+    const Values depth{3.1, 5.1, 7.2, 9.4, 12};
+    const Curve curve{sonde, depth};
+    Values jacobian(depth.size() * model.size());
+    const auto run = [&](const Values& values) {
+      Values parts[3], readings(depth.size());
+      for (std::size_t k = 0; k < values.size(); ++k) parts[k % 3].push_back(values[k]);
+      const Beds beds{parts[0], parts[2], parts[1]};
+      const Quadrature quadrature{Quadrature::Method::tuned, 1e-12};
+      if (&values != &model) return simulate(beds, {&curve, 1}, quadrature, readings), readings;
+      const JacobianLayout layout = jacobian_layout(beds, {&curve, 1}, kInfinity, true, true);
+      linearize(beds, {&curve, 1}, quadrature, layout, readings, jacobian);
+      return readings;
+    };
+    run(model);
+    expect_jacobian(run, Values(model), jacobian, 1e-5);
+  }
+}

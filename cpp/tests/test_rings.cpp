@@ -89,3 +89,18 @@ TEST(bad_input_is_refused) {
   expect_refusal("outputs", [&] { medium.evaluate(2, Values{1, 2}, Values{0.1}, one); });
   expect_refusal("outputs", [&] { medium.evaluate(2, Values{1, 2}, Values{0.1}, seven, one); });
 }
+
+TEST(derivatives_in_anisotropic_rock_match_differences) {
+  const RingsMedium& medium = every_kind();
+  const auto run = [&](const Values& model, std::span<double> jacobian = {}) {
+    const std::span<const double> all = model;
+    Values readings(medium.size());
+    medium.evaluate(3, all.first(3), all.subspan(3, 2), all.last(1), readings, jacobian);
+    return readings;
+  };
+  const Values model{0.5, 8, 40, 0.1, 0.6, 1.8};
+  Values jacobian(medium.size() * model.size(), kNan);
+  run(model, jacobian);
+  expect_jacobian(run, model, jacobian, 1e-4);
+  expect_refusal("anisotropy", [&] { run({0.5, 8, 40, 0.1, 0.6, kNan}); });
+}

@@ -144,6 +144,45 @@ OHMSTRATA_API ohmstrata_status ohmstrata_log_layout(const ohmstrata_log* log,
                                                     size_t* row_start, size_t row_start_size,
                                                     size_t* first_column, size_t first_column_size);
 
+/* Models: beds whose properties go by name, so that more can be added. Unlike the other handles a
+ * model can be changed; no thread may use one while another sets it. */
+
+typedef struct ohmstrata_model ohmstrata_model;
+
+OHMSTRATA_API ohmstrata_status ohmstrata_model_create(size_t beds, ohmstrata_model** model);
+OHMSTRATA_API void ohmstrata_model_destroy(ohmstrata_model* model);
+
+/* Copies one property's values; a size of zero removes it. They are checked when the model is used.
+ *
+ *   "boundaries"      [beds - 1], increasing
+ *   "rt"              [beds], along the bedding; this and the boundaries are needed
+ *   "rxo", "ri"       [beds][rings], from the inside out; `ri` is a ring's outer radius. A ring
+ * that a bed lacks has the `ri` of the one inside it, or 0, and the resistivity of what lies
+ * outside it "anisotropy"      [beds], sqrt(Rv / Rh) of the bed and its rings; 1 unless set "ramp"
+ * [beds], the width of each front over its `ri`, up to 2; 0 unless set "rm", "diameter"  [beds];
+ * without them the rock reaches the tool */
+OHMSTRATA_API ohmstrata_status ohmstrata_model_set(ohmstrata_model* model, const char* name,
+                                                   const double* values, size_t values_size);
+
+/* As ohmstrata_log_simulate. */
+OHMSTRATA_API ohmstrata_status ohmstrata_log_simulate_model(const ohmstrata_log* log,
+                                                            const ohmstrata_model* model,
+                                                            double* readings, size_t readings_size);
+
+/* As ohmstrata_log_linearize, but each bed has a column for each of the properties named in `wrt`,
+ * in that order, and for "rxo" and "ri" one per ring. "boundaries" is the bed's base, and zero for
+ * the last bed. With a reach of INFINITY `jacobian` is [tool_count][depth_count][beds][columns]. */
+OHMSTRATA_API ohmstrata_status ohmstrata_log_linearize_model(
+    const ohmstrata_log* log, const ohmstrata_model* model, size_t wrt_count,
+    const char* const* wrt, double reach, double* readings, size_t readings_size, double* jacobian,
+    size_t jacobian_size);
+
+/* As ohmstrata_log_layout, for those columns. */
+OHMSTRATA_API ohmstrata_status
+ohmstrata_log_layout_model(const ohmstrata_log* log, const ohmstrata_model* model, size_t wrt_count,
+                           const char* const* wrt, double reach, size_t* row_start,
+                           size_t row_start_size, size_t* first_column, size_t first_column_size);
+
 #ifdef __cplusplus
 }
 #endif

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "c/boundary.hpp"
+#include "c/model.hpp"
 #include "ohmstrata/well.hpp"
 
 using namespace ohmstrata;
@@ -30,19 +31,52 @@ Well as_well(const ohmstrata_formation& given) {
           {given.diameter, each}};
 }
 
-// A handle's tools in one formation.
-struct Run {
+// A handle's tools in one formation. `wrt` is whatever well_layout takes.
+class Run {
+ public:
+  Run(const ohmstrata_log& log, const Well& well)
+      : accuracy_(log.accuracy),
+        well_(well),
+        count_(elements({log.sondes.size(), log.depth.size()})) {
+    for (const Sonde& sonde : log.sondes) logs_.push_back({&sonde, log.depth});
+  }
   Run(const ohmstrata_log* log, const ohmstrata_formation* formation)
-      : accuracy(pointee("log", log).accuracy),
-        well(as_well(pointee("formation", formation))),
-        readings(elements({log->sondes.size(), log->depth.size()})) {
-    for (const Sonde& sonde : log->sondes) logs.push_back({&sonde, log->depth});
+      : Run(pointee("log", log), as_well(pointee("formation", formation))) {}
+  Run(const ohmstrata_log* log, const ohmstrata_model* model)
+      : Run(pointee("log", log), pointee("model", model).well()) {}
+
+  void simulate(double* readings, size_t readings_size) const {
+    const auto values = output("readings", readings, readings_size, count_);
+    evaluate(well_, logs_, accuracy_, values);
+    require_finite("readings", values);
   }
 
-  Accuracy accuracy;
-  Well well;
-  std::size_t readings;
-  std::vector<Log> logs;
+  void linearize(const auto& wrt, double reach, double* readings, size_t readings_size,
+                 double* jacobian, size_t jacobian_size) const {
+    const auto values = output("readings", readings, readings_size, count_);
+    const WellLayout layout = well_layout(well_, logs_, reach, wrt);
+    const auto derivatives = output("jacobian", jacobian, jacobian_size,
+                                    elements({static_cast<std::size_t>(layout.row_start.back())}));
+    evaluate(well_, logs_, accuracy_, values, &layout, derivatives);
+    require_finite("readings", values);
+    require_finite("jacobian", derivatives);
+  }
+
+  void lay_out(const auto& wrt, double reach, size_t* row_start, size_t row_start_size,
+               size_t* first_column, size_t first_column_size) const {
+    const auto starts = output("row_start", row_start, row_start_size, count_ + 1);
+    const auto columns = output("first_column", first_column, first_column_size, count_);
+    const WellLayout layout = well_layout(well_, logs_, reach, wrt);
+    const auto as_size = [](std::int64_t index) { return static_cast<std::size_t>(index); };
+    std::ranges::transform(layout.row_start, starts.begin(), as_size);
+    std::ranges::transform(layout.first_column, columns.begin(), as_size);
+  }
+
+ private:
+  Accuracy accuracy_;
+  Well well_;
+  std::size_t count_;
+  std::vector<Log> logs_;
 };
 
 }  // namespace
@@ -66,12 +100,7 @@ void ohmstrata_log_destroy(ohmstrata_log* log) { delete log; }
 ohmstrata_status ohmstrata_log_simulate(const ohmstrata_log* log,
                                         const ohmstrata_formation* formation, double* readings,
                                         size_t readings_size) {
-  return guarded([&] {
-    const Run run(log, formation);
-    const auto values = output("readings", readings, readings_size, run.readings);
-    evaluate(run.well, run.logs, run.accuracy, values);
-    require_finite("readings", values);
-  });
+  return guarded([&] { Run(log, formation).simulate(readings, readings_size); });
 }
 
 ohmstrata_status ohmstrata_log_linearize(const ohmstrata_log* log,
@@ -80,13 +109,7 @@ ohmstrata_status ohmstrata_log_linearize(const ohmstrata_log* log,
                                          double* jacobian, size_t jacobian_size) {
   return guarded([&] {
     const Run run(log, formation);
-    const auto values = output("readings", readings, readings_size, run.readings);
-    const WellLayout layout = well_layout(run.well, run.logs, reach, properties);
-    const auto derivatives = output("jacobian", jacobian, jacobian_size,
-                                    elements({static_cast<std::size_t>(layout.row_start.back())}));
-    evaluate(run.well, run.logs, run.accuracy, values, &layout, derivatives);
-    require_finite("readings", values);
-    require_finite("jacobian", derivatives);
+    run.linearize(properties, reach, readings, readings_size, jacobian, jacobian_size);
   });
 }
 
@@ -96,11 +119,35 @@ ohmstrata_status ohmstrata_log_layout(const ohmstrata_log* log,
                                       size_t* first_column, size_t first_column_size) {
   return guarded([&] {
     const Run run(log, formation);
-    const auto starts = output("row_start", row_start, row_start_size, run.readings + 1);
-    const auto columns = output("first_column", first_column, first_column_size, run.readings);
-    const WellLayout layout = well_layout(run.well, run.logs, reach, properties);
-    const auto as_size = [](std::int64_t index) { return static_cast<std::size_t>(index); };
-    std::ranges::transform(layout.row_start, starts.begin(), as_size);
-    std::ranges::transform(layout.first_column, columns.begin(), as_size);
+    run.lay_out(properties, reach, row_start, row_start_size, first_column, first_column_size);
+  });
+}
+
+ohmstrata_status ohmstrata_log_simulate_model(const ohmstrata_log* log,
+                                              const ohmstrata_model* model, double* readings,
+                                              size_t readings_size) {
+  return guarded([&] { Run(log, model).simulate(readings, readings_size); });
+}
+
+ohmstrata_status ohmstrata_log_linearize_model(const ohmstrata_log* log,
+                                               const ohmstrata_model* model, size_t wrt_count,
+                                               const char* const* wrt, double reach,
+                                               double* readings, size_t readings_size,
+                                               double* jacobian, size_t jacobian_size) {
+  return guarded([&] {
+    const Run run(log, model);
+    run.linearize(model->columns(wrt_count, wrt), reach, readings, readings_size, jacobian,
+                  jacobian_size);
+  });
+}
+
+ohmstrata_status ohmstrata_log_layout_model(const ohmstrata_log* log, const ohmstrata_model* model,
+                                            size_t wrt_count, const char* const* wrt, double reach,
+                                            size_t* row_start, size_t row_start_size,
+                                            size_t* first_column, size_t first_column_size) {
+  return guarded([&] {
+    const Run run(log, model);
+    run.lay_out(model->columns(wrt_count, wrt), reach, row_start, row_start_size, first_column,
+                first_column_size);
   });
 }
