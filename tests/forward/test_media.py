@@ -133,6 +133,12 @@ def test_a_step_has_a_derivative_by_its_ramp():
     assert_allclose((soft - readings) / 1e-4, slope[..., 0], rtol=2e-3, atol=1e-3)
 
 
+def test_a_step_at_the_wall_is_no_invasion():
+    at_wall = oh.Formation(None, 40, rxo=6, ri=0.1, ramp=0, borehole=HOLE)
+    expected = oh.simulate_log(oh.Formation(None, 40, borehole=HOLE), ALL, 0)
+    assert_allclose(oh.LogOperator(ALL, 0).linearize(at_wall)[0], expected, rtol=1e-12)
+
+
 def test_a_ring_that_is_not_there_changes_nothing():
     for rxo in ([np.nan, 2], [2, np.nan]):
         padded = oh.Formation(None, 40, rxo=[rxo], ri=0.5, ramp=0.8, borehole=HOLE)

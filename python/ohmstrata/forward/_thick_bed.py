@@ -103,8 +103,9 @@ class RingsMedium:
         # A ring with neither width nor contrast is one that the bed lacks.
         wide = ri[0].real > np.r_[wall[0], ri[0]][:-1].real
         present = wide | (np.diff(np.r_[rxo[0], rt[0]].real) != 0)
-        ramped = "ramp" in wrt or ("ramp" in bed and bed["ramp"].real.any())
-        if ramped and present.any():
+        soft = "ramp" in bed and bed["ramp"].real.any()
+        present &= soft | (ri[0].real > wall[0].real)
+        if (soft or "ramp" in wrt) and present.any():
             profile = Profile(rt, rxo[:, present], ri[:, present], bed["ramp"] + _SHARPEST)
             shares = {self._steps: 4 / 3, self._steps // 2: -1 / 3}
             rings = [(share, profile.staircase(wall, steps)) for steps, share in shares.items()]
