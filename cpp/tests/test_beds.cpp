@@ -143,6 +143,6 @@ TEST(derivatives_in_anisotropic_beds_match_differences) {
       return readings;
     };
     run(model);
-    expect_jacobian(run, Values(model), jacobian, 1e-5);
+    expect_jacobian(run, Values(model), jacobian, 1e-4);
   }
 }

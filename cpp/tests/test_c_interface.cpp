@@ -188,9 +188,9 @@ TEST(bad_formations_are_refused) {
 
 TEST(a_result_that_is_not_finite_is_no_success) {
   const Handles h;
-  const double rt = 1e30, rxo = 1e-30, ri = 0.5, rm = 1e30, diameter = 0.2;
-  const ohmstrata_formation formation{1, nullptr, &rt, &rxo, &ri, &rm, &diameter};
-  double readings[4];
-  expect(ohmstrata_log_simulate(h.log, &formation, readings, 4) == OHMSTRATA_NOT_FINITE);
+  const double resistivity[] = {1e30, 1e30, 1}, radius[] = {1e4, 1e4};
+  double readings[2];
+  expect(ohmstrata_rings_simulate(h.rings, 1, 3, resistivity, radius, readings, 2) ==
+         OHMSTRATA_NOT_FINITE);
   expect_words(ohmstrata_last_error(), "is not finite");
 }

@@ -78,6 +78,8 @@ def test_the_cheapest_medium_is_chosen(formation, names, chosen):
         (SHALY, UNFOCUSED[::2], ["boundaries", "anisotropy", "rt"]),
         (anisotropic(STEP, 2.5), ALL, ["anisotropy", "rt", "rxo", "ri", "diameter", "rm"]),
         (STEP, ALL, ["anisotropy"]),
+        (anisotropic(SOFT_ANNULUS, 1.5), ALL, ["ri", "ramp", "rxo", "rt"]),
+        (CUT_RAMP, ALL, ["ri", "ramp", "rxo", "rt", "diameter"]),
         (STEP, ALL, ["diameter", "ri", "boundaries", "rt", "rm", "rxo"]),
         (oh.Formation(None, 5, borehole=HOLE), ALL, ["rxo", "rt", "diameter"]),
     ],
@@ -124,6 +126,14 @@ def test_a_ramp_is_the_limit_of_thin_rings(formation):
     points = [ALL.index(name) for name in ("SN", "LAT", "LL7", "ILD")]
     assert_allclose(oh.simulate_log(formation, ALL, 0)[points, 0], thin[points], rtol=2e-5)
     assert_allclose(oh.simulate_log(formation, ALL, 0, accuracy="high")[:, 0], thin, rtol=2e-6)
+
+
+def test_a_tolerance_beyond_the_rings_medium_is_passed_on():
+    def chosen(names, formation, accuracy):
+        return type(simulator(names, accuracy)[0].medium(formation)).__name__
+
+    assert chosen(["SN"], RAMP, 1e-5) == chosen(["LLS"], STEP, 5e-3) == "RingsMedium"
+    assert chosen(["SN"], RAMP, 1e-7) == chosen(["LLS"], STEP, 5e-4) == "WellMedium"
 
 
 def test_a_step_has_a_derivative_by_its_ramp():

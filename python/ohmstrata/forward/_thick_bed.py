@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 _HELD = {"rt", "rxo", "ri", "anisotropy", "ramp", "rm", "diameter"}
+# At the finest. A tolerance below them is left to the axisymmetric medium, to meet or refuse.
+_BANDS_ERROR, _RAMP_ERROR = 2e-3, 1e-6
 _COMPLEX_STEP = 1e-30
 _SHARPEST = 1e-7  # the ramp that stands for a step, where its derivative is wanted
 
@@ -31,7 +33,9 @@ class RingsMedium:
 
     def __init__(self, tools: Sequence[Tool], accuracy: str | float = "standard") -> None:
         error = tolerance(accuracy, TOLERANCES)
-        self._tools = tools
+        self._tools, self._asked = tools, np.inf
+        if not isinstance(accuracy, str):
+            self._asked, error = error, 0.0
         self._fineness, self._steps = (
             (3, 96) if error < 1e-8 else (1, 24) if error < 1e-4 else (0, 12)
         )
@@ -42,7 +46,10 @@ class RingsMedium:
         return _core.RingsMedium([sonde(each, self._fineness) for each in self._tools])
 
     def holds(self, formation: Formation, wrt: Sequence[str]) -> bool:
-        if formation.boundaries.size:
+        least_error = max(
+            _BANDS_ERROR * bool(self._mandrel), _RAMP_ERROR * (formation.ramp is not None)
+        )
+        if formation.boundaries.size or self._asked < least_error:
             return False
         named = {*properties(formation), *wrt} - {"boundaries"}
         if formation.borehole is not None:

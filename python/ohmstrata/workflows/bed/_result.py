@@ -55,7 +55,7 @@ class BedResult(Result):
         """
         data, best = np.array([*self.measured.values()]), self.values
         coarse = replace(
-            self._bed, operator=LogOperator(self._bed.operator.tools, 0.0, accuracy=1e-4)
+            self._bed, operator=LogOperator(self._bed.operator.tools, 0.0, accuracy="draft")
         )
         level = np.array([*self.predicted.values()]) / coarse.readings(best)
         low, high = self._bounds.copy()
