@@ -100,7 +100,7 @@ class LogOperator:
         """
         if _is_formation(rt, boundaries):
             fields = _fields(by, wrt, rt)
-            if not {*properties(rt), *fields} <= {"rt", BASE}:
+            if not (self._simulator.beds and {*properties(rt), *fields} <= {"rt", BASE}):
                 readings, jacobian, order = self._by_bed(rt, np.inf, fields)
                 return readings, jacobian.toarray().take(order, 1).reshape(*self._shape, order.size)
         else:

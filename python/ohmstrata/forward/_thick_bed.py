@@ -107,12 +107,14 @@ class RingsMedium:
         if "diameter" in bed:
             require_clearance(bed["diameter"].real, self._mandrel)
         wall = bed["diameter"] / 2 if "diameter" in bed else 0 * rt
-        # A ring with neither width nor contrast is one that the bed lacks.
-        wide = ri[0].real > np.r_[wall[0], ri[0]][:-1].real
-        present = wide | (np.diff(np.r_[rxo[0], rt[0]].real) != 0)
+        wide = ri[0].real > np.concatenate([wall[0], ri[0]])[:-1].real
         soft = "ramp" in bed and bed["ramp"].real.any()
-        present &= soft | (ri[0].real > wall[0].real)
-        if (soft or "ramp" in wrt) and present.any():
+        present = np.zeros(0, dtype=bool)
+        if soft or "ramp" in wrt:
+            # A ring with neither width nor contrast is one that the bed lacks.
+            present = wide | (np.diff(np.append(rxo[0], rt[0]).real) != 0)
+            present &= soft | (ri[0].real > wall[0].real)
+        if present.any():
             profile = Profile(rt, rxo[:, present], ri[:, present], bed["ramp"] + _SHARPEST)
             shares = {self._steps: 4 / 3, self._steps // 2: -1 / 3}
             rings = [(share, profile.staircase(wall, steps)) for steps, share in shares.items()]
