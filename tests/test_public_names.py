@@ -27,7 +27,7 @@ MEMBERS = {
     "Borehole": "diameter rm",
     "Cauchy": NORM + "scale",
     "FileOutcome": "chi2 file folder misfit name notes reason reused seconds status",
-    "Formation": "bed_at borehole boundaries invaded ri rt rxo",
+    "Formation": "anisotropy bed_at borehole boundaries invaded ramp ri rt rxo",
     "Gardner": "a q",
     "GardnerResult": f"""{RESULT} changes flag_names flags local log median_misfit predicted_std
         repaired tradeoff trusted zones""",
