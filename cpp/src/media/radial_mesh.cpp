@@ -14,6 +14,7 @@ constexpr double kSoftRamp = 0.25;
 // More rings than this are a staircase for a smooth profile, and only the largest steps get knots.
 constexpr std::size_t kMostFronts = 6;
 constexpr double kSpread = 0.8;     // by which clusters differ in width
+constexpr double kWallGap = 3e-5;   // between the wall and its nearest knot, over its radius
 constexpr double kLeastGap = 2e-3;  // between a cluster and the mandrel or axis, in metres
 
 // A series of meshes, with levels from 0, a draft, upwards. Each level has half as many knots again
@@ -78,23 +79,29 @@ bool has_sharp_front(const Well& well) {
 
 RadialMesh::RadialMesh(const Well& well, double mandrel, bool coils, const Accuracy& accuracy,
                        std::span<const Column> wrt)
-    : beds_(well.rt.size()) {
+    : beds_(well.rt.size()), hole_(!well.diameter.empty()) {
   const std::size_t level = static_cast<std::size_t>(accuracy.mesh) + accuracy.refinements;
   fronts_ = !coils && (level > 0 || has_sharp_front(well));
   const Resolution wanted = coils ? for_coils(level, slimness(well))
                                   : for_electrodes(level, mandrel, slimness(well), fronts_);
   coordinate_ = {mandrel, wanted.core}, degree_ = wanted.degree;
   if (!coils) place_clusters(well, fronts_ ? std::min(ring_count(well), kMostFronts) : 0);
-  one_wall_ = level == 0 && per_bed_ && !well.diameter.empty() &&
+  one_wall_ = level == 0 && !coils && hole_ &&
               std::ranges::min(well.diameter) == std::ranges::max(well.diameter) &&
               !std::ranges::count(wrt, Property::diameter, &Column::property);
 
   // As many knots as the degree, close together, allow a kink. The grades resolve the corners.
   offsets_ = {-wanted.tight, wanted.tight};
   if (degree_ > 2) offsets_.push_back(0.2 * wanted.tight);
+  // Where the mud is far more conductive than the rock, a knot just outside the wall would leave a
+  // sliver of mud all but insulated from the rest. So these knots lie inside it.
+  wall_offsets_ = offsets_;
+  // A cluster on its own is kept narrow; several of differing width also resolve the corners.
+  const double narrowing = one_wall_ ? 0.01 : 0.6;
+  for (double& each : wall_offsets_) each = (each - wanted.tight) * narrowing - kWallGap;
   for (double k = 1, steps = static_cast<double>(wanted.grades + 1); k < steps; ++k) {
     const double offset = wanted.tight * std::pow(kWidestGrade / wanted.tight, k / steps);
-    offsets_.insert(offsets_.end(), {-offset, offset});
+    for (auto* list : {&offsets_, &wall_offsets_}) list->insert(list->end(), {-offset, offset});
   }
 
   // A coil's field vanishes on the axis, which takes away one unknown. Its slope there is what the
@@ -113,15 +120,14 @@ RadialMesh::RadialMesh(const Well& well, double mandrel, bool coils, const Accur
 }
 
 void RadialMesh::place_clusters(const Well& well, std::size_t fronts) {
-  const bool hole = !well.diameter.empty();
   const std::size_t rings = ring_count(well);
-  per_bed_ = hole + fronts;
+  per_bed_ = hole_ + fronts;
   std::vector<std::size_t> order(rings);
   for (std::size_t bed = 0; bed < beds_; ++bed) {
     // An absent ring's knots wait at the wall.
-    const Cluster wall = hole ? Cluster{well.diameter[bed] / 2, {Property::diameter}}
-                              : Cluster{coordinate_.mandrel + kLeastGap, {Property::base}};
-    if (hole) clusters_.push_back(wall);
+    const Cluster wall = hole_ ? Cluster{well.diameter[bed] / 2, {Property::diameter}}
+                               : Cluster{coordinate_.mandrel + kLeastGap, {Property::base}};
+    if (hole_) clusters_.push_back(wall);
     std::iota(order.begin(), order.end(), 0);
     if (fronts && fronts < rings) {
       const Profile profile(well, bed);
@@ -156,7 +162,7 @@ void RadialMesh::knots(std::size_t bed, std::ptrdiff_t first, std::ptrdiff_t las
       const double gap = cluster.radius * (moves ? 1 + motion.by : 1) - coordinate_.mandrel;
       const double spread = 1 + kSpread * ((single ? 0 : turn) +
                                            static_cast<double>(k) / static_cast<double>(per_bed_));
-      for (const double each : offsets_) {
+      for (const double each : hole_&& k == 0 ? wall_offsets_ : offsets_) {
         const double knot = coordinate_.of_radius(coordinate_.mandrel + gap * (1 + spread * each));
         out.insert(std::ranges::upper_bound(out, knot), knot);
       }

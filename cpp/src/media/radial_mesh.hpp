@@ -63,10 +63,12 @@ class RadialMesh {
 
   RadialCoordinate coordinate_{};
   std::size_t beds_, degree_ = 0, size_ = 0, per_bed_ = 0;
+  bool hole_;
   bool fronts_ = false;    // whether fronts have clusters
   bool one_wall_ = false;  // whether a draft's beds all share one cluster at the wall
   std::vector<double> background_;
-  std::vector<double> offsets_;  // of a cluster's knots, in ln(r - mandrel)
+  std::vector<double> offsets_,
+      wall_offsets_;  // of a cluster's knots, over its distance from the mandrel
   std::vector<Cluster> clusters_;
 };
 

@@ -11,7 +11,7 @@
 namespace ohmstrata {
 
 constexpr std::size_t kMostElectrodes = 12;
-constexpr std::size_t kMostPatterns = 400;
+constexpr std::size_t kMostPatterns = 1000;
 
 inline bool interact(const Segment& a, const Segment& b) {
   return (a.source && b.receiver) || (a.receiver && b.source);

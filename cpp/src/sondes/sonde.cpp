@@ -79,12 +79,13 @@ bool is_sensed(const SondeDesign& design, std::size_t electrode) {
          });
 }
 
-// Segments that grow from each edge to the middle. Beds draw current unevenly from a long band, so
+// Segments that grow from each edge to the middle. The error goes with the length of the first, and
+// so falls as the square of the fineness. Beds draw current unevenly from a long band, so
 // for them no segment is longer than a share of the band's distance from the measure point.
 std::vector<double> band_edges(const Element& band, double radius, int fineness) {
   const double length = band.base - band.top, finer = std::max(fineness, 1);
-  const double first = kFirstSegment * radius / finer,
-               ratio = fineness ? std::pow(2.5, 1 / finer) : 3.5;
+  const double first = kFirstSegment * radius / (finer * finer),
+               ratio = fineness ? std::pow(2.5, 1 / std::sqrt(finer)) : 3.5;
   std::vector<double> offsets{0};
   for (double size = first; offsets.back() + 1.7 * size < length / 2; size *= ratio) {
     offsets.push_back(offsets.back() + size);
