@@ -128,12 +128,11 @@ def test_a_ramp_is_the_limit_of_thin_rings(formation):
     assert_allclose(oh.simulate_log(formation, ALL, 0, accuracy="high")[:, 0], thin, rtol=2e-6)
 
 
-def test_a_tolerance_beyond_the_rings_medium_is_passed_on():
-    def chosen(names, formation, accuracy):
-        return type(simulator(names, accuracy)[0].medium(formation)).__name__
-
-    assert chosen(["SN"], RAMP, 1e-5) == chosen(["LLS"], STEP, 5e-3) == "RingsMedium"
-    assert chosen(["SN"], RAMP, 1e-7) == chosen(["LLS"], STEP, 5e-4) == "WellMedium"
+def test_a_tolerance_is_met_in_the_rings_medium():
+    for name, formation, tolerance in (("SN", RAMP, 1e-6), ("LLS", STEP, 2e-4)):
+        tools, depths = [oh.tool(name)], [np.zeros(1)]
+        finest = Simulator(tools, level=5).simulate(formation, depths)
+        assert_allclose(Simulator(tools, tolerance).simulate(formation, depths), finest, tolerance)
 
 
 def test_a_step_has_a_derivative_by_its_ramp():

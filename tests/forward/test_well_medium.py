@@ -11,7 +11,7 @@ DEPTHS = [np.linspace(-0.93, 2.87, 7)] * len(TOOLS)
 MODEL = {
     "boundaries": [0.0, 0.8, 2.0],
     "rt": [3.0, 40.0, 8.0, 15.0],
-    "rxo": [5.0, 6.0, 35.0, 15.0],
+    "rxo": [5.0, 6.0, 30.0, 15.0],
     "ri": [0.2, 0.5, 0.33, 0.27],
     "anisotropy": [1.8, 1.0, 1.3, 2.2],
     "rm": [0.5, 0.6, 0.4, 0.5],
@@ -66,3 +66,34 @@ def test_a_uniform_anisotropic_earth_reads_its_horizontal_resistivity(anisotropy
     earth = oh.Formation([0.3], [20.0, 20.0], anisotropy=anisotropy)
     readings = WellMedium(tools).simulate(earth, DEPTHS[: len(tools)])
     np.testing.assert_allclose(readings, 20, rtol=1e-3)
+
+
+RAMPED = {**MODEL, "ri": [0.13, 0.5, 0.33, 0.27], "ramp": [0.9, 0.4, 1.7, 0.3]}
+RINGED = {
+    **MODEL,
+    "rxo": [[5, 2], [6, 1.5], [35, 20], [15, 4]],
+    "ri": [[0.2, 0.3], [0.3, 0.5], [0.33, 0.9], [0.27, 0.3]],
+    "ramp": [0.0, 0.01, 0.1, 0.5],
+}
+
+
+@pytest.mark.parametrize("name", RAMPED)
+@pytest.mark.parametrize(("model", "accuracy"), [(RAMPED, "draft"), (RINGED, "standard")])
+def test_derivatives_with_ramps_and_rings_pass_a_taylor_test(model, accuracy, name):
+    assert_taylor(model, name, accuracy)
+
+
+@pytest.mark.parametrize("name", ["ri", "diameter"])
+def test_derivatives_match_central_differences_where_all_radii_are_equal(name):
+    model, medium = {**MODEL, "ri": [0.4] * 4, "diameter": [0.2] * 4}, WellMedium(TOOLS)
+    readings, jacobian = medium.linearize(formation(model), DEPTHS, wrt=[name])
+    for bed, step in enumerate(1e-7 * np.eye(4)):
+        up, down = (formation({**model, name: model[name] + side * step}) for side in (1, -1))
+        slope = (medium.simulate(up, DEPTHS) - medium.simulate(down, DEPTHS)) / 2e-7
+        np.testing.assert_allclose(
+            jacobian.toarray()[:, bed] / readings, slope / readings, atol=2e-4
+        )
+
+
+def test_a_ring_has_derivatives_before_it_has_any_contrast():
+    assert_taylor({**RAMPED, "rxo": RAMPED["rt"]}, "rxo")

@@ -13,7 +13,7 @@ namespace ohmstrata {
 namespace {
 
 constexpr double kLongestPanel = 1.25;  // in s, for Gauss's rule on r^2 times a polynomial
-constexpr double kKnotStep = 3e-7;      // relative; of the differences that move the knots
+constexpr double kKnotStep = 1e-7;      // relative; of the differences that move the knots
 constexpr double kSpareMode = 1e9;      // lambda of the functions that only fill up a vector
 
 template <std::size_t kPoints>

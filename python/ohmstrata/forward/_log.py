@@ -24,6 +24,7 @@ from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.earth._formation import Formation, properties
 from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.forward._medium import Simulator
+from ohmstrata.forward._range import MOST_IN_WELLS, contrasts, focused, require_range
 from ohmstrata.forward._sondes import Tools, listed_tools
 from ohmstrata.instruments._tool import Tool
 
@@ -41,9 +42,10 @@ class LogOperator:
     Args:
         tools: A tool or a list of them, as `Tool` objects, names or notation.
         depth: Depths of the measure point, in metres, in any order.
-        accuracy: "standard" or "high". In beds alone these are relative errors of 1e-6 and 1e-10,
-            and a number is the tolerance itself. With beds and a borehole the usual errors are
-            2e-4 and 2e-5, and any number from 1e-4 up gives a quick draft.
+        accuracy: "draft", "standard" or "high". In beds alone these are relative errors of 1e-4,
+            1e-6 and 1e-10. With beds and a borehole the usual errors are 5e-4, 2e-4 and 1e-5, and
+            the worst a hundred times that. A number is a tolerance for every reading: the model is
+            refined until it is met, or the call is refused with the best that can be had.
         quadrature: For normals and laterals in beds alone. "tuned" is a trapezoid rule in the
             logarithm of the wavenumber, with its step set beforehand. "trapezoid" and "simpson"
             refine until they meet the tolerance.
@@ -63,6 +65,7 @@ class LogOperator:
         self._depths = [self._depth] * len(self._tools)
         self._accuracy, self._quadrature = accuracy, quadrature
         self._simulator = Simulator(self._tools, accuracy, quadrature)
+        self._limited = focused(self._tools)
 
     @property
     def tools(self) -> tuple[Tool, ...]:
@@ -81,6 +84,7 @@ class LogOperator:
         """Apparent resistivities in ohm-m."""
         if not _is_formation(rt, boundaries):
             return self._in_beds(rt, boundaries, derivatives=False)[0]
+        self._require_range(rt)
         return self._simulator.simulate(rt, self._depths).reshape(self._shape)
 
     def linearize(
@@ -126,10 +130,21 @@ class LogOperator:
         readings, jacobian, order = self._by_bed(formation, positive_number("reach", reach), fields)
         return readings, jacobian[:, order]
 
+    def _for_trials(self) -> "LogOperator":
+        """Lets it answer for models beyond its tools' range, as an inversion needs."""
+        self._limited = []
+        return self
+
+    def _require_range(self, formation: Formation) -> None:
+        if self._limited:
+            contrast = contrasts(formation)[formation.bed_at(self._depth)]
+            require_range(self._limited[0], contrast, MOST_IN_WELLS)
+
     def _by_bed(
         self, formation: Formation, reach: float, fields: Sequence[str]
     ) -> tuple[Floats, "csr_array", Indices]:
         """The medium's results, and the order that takes its columns field by field."""
+        self._require_range(formation)
         wrt = list(dict.fromkeys(fields))
         readings, jacobian = self._simulator.linearize(
             formation, self._depths, wrt=wrt, reach=reach

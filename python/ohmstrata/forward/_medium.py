@@ -1,7 +1,8 @@
-"""What every medium offers, and the choice among them."""
+"""The choice among the media."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Protocol
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,7 +11,10 @@ from ohmstrata._errors import InputError, require_choice
 from ohmstrata.earth._bed_table import BASE
 from ohmstrata.earth._formation import Formation
 from ohmstrata.earth._properties import PROPERTIES
+from ohmstrata.forward._accuracy import LEVELS
 from ohmstrata.forward._beds import BedsMedium
+from ohmstrata.forward._protocol import Medium, SpecialMedium
+from ohmstrata.forward._refinement import RefiningMedium
 from ohmstrata.forward._thick_bed import RingsMedium
 from ohmstrata.forward._well import WellMedium
 from ohmstrata.instruments._tool import Tool, is_unfocused
@@ -19,45 +23,17 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 
-class Medium(Protocol):
-    """Some tools, prepared for many formations. Safe to share between threads.
-
-    `depths` has an array for each tool, and readings come back as one array, tool after tool.
-    """
-
-    def simulate(self, formation: Formation, depths: Sequence[Floats]) -> Floats: ...
-
-    def linearize(
-        self,
-        formation: Formation,
-        depths: Sequence[Floats],
-        *,
-        wrt: Sequence[str],
-        reach: float = np.inf,
-    ) -> tuple[Floats, "csr_array"]:
-        """Readings, and their derivatives by the beds within `reach` metres of the sonde.
-
-        Columns are those of `BedTable.places(wrt)`: bed by bed, and within a bed in the order of
-        `wrt`, with one for each ring of "rxo" and "ri". "boundaries" is the bed's base, and is
-        empty for the last bed. A property that the formation lacks is taken at its default; if it
-        has none, its columns are empty.
-        """
-        ...
-
-
-class SpecialMedium(Medium, Protocol):
-    """One that is quicker or more exact than the axisymmetric medium, for some formations."""
-
-    def holds(self, formation: Formation, wrt: Sequence[str]) -> bool: ...
-
-
 class Simulator:
     """A medium that hands each formation to the cheapest one that holds it."""
 
     def __init__(
-        self, tools: Sequence[Tool], accuracy: str | float = "standard", quadrature: str = "tuned"
+        self,
+        tools: Sequence[Tool],
+        accuracy: str | float = "standard",
+        quadrature: str = "tuned",
+        level: int | None = None,
     ) -> None:
-        self._general: Medium = WellMedium(tools, accuracy)
+        self._general: Medium = WellMedium(tools, accuracy, level)
         self.beds = (
             BedsMedium(tools, accuracy, quadrature) if all(map(is_unfocused, tools)) else None
         )
@@ -65,7 +41,14 @@ class Simulator:
             raise InputError(
                 f"quadrature is {quadrature!r}; only normals and laterals have a choice"
             )
-        cheapest_first: list[SpecialMedium | None] = [self.beds, RingsMedium(tools, accuracy)]
+        cheapest_first: list[SpecialMedium | None] = [self.beds]
+        if level is None and not isinstance(accuracy, str):
+            at_level = partial(Simulator, tools, accuracy, quadrature)
+            cheapest_first.append(RefiningMedium(tools, float(accuracy), at_level))
+        else:
+            cheapest_first.append(
+                RingsMedium(tools, LEVELS[str(accuracy)] if level is None else level)
+            )
         self._special = [each for each in cheapest_first if each is not None]
 
     def medium(self, formation: Formation, wrt: Sequence[str] = ()) -> Medium:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ohmstrata import _core
 from ohmstrata._arrays import Floats, broadcast_models, floats
 from ohmstrata._errors import require_choice
+from ohmstrata.forward._range import MOST_IN_RINGS, focused, require_range
 from ohmstrata.forward._sondes import Tools, listed_tools, sonde
 from ohmstrata.instruments._tool import Tool
 
@@ -28,7 +29,7 @@ class RingsOperator:
     def __init__(self, tools: Tools, *, accuracy: str = "standard") -> None:
         require_choice("accuracy", accuracy, ("standard", "high"))
         self._tools, self._several = listed_tools(tools)
-        self._accuracy = accuracy
+        self._accuracy, self._limited = accuracy, focused(self._tools)
         self._medium = _core.RingsMedium(
             [sonde(each, 3 if accuracy == "high" else 0) for each in self._tools]
         )
@@ -49,6 +50,11 @@ class RingsOperator:
         """The readings, and on one more axis their derivatives by resistivities, then by radii."""
         return self._evaluate(resistivity, radius, derivatives=True)
 
+    def _for_trials(self) -> "RingsOperator":
+        """Lets it answer for models beyond its tools' range, as an inversion needs."""
+        self._limited = []
+        return self
+
     def _evaluate(
         self, resistivity: ArrayLike, radius: ArrayLike, *, derivatives: bool
     ) -> tuple[Floats, Floats]:
@@ -66,5 +72,7 @@ class RingsOperator:
             np.zeros(0),
             derivatives,
         )
+        if self._limited and values.size and values.max() > MOST_IN_RINGS * values.min():
+            require_range(self._limited[0], values.max(-1) / values[..., 0], MOST_IN_RINGS)
         shape = values.shape[:-1] + (len(self._tools),) * self._several
         return readings.reshape(shape), jacobian.reshape(*shape, jacobian.shape[-1])

@@ -13,8 +13,8 @@ from ohmstrata.earth._borehole import require_clearance
 from ohmstrata.earth._formation import Formation, properties
 from ohmstrata.earth._profile import Numbers, Profile, at_least
 from ohmstrata.earth._properties import PROPERTIES
-from ohmstrata.forward._accuracy import tolerance
-from ohmstrata.forward._beds import TOLERANCES
+from ohmstrata.forward._accuracy import FINENESS
+from ohmstrata.forward._range import MOST_IN_RINGS, contrasts, focused
 from ohmstrata.forward._sondes import sonde
 from ohmstrata.instruments._tool import Tool, mandrel_radius
 
@@ -22,8 +22,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 _HELD = {"rt", "rxo", "ri", "anisotropy", "ramp", "rm", "diameter"}
-# At the finest. A tolerance below them is left to the axisymmetric medium, to meet or refuse.
-_BANDS_ERROR, _RAMP_ERROR = 2e-3, 1e-6
+_STEPS = 12, 24, 96, 192, 384, 768  # of a ramp, at each level
 _COMPLEX_STEP = 1e-30
 _SHARPEST = 1e-7  # the ramp that stands for a step, where its derivative is wanted
 
@@ -31,14 +30,9 @@ _SHARPEST = 1e-7  # the ramp that stands for a step, where its derivative is wan
 class RingsMedium:
     """See `Medium`. A ramp is two staircases of rings, extrapolated to endlessly many steps."""
 
-    def __init__(self, tools: Sequence[Tool], accuracy: str | float = "standard") -> None:
-        error = tolerance(accuracy, TOLERANCES)
-        self._tools, self._asked = tools, np.inf
-        if not isinstance(accuracy, str):
-            self._asked, error = error, 0.0
-        self._fineness, self._steps = (
-            (3, 96) if error < 1e-8 else (1, 24) if error < 1e-4 else (0, 12)
-        )
+    def __init__(self, tools: Sequence[Tool], level: int = 1) -> None:
+        self._tools, self._fineness, self._steps = tools, FINENESS[level], _STEPS[level]
+        self._focused = bool(focused(tools))
         self._mandrel = max(map(mandrel_radius, tools))
 
     @cached_property
@@ -46,10 +40,7 @@ class RingsMedium:
         return _core.RingsMedium([sonde(each, self._fineness) for each in self._tools])
 
     def holds(self, formation: Formation, wrt: Sequence[str]) -> bool:
-        least_error = max(
-            _BANDS_ERROR * bool(self._mandrel), _RAMP_ERROR * (formation.ramp is not None)
-        )
-        if formation.boundaries.size or self._asked < least_error:
+        if formation.boundaries.size or (self._focused and contrasts(formation) > MOST_IN_RINGS):
             return False
         named = {*properties(formation), *wrt} - {"boundaries"}
         if formation.borehole is not None:

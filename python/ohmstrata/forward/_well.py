@@ -10,7 +10,7 @@ from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.earth._borehole import require_clearance
 from ohmstrata.earth._formation import Formation, properties
-from ohmstrata.forward._accuracy import tolerance
+from ohmstrata.forward._accuracy import FINENESS, LEVELS, tolerance
 from ohmstrata.forward._beds import TOLERANCES
 from ohmstrata.forward._sondes import sonde
 from ohmstrata.instruments._tool import Tool, mandrel_radius
@@ -37,13 +37,14 @@ class Beds(NamedTuple):
 
 
 class WellMedium:
-    """`depths` has an array per tool, and readings come back as one array, tool after tool."""
+    """See `Medium`. A number for `accuracy` sets only the quadrature; `level` sets the mesh."""
 
-    def __init__(self, tools: Sequence[Tool], accuracy: str | float = "standard") -> None:
+    def __init__(
+        self, tools: Sequence[Tool], accuracy: str | float = "standard", level: int | None = None
+    ) -> None:
         self._tolerance = tolerance(accuracy, TOLERANCES)
-        self._mesh = (self._tolerance < 1e-4) + (self._tolerance < 1e-8)
-        self.fine = self._mesh == 2
-        self._sondes = [sonde(each, (0, 1, 3)[self._mesh]) for each in tools]
+        self._mesh = LEVELS.get(str(accuracy), 1) if level is None else level
+        self._sondes = [sonde(each, FINENESS[self._mesh]) for each in tools]
         self.mandrel = max(map(mandrel_radius, tools))
 
     def simulate(self, formation: Formation, depths: Sequence[Floats]) -> Floats:

@@ -55,7 +55,12 @@ def invert_bed(
         raise InputError(f"readings is {readings!r:.60}; it must map three or more tools to ohm-m")
     data = np.array([positive_number(f"readings[{k!r}]", value) for k, value in readings.items()])
     beside = positive("shoulders", broadcast("shoulders", shoulders, (2,)))
-    bed = Bed(LogOperator(readings, 0.0), positive_number("thickness", thickness), beside, borehole)
+    bed = Bed(
+        LogOperator(readings, 0.0)._for_trials(),
+        positive_number("thickness", thickness),
+        beside,
+        borehole,
+    )
     if all(each.kind == "micro" for each in bed.operator.tools):
         raise InputError("readings holds only micro-resistivities; one tool must read beyond them")
     wall = float(spread(borehole, 3, "beds")[0][1]) / 2

@@ -55,7 +55,8 @@ class BedResult(Result):
         """
         data, best = np.array([*self.measured.values()]), self.values
         coarse = replace(
-            self._bed, operator=LogOperator(self._bed.operator.tools, 0.0, accuracy="draft")
+            self._bed,
+            operator=LogOperator(self._bed.operator.tools, 0.0, accuracy="draft")._for_trials(),
         )
         level = np.array([*self.predicted.values()]) / coarse.readings(best)
         low, high = self._bounds.copy()

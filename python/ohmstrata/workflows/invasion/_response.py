@@ -43,7 +43,7 @@ class Response:
 
 @lru_cache(maxsize=8)
 def _operator(*tools: Tool) -> RingsOperator:
-    return RingsOperator(tools)
+    return RingsOperator(tools)._for_trials()
 
 
 def _rings(model: Floats, wall: Floats | float, rm: Floats | float) -> tuple[Floats, Floats]:

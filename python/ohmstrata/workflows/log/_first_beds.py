@@ -89,7 +89,7 @@ def without_hole(fitter: Fitter, boundaries: Floats, shifts: Floats) -> Floats:
     readings = curves.bed_readings(shifts, boundaries)
     if fitter.hole.corrected[curves.reference]:
         return readings
-    operator, rt = RingsOperator(curves.tools[curves.reference]), readings
+    operator, rt = RingsOperator(curves.tools[curves.reference])._for_trials(), readings
     for _ in range(4):
         simulated = operator(np.c_[rm, rt], diameter[:, None] / 2).clip(1e-9)
         rt = (rt * readings / simulated).clip(readings / 4, readings * 8)

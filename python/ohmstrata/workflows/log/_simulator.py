@@ -162,7 +162,9 @@ class Simulator:
         return readings, sparse.csr_array(fold_columns(by_core, target), shape=shape), by_hole
 
     def _medium(self, curves: Sequence[int]) -> WellMedium:
-        return WellMedium([self._tools[k] for k in curves], self._accuracy)
+        return WellMedium(
+            [self._tools[k] for k in curves], self._accuracy, int(self._accuracy < 1e-4)
+        )
 
     def _beds(self, estimate: Estimate, setting: Setting) -> Beds:
         formation = estimate.formation
