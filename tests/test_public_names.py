@@ -42,7 +42,7 @@ MEMBERS = {
     "Layers": "conductance depth resistance resistivity thickness",
     "LogOperator": "depth linearize linearize_sparse tools",
     "LogResult": f"""{RESULT} archie distrusted error gains log measured median_misfit shifts sw
-        tools tradeoff""",
+        quality tools tradeoff""",
     "Lp": NORM + "epsilon p",
     "MinimumSupport": NORM + "beta",
     "Norm": NORM,

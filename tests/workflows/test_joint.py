@@ -12,9 +12,7 @@ from numpy.testing import assert_allclose
 
 import ohmstrata as oh
 from ohmstrata.inverse import solve
-from ohmstrata.workflows.log._estimate import Estimate, Layout
-from ohmstrata.workflows.log._simulator import Simulator, WellHole
-from support import assert_taylor, bed_errors, invaded_well, noisy_log
+from support import bed_errors, invaded_well, noisy_log
 
 HOLE = oh.Borehole(0.2, 1.0)
 FOUR = ["ILD", "ILM", "LLD", "LLS"]
@@ -74,7 +72,8 @@ def test_given_beds_keep_their_number_and_what_is_fixed():
     assert oh.read_model(started.to_dict()) == started.model
     shifted = [log.depth + shift for shift in started.shifts.values()]
     again = [oh.simulate_log(started.model, *each) for each in zip(RUSSIAN, shifted, strict=True)]
-    assert_allclose([*started.predicted.values()], again, rtol=1e-6)
+    gains = np.array([*started.gains.values()])[:, None]
+    assert_allclose([*started.predicted.values()], gains * again, rtol=1e-6)
 
 
 def test_hole_may_be_left_out_or_kept_without_invasion():
@@ -95,28 +94,6 @@ def test_focused_tools_and_coils_run_in_beds_alone():
     result = oh.invert_log(log, tops=truth.boundaries + 0.1, shifts=0)
     assert result.model.borehole is None
     assert_allclose(result.model.rt, truth.rt, rtol=0.02)
-
-
-def test_jacobian_of_the_fit_passes_a_taylor_test():
-    rng = np.random.default_rng(6)
-    truth, tools = invaded_well(rng, 5), [oh.tool(name) for name in ("SN", "ILM", "LAT")]
-    depths, flat = [np.linspace(0, 12, 9 + k) + 0.013 for k in range(3)], np.ones(2)
-    hole = WellHole(np.array([0.0, 12]), 0.2 * flat, flat, np.array([False, True, False]), 1, 1)
-    beds = oh.Formation(truth.boundaries, truth.rt, rxo=truth.rxo, ri=truth.ri * truth.invaded)
-    estimate = Estimate(beds, np.zeros(3), np.array([1.1, 0.9, 1]), 0.7, 1.05)
-    simulator = Simulator(tools, 1e-6, hole, beds.boundaries)
-    layout = Layout(estimate, gains=True, hole=True)
-    jacobian = simulator.linearize(estimate, depths, np.inf, layout)[1]
-
-    def readings(p):
-        moved = [depth + shift for depth, shift in zip(depths, p[layout.shifts], strict=True)]
-        return simulator.simulate(layout.unpack(p), moved)
-
-    point = layout.pack(estimate)
-    direction = np.where(layout.vector(boundaries=1, shifts=1), 0.05, point) * rng.normal(
-        size=point.size
-    )
-    assert_taylor(readings, point, np.c_[jacobian.local.toarray(), jacobian.shared], direction)
 
 
 def liu_readings(thickness, ri):

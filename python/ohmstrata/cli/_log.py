@@ -29,20 +29,27 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--gain-std",
         type=arguments.fraction,
         metavar="ERROR",
-        help="estimate a gain for each curve, within this, as 5%%",
+        help="how well each curve is calibrated (default: 3%% with a borehole, else 0)",
+    )
+    parser.add_argument(
+        "--guides",
+        type=arguments.names,
+        metavar="gamma=A,sp=B",
+        help="name the gamma, sp or caliper curve that guides the beds, as sp=none to leave one "
+        "out; 'none' for no guides (default: by their usual names)",
     )
     group = hole.add_hole_arguments(parser)
     group.add_argument(
         "--rm-std",
         type=arguments.fraction,
         metavar="ERROR",
-        help="how well the mud is known (default: 70%% for normals and laterals without --rm)",
+        help="how well the mud is known (default: 25%% from the file, 0 with --rm)",
     )
     group.add_argument(
         "--diameter-std",
         type=arguments.fraction,
         metavar="ERROR",
-        help="the same for the hole (default: 0)",
+        help="the same for the hole (default: 0, unless it is assumed)",
     )
     group.add_argument(
         "--no-invasion", action="store_true", help="keep the hole, but invade no bed"
@@ -101,11 +108,21 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
             lambda text: arguments.length("--shift", text, log) or 0.0,
         ),
         min_thickness=arguments.length("--min-thickness", options.min_thickness, log),
+        guides=_guides(options.guides),
         progress=progress,
         **beds,
     )
     result = replace(result, notes=(*notes, *result.notes))
     return result_report(result, path.stem, describe(result), options)
+
+
+def _guides(words: list[str] | None) -> bool | dict[str, str | None]:
+    if words is None or [each.lower() for each in words] == ["none"]:
+        return words is None
+    pairs = [each.partition("=") for each in words]
+    if not all(name for _, _, name in pairs):
+        raise oh.InputError(f"--guides is {','.join(words)!r}; it must be like gamma=GR, or none")
+    return {role.lower(): None if name.lower() == "none" else name for role, _, name in pairs}
 
 
 def _given_beds(log: oh.WellLog, options: Namespace) -> tuple[dict[str, Any], list[oh.Note]]:
@@ -141,18 +158,24 @@ def _given_beds(log: oh.WellLog, options: Namespace) -> tuple[dict[str, Any], li
         max(np.searchsorted(table.tops, log.depth[0] - _SEEN_BEYOND, "right") - 1, 0), rows
     ]
     prior["rt"] = table.column("rt_std")[beds] if options.rt_std is None else options.rt_std
-    zones: dict[str, Any] = {
-        name: table.column(name)[beds] for name in ("rxo", "ri") if name in table.columns
+    rock: dict[str, Any] = {name: values[beds] for name, values in table.rock().items()}
+    prior |= {
+        name: table.column(f"{name}_std")[beds] for name in rock if name not in ("rt", "ramp")
     }
-    prior |= {name: table.column(f"{name}_std")[beds] for name in zones}
-    start = oh.Formation(table.tops[rows], table.column("rt")[beds], **zones)
+    start = oh.Formation(table.tops[rows], **rock)
     return {"start": start, "prior": prior}, notes
 
 
 def describe(result: "oh.LogResult") -> list[str]:
     log = result.log
     rows = [
-        (name, tool.name, f"{result.median_misfit[name]:.1%}", log.label(result.shifts[name]))
+        (
+            name,
+            tool.name,
+            f"{result.median_misfit[name]:.1%}",
+            log.label(result.shifts[name]),
+            f"{result.gains[name]:.2f}",
+        )
         for name, tool in result.tools.items()
     ]
     invaded = "" if result.model.ri is None else f", {result.model.invaded.sum()} of them invaded"
@@ -160,5 +183,5 @@ def describe(result: "oh.LogResult") -> list[str]:
         f"{result.model.rt.size} beds from {log.extent}{invaded}; "
         f"Rt is typically known to {np.median(result.std['rt']):.1%}.",
         "",
-        *aligned([("curve", "tool", "median misfit", "depth shift"), *rows]),
+        *aligned([("curve", "tool", "median misfit", "depth shift", "gain"), *rows]),
     ]

@@ -29,8 +29,11 @@ def result_report(
     result: "Result", name: str, lines: Iterable[str], options: Namespace, **drawing: Any
 ) -> Report:
     files = result._files(name, None if options.plot == "none" else options.plot, **drawing)
-    ending = [] if result.converged else [f"Not converged: {result.reason}."]
-    return Report(result.to_dict(), [*lines, *ending, *note_lines(result.notes)], files)
+    summary = result.to_dict()
+    warning = [] if result.converged else [f"Not converged: {result.reason}.", ""]
+    if failure := summary.get("failure"):
+        warning = [f"DO NOT TRUST THIS RESULT: {failure}.", ""]
+    return Report(summary, [*warning, *lines, *note_lines(result.notes)], files)
 
 
 def note_lines(notes: Sequence[Note]) -> list[str]:

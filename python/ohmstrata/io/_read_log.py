@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ohmstrata import _limits
 from ohmstrata._arrays import finite, vector
 from ohmstrata._errors import InputError, require_choice
+from ohmstrata._frozen import assign
 from ohmstrata._units import DEPTH_UNITS, depth_unit_name, split_scale
 from ohmstrata.io import _depths
 from ohmstrata.io._formats import file_format
@@ -75,7 +76,9 @@ def read_log(
     frames = [replace(each, curves=with_distinct_names(each.curves, notes)) for each in frames]
     frames = without_nulls(_relabelled(frames, units), nulls, notes)
     frames = [_unscaled(each, depth_column, notes) for each in frames]
-    return gather(source, _passes(source, frames, depth_column, depth_unit, notes), notes)
+    log = gather(source, _passes(source, frames, depth_column, depth_unit, notes), notes)
+    assign(log, _was_read=True)
+    return log
 
 
 def _file_frames(

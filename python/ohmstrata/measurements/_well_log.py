@@ -40,6 +40,7 @@ class WellLog(Frozen):
     name: str
     notes: tuple[Note, ...] = field(default=())
     _runs: tuple[Run, ...] = field(default=())
+    _was_read: bool = False  # and so comes from a real hole, which bare arrays need not
 
     def __init__(
         self,
@@ -122,6 +123,7 @@ class WellLog(Frozen):
             name=self.name,
             notes=self.notes,
         )
+        assign(part, _was_read=self._was_read)
         return with_runs(part, runs_of(self))
 
     def label(self, metres: float) -> str:

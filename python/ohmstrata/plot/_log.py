@@ -53,7 +53,10 @@ def plot_log(result: "LogResult", top: float | None, base: float | None) -> Figu
         rxo = np.where(model.invaded, model.rxo, np.nan)
         draw_blocks(rock, edges, rxo, result.std["rxo"], ORANGE, "Rxo")
     draw_blocks(rock, edges, model.rt, result.std["rt"], BLUE, "Rt ± one standard deviation")
-    depth, unseen = shown.depth / shown.depth_scale, ~result._seen(shown.depth)
+    depth, unseen = (
+        shown.depth / shown.depth_scale,
+        np.interp(shown.depth, result.log.depth, result.quality) == 3,
+    )
     if unseen.any():
         rock.fill_betweenx(depth, *limits, unseen, color="0.9", zorder=3, label="no readings")
     logarithmic(rock, limits, "True resistivity (ohm·m)\n")

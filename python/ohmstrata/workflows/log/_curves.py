@@ -1,112 +1,158 @@
-"""The curves of one inversion, as one vector of data."""
+"""The curves of one inversion, each on the scale on which its errors are even."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata._errors import InputError
+from ohmstrata.forward._rings import RingsOperator
 from ohmstrata.instruments._tool import Tool, is_unfocused
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._conditioning import condition, find_spikes, runs, stuck_curves
 from ohmstrata.workflows._recognition import resistivity_curve
+from ohmstrata.workflows.log._constants import ERRORS, SEARCH
 
+LEAST = 1e-4  # ohm-m; in a trial model an electrode tool may read less than nothing
 _FEWEST_READINGS = 3
+_PER_READING = "sample", "depth", "values", "censored", "spike", "hole_signal", "slope"
 
 
-@dataclass(frozen=True)
-class Curves:
-    """Each array has one entry per usable reading, curve after curve."""
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A resistivity curve, or a guide such as the gamma ray. Arrays have an entry per reading."""
 
-    names: tuple[str, ...]
-    tools: tuple[Tool, ...]
-    curve: Indices
+    name: str
+    tool: Tool | None  # a guide has none
+    column: str  # for a guide or a pad: the property of the beds that it shows, blurred
     sample: Indices  # in the log
     depth: Floats
-    measured: Floats
-    values: Floats  # the same, but for clipped readings, which hold their limit
+    values: Floats  # see `to_scale`; a clipped reading holds its limit
     censored: Floats
     spike: Bools
+    hole_signal: Floats  # what a correction for the hole would have added to `to_signal`
+    slope: Floats  # of `values`, per metre
+    corrected: bool = False  # as the user declared
+    offset: float = 0.0  # the shift that `depth` already has
 
-    @cached_property
-    def parts(self) -> list[slice]:
-        ends = np.searchsorted(self.curve, np.arange(len(self.names) + 1))
-        return [slice(ends[k], ends[k + 1]) for k in range(len(self.names))]
-
-    @cached_property
-    def step(self) -> float:
-        """The usual distance between samples."""
-        return min(float(np.median(np.diff(self.depth[part]))) for part in self.parts)
-
-    @property
-    def span(self) -> tuple[float, float]:
-        return float(self.depth.min()), float(self.depth.max())
-
-    @property
-    def resolution(self) -> float:
-        """The thinnest bed that these curves can tell from a thinner one of more contrast."""
-        return max(
-            2 * self.step,
-            min(0.4, *(each.spacing if is_unfocused(each) else 1 for each in self.tools)),
-        )
+    @classmethod
+    def of(
+        cls, name: str, tool: Tool | None, column: str, depth: Floats, values: Floats
+    ) -> "Curve":
+        """From a value at each depth of the log, NaN where there is none."""
+        sample = np.flatnonzero(~np.isnan(values))
+        depth, values, zeros = depth[sample], values[sample], np.zeros(sample.size)
+        # Over a fixed length, so that noise does not pass for slope in a finely sampled log.
+        ends = np.interp([depth - 0.15, depth + 0.15], depth, values)
+        slope = (ends[1] - ends[0]) / 0.3
+        return cls(name, tool, column, sample, depth, values, zeros, zeros > 0, zeros, slope)
 
     @property
-    def data(self) -> Floats:
-        return np.where(self.spike, np.nan, self.values)
+    def is_coil(self) -> bool:
+        return is_coil(self.tool)
+
+    @property
+    def spacing(self) -> float:
+        return 0.0 if self.tool is None else self.tool.spacing
 
     @property
     def trusted(self) -> Bools:
         return np.asarray(~self.spike & (self.censored == 0))
 
-    @property
-    def reference(self) -> int:
-        """The curve that sets the depth scale: the sharpest symmetric one, if there is any."""
-        ranks = [
-            (each.kind == "micro", each.kind == "lateral", each.spacing) for each in self.tools
-        ]
-        return ranks.index(min(ranks))
+    @cached_property
+    def step(self) -> float:
+        """The usual distance between readings."""
+        return float(np.median(np.diff(self.depth))) if self.depth.size > 1 else np.inf
 
-    def depths(self, shifts: Floats) -> list[Floats]:
-        """Where each curve's readings were really taken."""
-        return [self.depth[part] + shift for part, shift in zip(self.parts, shifts, strict=True)]
+    def keeping(self, kept: Bools) -> "Curve":
+        return replace(self, **{name: getattr(self, name)[kept] for name in _PER_READING})
 
-    def apparent_resistivity(self, shifts: Floats, depth: Floats) -> Floats:
-        """What the sharpest curve reads at each depth, with the others filling its gaps."""
-        levels, known = np.zeros(depth.size), np.zeros(depth.size, dtype=bool)
-        for k in sorted(range(len(shifts)), key=lambda k: k != self.reference):
-            part = self.parts[k]
-            good = ~self.spike[part]
-            at = self.depth[part][good] + shifts[k]
-            levels[~known] = np.interp(depth[~known], at, np.log(self.values[part][good]))
-            known |= np.searchsorted(at, depth + 1) > np.searchsorted(at, depth - 1)
-        return np.exp(levels)
+    def at(self, depth: Floats) -> "Curve":
+        """The same curve without readings, to be simulated at other depths."""
+        blank = Curve.of(self.name, self.tool, self.column, depth, np.zeros(depth.size))
+        signal = np.interp(depth, self.depth, self.hole_signal)
+        return replace(blank, hole_signal=signal, corrected=self.corrected, offset=self.offset)
 
-    def bed_readings(self, shifts: Floats, boundaries: Floats) -> Floats:
-        """The same in the middle of each bed."""
-        edges = np.r_[self.span[0], boundaries, self.span[1]]
-        return self.apparent_resistivity(shifts, (edges[1:] + edges[:-1]) / 2)
+    def between(self, top: float, base: float) -> "Curve":
+        return self.keeping((self.depth >= top) & (self.depth <= base))
 
-    def only(self, chosen: Sequence[int]) -> "Curves":
-        kept = self._keeping(np.isin(self.curve, chosen))
-        return replace(
-            kept,
-            names=tuple(self.names[k] for k in chosen),
-            tools=tuple(self.tools[k] for k in chosen),
-            curve=np.searchsorted(chosen, kept.curve),
-        )
+    def thinned(self) -> "Curve":
+        """Fewer readings, chosen by depth so that the file's start is no matter."""
+        spacing = SEARCH.spacing[self.is_coil or self.spacing > 1.5]
+        stride = int(spacing / self.step + 0.7)
+        if stride < 2 or self.depth.size < 20 * stride:
+            return self
+        # The odd offset keeps round depths off the ends of the cells.
+        cell = np.floor(self.depth / (stride * round(self.step, 4)) + 0.2371)
+        return self.keeping(np.diff(cell, prepend=cell[0]) > 0)
 
-    def thinned(self, stride: int) -> "Curves":
-        """Every `stride`-th reading of each curve that has plenty."""
-        counts = np.bincount(self.curve)
-        position = np.arange(self.curve.size) - (np.cumsum(counts) - counts)[self.curve]
-        return self._keeping((position % stride == 0) | (counts < 20 * stride)[self.curve])
 
-    def _keeping(self, kept: Bools) -> "Curves":
-        arrays = ("curve", "sample", "depth", "measured", "values", "censored", "spike")
-        return replace(self, **{name: getattr(self, name)[kept] for name in arrays})
+def is_coil(tool: Tool | None) -> bool:
+    return tool is not None and tool.kind == "induction"
+
+
+def to_signal(tool: Tool | None, resistivity: Floats) -> Floats:
+    """What the tool's errors and its processing are linear in: conductivity, or the logarithm."""
+    return 1 / resistivity if is_coil(tool) else np.log(resistivity.clip(LEAST))
+
+
+def to_scale(tool: Tool | None, signal: Floats) -> Floats:
+    """The logarithm of resistivity, which for induction levels off where the signal is weak."""
+    if not is_coil(tool):
+        return signal
+    return np.asarray(-np.arcsinh(signal / ERRORS.coil_floor) - np.log(ERRORS.coil_floor / 2))
+
+
+def to_resistivity(tool: Tool | None, values: Floats) -> Floats:
+    """The reverse of both."""
+    if not is_coil(tool):
+        return np.exp(values)
+    signal = ERRORS.coil_floor * np.sinh(-values - np.log(ERRORS.coil_floor / 2))
+    return np.asarray(1 / np.maximum(signal, 1e-5))
+
+
+@lru_cache(maxsize=64)
+def radial_reach(tool: Tool) -> float:
+    """The share of a reading that comes from beyond a usual invasion."""
+    resistivity = np.array([1.0, 10, 10])
+    reading, slopes = RingsOperator(tool).linearize(resistivity, [0.108, 0.5])
+    return float(slopes[2] * resistivity[2] / reading)
+
+
+def resistivity_curves(curves: Sequence[Curve]) -> list[Curve]:
+    return [each for each in curves if each.tool is not None]
+
+
+def sondes(curves: Sequence[Curve]) -> list[Curve]:
+    """The curves that read beyond the wall."""
+    return [each for each in curves if not each.column]
+
+
+def sharpest(curves: Sequence[Curve]) -> Curve:
+    """The sharpest symmetric sonde, if there is any."""
+    return min(
+        sondes(curves) or curves,
+        key=lambda each: (each.tool is not None and each.tool.kind == "lateral", each.spacing),
+    )
+
+
+def span(curves: Sequence[Curve]) -> tuple[float, float]:
+    read = [each.depth for each in resistivity_curves(curves) if each.depth.size]
+    return float(min(each[0] for each in read)), float(max(each[-1] for each in read))
+
+
+def longest(curves: Sequence[Curve]) -> float:
+    return max(each.tool.length for each in curves if each.tool)
+
+
+def resolution(curves: Sequence[Curve]) -> float:
+    """The thinnest bed that these curves can tell from a thinner one of more contrast."""
+    short = [each.spacing for each in curves if each.tool and is_unfocused(each.tool)]
+    step = min(each.step for each in resistivity_curves(curves))
+    return max(2 * step, min([SEARCH.thinnest, *short]))
 
 
 def gather_curves(
@@ -114,37 +160,33 @@ def gather_curves(
     tools: Mapping[str, Tool],
     limits: Mapping[str, tuple[float | None, float | None]],
     notes: list[Note],
-) -> Curves:
-    names: list[str] = []
-    columns = []
-    curves = {name: resistivity_curve(log, name, notes) for name in tools}
-    stuck = stuck_curves(curves)
-    for name, measured in curves.items():
+) -> tuple[list[Curve], dict[str, Floats]]:
+    """The curves that can be used, and each in ohm-m on the log's depths."""
+    curves, usable = [], {}
+    measured = {name: resistivity_curve(log, name, notes) for name in tools}
+    stuck = stuck_curves(measured)
+    for name, tool in tools.items():
         if name in stuck:
             notes.append(Note(name, "it never changes, though the others do", "left out"))
             continue
-        readings = condition(log, name, measured, limits[name], notes)
+        readings = condition(log, name, measured[name], limits[name], notes)
         sample = np.flatnonzero(~np.isnan(readings.values))
         if np.count_nonzero(readings.censored[sample] == 0) < _FEWEST_READINGS:
             notes.append(Note(name, "it has next to no readings in this interval", "left out"))
             continue
         _note_gaps(log, name, sample, notes)
-        values = readings.values[sample]
-        curve = np.full(sample.size, len(names))
-        spike = find_spikes(np.log(values))
-        censored = readings.censored[sample]
-        columns.append(
-            (curve, sample, log.depth[sample], measured[sample], values, censored, spike)
-        )
-        names.append(name)
-    if not names:
+        values = to_scale(tool, to_signal(tool, readings.values))
+        curve = Curve.of(name, tool, "rxo" * (tool.kind == "micro"), log.depth, values)
+        spike = find_spikes(np.log(readings.values[sample]))
+        curves.append(replace(curve, censored=readings.censored[sample], spike=spike))
+        usable[name] = np.where(np.isnan(readings.values), np.nan, measured[name])
+    if not curves:
         raise InputError(
             f"none of {', '.join(tools)} has {_FEWEST_READINGS} usable readings from {log.extent}"
         )
-    if all(tools[name].kind == "micro" for name in names):
+    if not sondes(curves):
         raise InputError(f"none of {', '.join(tools)} reads beyond the wall from {log.extent}")
-    arrays = (np.concatenate(column) for column in zip(*columns, strict=True))
-    return Curves(tuple(names), tuple(tools[name] for name in names), *arrays)
+    return curves, usable
 
 
 def _note_gaps(log: WellLog, name: str, sample: Indices, notes: list[Note]) -> None:
@@ -152,16 +194,17 @@ def _note_gaps(log: WellLog, name: str, sample: Indices, notes: list[Note]) -> N
     missing[sample] = False
     starts, ends = runs(missing)
     if starts.size:
-        longest = np.argmax(ends - starts)
-        top, base = log.depth[starts[longest]], log.depth[ends[longest] - 1]
+        widest = np.argmax(ends - starts)
+        top, base = log.depth[starts[widest]], log.depth[ends[widest] - 1]
         what = f"{counted(starts.size, 'gap')}, the longest {log.label(top)} to {log.label(base)}"
         notes.append(Note(name, what, "bridged by the model"))
 
 
-def without_pads(curves: Curves, notes: list[Note], *, chosen: bool) -> Curves:
+def without_pads(curves: list[Curve], notes: list[Note], *, chosen: bool) -> list[Curve]:
     """For beds alone, where a reading of Rxo would be fitted as one of Rt."""
-    pads = np.array([each.kind == "micro" for each in curves.tools])
     action = "fitted as Rt, as it was chosen" if chosen else "left out"
-    for name in np.array(curves.names)[pads].tolist():
-        notes.append(Note(name, "it reads Rxo, and the model has no invasion", action))
-    return curves if chosen else curves.only(np.flatnonzero(~pads).tolist())
+    for pad in (each for each in curves if each.column):
+        notes.append(Note(pad.name, "it reads Rxo, and the model has no invasion", action))
+    if not chosen:
+        return sondes(curves)
+    return [replace(each, column="rt") if each.column else each for each in curves]

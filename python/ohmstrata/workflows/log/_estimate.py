@@ -1,118 +1,163 @@
-"""What is being estimated, and its place in the vector of parameters."""
+"""What is being estimated, and what is known while estimating it."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from ohmstrata._arrays import Bools, Floats, Indices
-from ohmstrata.earth._formation import Formation
+from ohmstrata._arrays import Bools, Floats
+from ohmstrata.earth._bed_table import BASE, BedTable
+from ohmstrata.inverse import Norm
+from ohmstrata.workflows.log._constants import SEARCH
+from ohmstrata.workflows.log._curves import Curve
+from ohmstrata.workflows.log._noise import Noise, whitening
+
+# The columns of a table of beds that are not numbers to fit.
+ROCK = "rock"  # an index into the kinds of rock
+LINK = "link"  # how the bed follows from the one above: CONTACT, GRADATION or SAME
+CONTACT, GRADATION, SAME = range(3)
 
 
 @dataclass(frozen=True)
 class Estimate:
-    formation: Formation  # without its borehole; `ri` is zero in a bed that has no invaded zone
-    shifts: Floats  # per curve: the depth at which it was measured less that on the log
-    gains: Floats | float = 1.0  # per curve: what it reads over what it should
-    rm: float = 1.0  # the mud and the hole's size, as factors on what was given
-    diameter: float = 1.0
+    beds: BedTable
+    shared: Mapping[str, float]  # what belongs to the whole run, by the keys of `Well.priors`
+    unusual: frozenset[str] = frozenset()  # those of them that are in their less usual case
+
+
+@dataclass(frozen=True)
+class SharedPrior:
+    """For one number of the whole run. A deviation of zero holds it at its mean."""
+
+    std: float
+    mean: float = 0.0
+    unusual: tuple[float, float, float] | None = None  # another mean and deviation, and its chance
+    bounds: tuple[float, float] = (-5.0, 5.0)
+    step: float = 0.5  # the most that it may move at once
 
 
 @dataclass(frozen=True)
 class Belief:
-    """The user's start model with standard deviations by field. Zero holds a value fixed."""
+    """The user's beds, with standard deviations by field. Zero holds a value fixed."""
 
-    formation: Formation
-    std: dict[str, Floats]
-
-
-def zoned(formation: Formation) -> Bools:
-    """The beds that have parameters for invasion."""
-    return np.zeros(formation.rt.size, bool) if formation.ri is None else formation.ri > 0
+    beds: BedTable
+    std: Mapping[str, Floats]
 
 
-def bed_table(formation: Formation) -> Floats:
-    """A row per bed: rt, and rxo and ri if the formation has them."""
-    if formation.rxo is None or formation.ri is None:
-        return formation.rt[:, None].copy()
-    return np.column_stack([formation.rt, formation.rxo, formation.ri])
+@dataclass(frozen=True)
+class WellHole:
+    """The hole as it was given, at each depth of the log."""
+
+    depth: Floats
+    diameter: Floats
+    rm: Floats
+    shown: bool = True  # False if every curve is declared corrected, so that it is only a mesh
+
+    def between(self, top: float, base: float) -> "WellHole":
+        first, last = np.searchsorted(self.depth, [top, base])
+        kept = slice(max(min(first, self.depth.size - 1) - 1, 0), max(last + 1, 2))
+        return replace(self, depth=self.depth[kept], diameter=self.diameter[kept], rm=self.rm[kept])
+
+    def by_bed(self, boundaries: Floats) -> tuple[Floats, Floats]:
+        """The diameter and mud of each bed, as means over its middle, where no neighbour shows."""
+        edges = np.r_[self.depth[0], boundaries, self.depth[-1]].clip(*self.depth[[0, -1]])
+        margin = np.minimum(np.diff(edges) / 3, 0.4)
+        top, base = edges[:-1] + margin - 1e-3, edges[1:] - margin + 1e-3
+
+        def mean(values: Floats) -> Floats:
+            areas = np.diff(self.depth) * ((values[1:] + values[:-1]) / 2 - values[0])
+            ends = np.interp([top, base], self.depth, np.r_[0, np.cumsum(areas)])
+            inside = np.diff(np.clip([top, base], *self.depth[[0, -1]]), axis=0)[0]
+            return np.asarray(values[0] + (ends[1] - ends[0]) / inside)
+
+        return mean(self.diameter), mean(self.rm)
 
 
-def from_table(boundaries: Floats, table: Floats) -> Formation:
-    return Formation(boundaries, **dict(zip(("rt", "rxo", "ri"), table.T, strict=False)))
+@dataclass(frozen=True)
+class Scatter:
+    """The usual level of each kind of rock along the well, and the deviation about it."""
+
+    depth: Floats
+    mean: Floats  # kinds by (Rxo, Rt over Rxo) by depths
+    std: Floats
 
 
-def rebedded(formation: Formation, boundaries: Floats, beds: Indices | slice) -> Formation:
-    """New boundaries, between copies of some of the beds."""
-    return from_table(boundaries, bed_table(formation)[beds])
+@dataclass(frozen=True, kw_only=True)
+class Well:
+    """The curves of a well or a window of it, and all that is taken as known in one fit."""
 
-
-def split_at(formation: Formation, depths: Floats) -> Formation:
-    """With more boundaries, each between two copies of the bed that it cuts."""
-    bed = formation.bed_at(depths)
-    copied = np.insert(np.arange(formation.rt.size), bed, bed)
-    return rebedded(formation, np.insert(formation.boundaries, bed, depths), copied)
-
-
-class Layout:
-    """For each bed rt, then rxo and ri if it is invaded, then its base; last, what all share."""
-
-    def __init__(self, estimate: Estimate, *, gains: bool, hole: bool) -> None:
-        self.invaded, self._radial = zoned(estimate.formation), estimate.formation.ri is not None
-        widths = 2 + 2 * self.invaded
-        self.rt: Indices = np.cumsum(widths) - widths
-        self.rxo, self.ri = self.rt[self.invaded] + 1, self.rt[self.invaded] + 2
-        self.boundaries: Indices = self.rt[1:] - 1
-        self.local = int(widths.sum()) - 1
-        curves = estimate.shifts.size
-        ends = self.local + np.cumsum([0, curves, gains * curves, hole, hole])
-        self.shifts, self.gains, self.rm, self.diameter = map(np.arange, ends[:-1], ends[1:])
-        self.size = int(ends[-1])
+    curves: tuple[Curve, ...]
+    noise: Mapping[str, Noise]
+    hole: WellHole | None
+    columns: tuple[str, ...]  # what is fitted in each bed, besides its base
+    kinds: tuple[int, ...]  # the rocks that a bed may be
+    priors: Mapping[str, SharedPrior]
+    loss: Norm
+    min_thickness: float
+    scatter: Scatter | None = None
+    belief: Belief | None = None
+    method: str = "map"
+    accuracy: str = "draft"
+    reach: float = SEARCH.reach
+    # In a window: the depths between which beds may change. What the run shares then stays.
+    window: tuple[float, float] | None = None
+    stated: Mapping[str, float | None] = field(default_factory=dict)  # the user's errors
 
     @property
-    def by_bed(self) -> Indices:
-        """The parameters in which two beds may differ. Either all beds are invaded, or none."""
-        return np.column_stack([self.rt, self.rxo, self.ri]) if self.ri.size else self.rt
+    def fields(self) -> tuple[str, ...]:
+        return (*self.columns, BASE)
 
-    def vector(self, others: Any = 0.0, **fields: Any) -> Floats:
-        """Each field is one number, or has a value per bed, boundary or curve."""
-        values = np.full(self.size, others, dtype=float)
-        for name, given in fields.items():
-            if (columns := getattr(self, name)).size:
-                per_bed = name in ("rxo", "ri") and np.ndim(given)
-                values[columns] = given[self.invaded] if per_bed else given
-        return values
+    @cached_property
+    def whitening(self) -> sparse.csr_array:
+        blocks = [whitening(each, self.noise[each.name]) for each in self.curves]
+        return sparse.csr_array(sparse.block_diag(blocks, format="csr"))
+
+    @cached_property
+    def values(self) -> Floats:
+        return np.concatenate([each.values for each in self.curves])
+
+    def thinned(self) -> "Well":
+        """Without spikes and, where simulating is dear, with fewer readings."""
+        curves = [each.keeping(~each.spike) for each in self.curves]
+        return replace(self, curves=tuple(each.thinned() if self.hole else each for each in curves))
+
+    def with_noise(self, noise: Mapping[str, Noise]) -> "Well":
+        """Under least squares all the resistivity curves get the largest."""
+        read = [each.name for each in self.curves if each.tool and self.method == "least_squares"]
+        return replace(self, noise={**noise, **{n: max(noise[k] for k in read) for n in read}})
+
+    def by_curve(self, values: Floats) -> list[Floats]:
+        return np.split(values, np.cumsum([each.depth.size for each in self.curves])[:-1])
 
     def pack(self, estimate: Estimate) -> Floats:
-        beds = {
-            name: getattr(estimate.formation, name) for name in ("rt", "boundaries", "rxo", "ri")
-        }
-        shared = {name: getattr(estimate, name) for name in ("shifts", "gains", "rm", "diameter")}
-        return self.vector(**beds, **shared)
+        """Bed after bed, and then what they share, all on the scales of the fit."""
+        shared = [estimate.shared[key] for key in self.priors]
+        return np.asarray(np.r_[estimate.beds.pack(self.fields, transformed=True), shared])
 
-    def unpack(self, values: Floats) -> Estimate:
-        table = values[self.rt, None]
-        if self._radial:
-            table = np.c_[table, self.per_bed(values, "rxo", np.nan), self.per_bed(values, "ri", 0)]
-        return Estimate(
-            from_table(values[self.boundaries], table),
-            values[self.shifts],
-            values[self.gains] if self.gains.size else 1.0,
-            *values[np.r_[self.rm, self.diameter]].tolist(),
+    def unpack(self, like: Estimate, vector: Floats) -> Estimate:
+        local = len(like.beds) * len(self.fields)
+        return replace(
+            like,
+            beds=like.beds.unpack(self.fields, vector[:local], transformed=True),
+            shared=dict(zip(self.priors, vector[local:].tolist(), strict=True)),
         )
 
-    def per_bed(self, values: Floats, name: str, missing: Any) -> Floats:
-        """The entries for rxo or ri, with `missing` in the beds that are not invaded."""
-        spread = np.full(self.rt.size, missing, dtype=float)
-        spread[self.invaded] = values[getattr(self, name)]
-        return spread
+    def frozen(self, beds: BedTable) -> Bools:
+        """The beds that only stand beside a window."""
+        top, base = self.window or (-np.inf, np.inf)
+        edges = np.r_[-np.inf, beds.boundaries, np.inf]
+        return np.asarray((edges[1:] < top) | (edges[:-1] > base))
 
-    def names(self, curves: tuple[str, ...]) -> tuple[str, ...]:
-        names = np.empty(self.size, dtype=object)
-        beds, invaded = range(self.rt.size), np.flatnonzero(self.invaded)
-        labels = {"rt": beds, "boundaries": beds, "rxo": invaded, "ri": invaded}
-        for name, each in (labels | {"shifts": curves, "gains": curves}).items():
-            columns = getattr(self, name)
-            names[columns] = [f"{name}[{label}]" for label in each][: columns.size]
-        names[self.rm], names[self.diameter] = "rm", "diameter"
-        return tuple(names)
+
+def key(kind: str, curve: Curve) -> str:
+    """The name of a number that one curve has for the whole run."""
+    return f"{kind}[{curve.name}]"
+
+
+def middles(beds: BedTable, top: float, base: float) -> Floats:
+    """The end beds count as far as the log goes."""
+    edges = np.r_[top, beds.boundaries, base]
+    edges[[0, -1]] = min(edges[:2]), max(edges[-2:])
+    return np.asarray((edges[1:] + edges[:-1]) / 2)

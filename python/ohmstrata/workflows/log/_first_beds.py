@@ -1,103 +1,192 @@
-"""The start of a joint inversion, from the two cheaper media.
+"""The start of the search: the curves aligned, and a boundary wherever the sharp ones step."""
 
-Each curve alone is inverted for thin cells in the beds medium. Hole and invasion put these pictures
-at different levels, but their edges are the boundaries. The rings medium then takes out the hole.
-"""
-
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy import sparse
 from scipy.ndimage import gaussian_filter1d
+from scipy.signal import find_peaks
 
 from ohmstrata._arrays import Floats
+from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.earth._formation import Formation
+from ohmstrata.forward._medium import Simulator
 from ohmstrata.forward._rings import RingsOperator
-from ohmstrata.instruments._focused import laterolog7
-from ohmstrata.instruments._tool import Tool, mandrel_radius
-from ohmstrata.workflows.invasion._space import USUAL_RI
-from ohmstrata.workflows.log._beds import SIGNIFICANT, block_levels
-from ohmstrata.workflows.log._cells import cell_start, fit_cells
-from ohmstrata.workflows.log._estimate import Estimate
-from ohmstrata.workflows.log._fitting import LARGEST_SHIFT, Fitter
+from ohmstrata.instruments._tool import is_unfocused
+from ohmstrata.inverse import L1, Penalty, solve
+from ohmstrata.workflows._conditioning import white_noise
+from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, RUN, SEARCH, SHALE, TIGHT
+from ohmstrata.workflows.log._curves import (
+    Curve,
+    resolution,
+    sharpest,
+    sondes,
+    span,
+    to_resistivity,
+)
+from ohmstrata.workflows.log._estimate import CONTACT, LINK, ROCK, Estimate, Well, key, middles
+from ohmstrata.workflows.log._guides import log_chances
+from ohmstrata.workflows.log._rocks import settled, usual_ri
 
-_PICTURE_ERROR = 0.06  # the beds medium is at least this wrong
+_GRID = 0.05  # metres
+_BLOCKY = 1.5, L1(0.03)
 _CLEARLY_BETTER = 1.2  # than no shift at all
+Pictures = Mapping[str, tuple[Floats, Floats]]  # by curve: depths, and the level at each
 
 
-def pictures(fitter: Fitter) -> list[Formation]:
-    """One for each curve, at that curve's own depths."""
-    results = []
-    for k, tool in enumerate(fitter.curves.tools):
-        alone = replace(fitter.curves.only([k]), tools=(_on_axis(tool),))
-        plain = replace(fitter, curves=alone, error=fitter.error[[k]], hole=None, belief=None)
-        results.append(fit_cells(plain, cell_start(alone, np.zeros(1)), 3).formation)
-    return results
+def cell_boundaries(curves: Sequence[Curve]) -> Floats:
+    """Of thin cells, wherever a sonde came near."""
+    size, (top, base) = resolution(curves) / 2, span(curves)
+    # The odd offset keeps boundaries off the electrodes, where the misfit has its kinks.
+    boundaries = size * (np.arange(np.ceil(top / size), base / size - 0.437) + 0.437)
+    read = np.sort(np.concatenate([each.depth for each in sondes(curves)]))
+    near = np.searchsorted(read, boundaries + 2) > np.searchsorted(read, boundaries - 2)
+    return np.asarray(boundaries[near])
 
 
-def _on_axis(tool: Tool) -> Tool:
-    """Points with the same beam stand in for bands, which the beds medium cannot hold."""
-    if not mandrel_radius(tool):
-        return tool
-    return laterolog7((0.4 * tool.spacing, 0.6 * tool.spacing), 1.2 * tool.spacing)
+def picture(curve: Curve) -> tuple[Floats, Floats]:
+    """The curve with its steps at the boundaries.
+
+    A normal or a lateral steps elsewhere, so it is inverted alone for thin cells, without a hole.
+    """
+    curve = curve.keeping(~curve.spike)
+    if curve.tool is None or not is_unfocused(curve.tool) or curve.depth.size < 8:
+        return curve.depth, curve.values
+    boundaries, simulator = cell_boundaries([curve]), Simulator([curve.tool], "draft")
+    centres = middles(BedTable(boundaries, {}), *span([curve]))
+    identity = sparse.eye_array(centres.size, format="csr")
+    start = np.exp(np.interp(centres, curve.depth, curve.values))
+    solution = solve(
+        lambda rt: simulator.simulate(Formation(boundaries, rt), [curve.depth]),
+        np.exp(curve.values),
+        start,
+        jacobian=lambda rt: simulator.linearize(
+            Formation(boundaries, rt), [curve.depth], wrt=["rt"], reach=2.0
+        )[1],
+        error=max(ERRORS.first, white_noise(curve.values)),
+        loss="huber",
+        penalties=[Penalty(identity[1:] - identity[:-1], *_BLOCKY)],
+        transform="log",
+        data_transform="log",
+        bounds=(start.min() / 30, start.max() * 30),
+        max_iterations=4,
+        tolerance=1e-3,
+        history=False,
+    )
+    return centres, np.log(solution.model)
 
 
-def align(fitter: Fitter, cells: list[Formation]) -> Floats:
-    """Shifts that bring the edges together, whichever way each curve steps there."""
-    curves, step = fitter.curves, 0.05
-    grid = np.arange(curves.span[0], curves.span[1] + step, step)
-    lags = np.arange(1 - round(LARGEST_SHIFT / step), round(LARGEST_SHIFT / step))
+def _grid(curves: Sequence[Curve]) -> Floats:
+    top, base = span(curves)
+    return _GRID * np.arange(np.floor(top / _GRID), base / _GRID + 1)
 
-    def edges(picture: Formation) -> Floats:
-        levels = np.log(picture.rt[picture.bed_at(grid)])
-        sizes = np.abs(gaussian_filter1d(levels, 0.25 / step, order=1, mode="nearest"))
-        return np.asarray(np.pad(sizes - sizes.mean(), lags[-1]))
 
-    held = np.flatnonzero(fitter.shift_std == 0)
-    reference = edges(cells[curves.reference if curves.reference in held else held[0]])
-    shifts = np.zeros(len(cells))
-    for k in np.flatnonzero(fitter.shift_std > 0):
-        own = edges(cells[k])[lags[-1] : -lags[-1]]
-        agreement = np.correlate(reference, own) / (1 + 0.15 * np.abs(lags * step))
+def align(well: Well, pictures: Pictures) -> dict[str, float]:
+    """Shifts that bring the curves' edges together, whichever way each curve steps there."""
+    grid, most = _grid(well.curves), round(RUN.largest_shift / _GRID) - 1
+    lags = np.arange(-most, most + 1)
+    shifts = {each.name: 0.0 for each in well.curves}
+
+    def edges(curve: Curve) -> Floats:
+        levels = np.interp(grid - shifts[curve.name], *pictures[curve.name])
+        sizes = np.abs(gaussian_filter1d(levels, 0.25 / _GRID, order=1, mode="nearest"))
+        sizes = np.sqrt(sizes) - np.sqrt(sizes).mean()
+        return np.asarray(sizes / max(float(np.linalg.norm(sizes)), 1e-9))
+
+    # The sharpest go first, and each then joins the pattern that the others are matched to.
+    held = [each for each in well.curves if not well.priors[key("shifts", each)].std]
+    free = [each for each in well.curves if each not in held]
+    pattern = np.sum([edges(each) for each in held or free[:1]], axis=0)
+    for curve in sorted(free, key=lambda each: (each is not sharpest(well.curves), each.spacing)):
+        agreement = np.correlate(np.pad(pattern, most), edges(curve)) / np.linalg.norm(
+            pattern
+        ).clip(1e-9)
+        agreement /= 1 + 0.15 * np.abs(lags * _GRID)
         # Among so many lags, chance alone finds some agreement.
-        chance = np.linalg.norm(reference) * np.linalg.norm(own) / np.sqrt(step * grid.size)
-        if agreement.max() > _CLEARLY_BETTER * max(agreement[lags[-1]], 0) + chance:
-            shifts[k] = step * lags[agreement.argmax()]
+        chance = 0.7 / np.sqrt(_GRID * grid.size)
+        near = np.abs(lags * _GRID) <= 0.5
+        far_better = agreement.max() > _CLEARLY_BETTER * max(agreement[near].max(), 0) + chance
+        if far_better or agreement[near].max() > agreement[most] + chance / 4:
+            shifts[curve.name] += (
+                _GRID * lags[np.where(near | far_better, agreement, -np.inf).argmax()]
+            )
+        pattern = pattern + edges(curve)
     return shifts
 
 
-def first_boundaries(fitter: Fitter, cells: list[Formation], shifts: Floats) -> Floats:
-    """Where the sharper pictures step together."""
-    curves = fitter.curves
-    edges = cell_start(curves, shifts).formation.boundaries
-    centres = np.r_[edges[:1] - 0.1, edges + curves.resolution / 4] if edges.size else np.zeros(1)
-    sharpest = max(curves.tools[curves.reference].spacing, 0.5)
-    weights = [(k, min(1, sharpest / tool.spacing) ** 2) for k, tool in enumerate(curves.tools)]
-    scale = np.sqrt(sum(weight**2 for _, weight in weights) * curves.step)
-    levels = [
-        np.log(cells[k].rt[cells[k].bed_at(centres - shifts[k])])
-        * weight
-        / (scale * max(fitter.error[k], _PICTURE_ERROR))
-        for k, weight in weights
-    ]
-    return block_levels(edges, np.transpose(levels), fitter, SIGNIFICANT)[0]
+def first_boundaries(well: Well, pictures: Pictures, shifts: Mapping[str, float]) -> Floats:
+    """Where the curves step together. Too many are better than too few."""
+    grid = _grid(well.curves)
+    strength = np.zeros(grid.size)
+    finest = max(sharpest(well.curves).spacing, 0.5)
+    for curve in well.curves:
+        width = max(0.12, 0.8 * curve.step)
+        levels = np.interp(grid - shifts[curve.name], *pictures[curve.name])
+        step = (
+            2.5 * width / _GRID * gaussian_filter1d(levels, width / _GRID, order=1, mode="nearest")
+        )
+        noise = well.noise[curve.name]
+        sharpness = 0.3 if curve.column == "sp" else min(1, finest / max(curve.spacing, 0.1)) ** 2
+        sharpness *= 0.3 if curve.is_coil and curve is not sharpest(well.curves) else 1
+        strength = strength + (sharpness * step) ** 2 / (noise.white**2 + noise.smooth**2 / 4)
+    apart = int(np.ceil(well.min_thickness / _GRID + 1e-6))
+    peaks = find_peaks(np.sqrt(strength), height=SEARCH.edge, prominence=0.5, distance=apart)[0]
+    return np.asarray(grid[peaks] + 0.0037)
 
 
-def without_hole(fitter: Fitter, boundaries: Floats, shifts: Floats) -> Floats:
-    """The resistivity of a thick bed in which the reference curve would read what it does."""
-    assert fitter.hole
-    curves, (diameter, rm) = fitter.curves, fitter.hole.by_bed(boundaries)
-    readings = curves.bed_readings(shifts, boundaries)
-    if fitter.hole.corrected[curves.reference]:
+def first_beds(
+    well: Well, boundaries: Floats, pictures: Pictures, shifts: Mapping[str, float]
+) -> BedTable:
+    """Beds that read what the curves do, as yet without any contrast from invasion."""
+    beds = BedTable(boundaries, {})
+    centres = middles(beds, *span(well.curves))
+
+    def level(curve: Curve) -> Floats:
+        return np.asarray(np.interp(centres - shifts[curve.name], *pictures[curve.name]))
+
+    beds = beds.with_columns(**{each.column: level(each) for each in well.curves if not each.tool})
+    rt, known = np.ones(len(beds)), np.zeros(len(beds), dtype=bool)
+    for curve in sorted(sondes(well.curves), key=lambda each: each is not sharpest(well.curves)):
+        rt = np.where(known, rt, _without_hole(well, curve, boundaries, level(curve)))
+        depth = curve.depth + shifts[curve.name]
+        known |= np.searchsorted(depth, centres + 1) > np.searchsorted(depth, centres - 1)
+    rock = np.full(len(beds), PERMEABLE if PERMEABLE in well.kinds else TIGHT)
+    if SHALE in well.kinds:
+        rock[log_chances(beds, well.curves)[:, SHALE] > np.log(0.6)] = SHALE
+    beds = beds.with_columns(rt=rt, **{ROCK: rock, LINK: np.full(len(beds), CONTACT)})
+    if well.hole:
+        beds = beds.with_columns(diameter=well.hole.by_bed(boundaries)[0])
+    if "anisotropy" in well.columns:
+        beds = beds.with_columns(anisotropy=np.where(rock == SHALE, 1.3, 1.0))
+    if "rxo" in well.columns:
+        beds = beds.with_columns(rxo=rt, ri=usual_ri(beds))
+    return settled(well, beds)
+
+
+def _without_hole(well: Well, curve: Curve, boundaries: Floats, levels: Floats) -> Floats:
+    """The resistivity of a thick bed in which the curve would read this."""
+    rt = readings = to_resistivity(curve.tool, levels).clip(1e-2, 300 if curve.is_coil else 1e5)
+    if well.hole is None or curve.corrected or curve.tool is None:
         return readings
-    operator, rt = RingsOperator(curves.tools[curves.reference])._for_trials(), readings
+    operator, (diameter, rm) = RingsOperator(curve.tool), well.hole.by_bed(boundaries)
     for _ in range(4):
         simulated = operator(np.c_[rm, rt], diameter[:, None] / 2).clip(1e-9)
-        rt = (rt * readings / simulated).clip(readings / 4, readings * 8)
+        rt = (rt * readings / simulated).clip(readings / 3, readings * 3)
     return rt
 
 
-def invaded_start(fitter: Fitter, formation: Formation, shifts: Floats) -> Estimate:
-    """Gives every bed a zone of the usual depth, as yet without contrast."""
-    assert fitter.hole
-    ri = USUAL_RI * fitter.hole.by_bed(formation.boundaries)[0] / 2
-    return Estimate(Formation(formation.boundaries, formation.rt, rxo=formation.rt, ri=ri), shifts)
+def first_estimate(well: Well) -> Estimate:
+    """From the user's beds, or else from the curves alone."""
+    given = well.belief
+    aligned = all(not well.priors[key("shifts", each)].std for each in well.curves)
+    needed = not (aligned and given and "rt" in given.beds)
+    pictures = {c.name: picture(c) if needed else (c.depth, c.values) for c in well.curves}
+    shifts = align(well, pictures)
+    boundaries = given.beds.boundaries if given else first_boundaries(well, pictures, shifts)
+    beds = first_beds(well, boundaries, pictures, shifts)
+    if given and "rt" in given.beds:
+        start = dict(given.beds.columns)
+        start |= {"rxo": start["rt"]} if "rxo" in beds and "rxo" not in start else {}
+        beds = settled(well, beds.with_columns(**start))
+    shared = {name: prior.mean for name, prior in well.priors.items()}
+    return Estimate(beds, shared | {key("shifts", each): shifts[each.name] for each in well.curves})

@@ -1,228 +1,178 @@
 """Fitting a given set of beds to the curves."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from ohmstrata._arrays import Floats, Indices
-from ohmstrata.earth._formation import Formation
+from ohmstrata._arrays import Bools, Floats
+from ohmstrata.earth._bed_table import BASE, BedTable
+from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.instruments._tool import mandrel_radius
-from ohmstrata.inverse import Norm, Penalty, Prior, Solution, solve
-from ohmstrata.inverse._operators import on_columns
+from ohmstrata.inverse import Iteration, Penalty, Prior, Solution, solve
 from ohmstrata.inverse._rows import Bordered
-from ohmstrata.workflows.invasion._space import DEEPEST, SHALLOWEST, USUAL_RI
-from ohmstrata.workflows.log._curves import Curves
-from ohmstrata.workflows.log._estimate import Belief, Estimate, Layout
-from ohmstrata.workflows.log._pads import sampler
-from ohmstrata.workflows.log._simulator import Simulator, WellHole
+from ohmstrata.workflows.log._constants import ROCKS, SEARCH
+from ohmstrata.workflows.log._estimate import Estimate, Well
+from ohmstrata.workflows.log._response import linearize, predict
+from ohmstrata.workflows.log._rocks import prior_rows
 
-LARGEST_SHIFT = 3.0  # metres
-_RT_BOUNDS = 1e-4, 1e7
-# With no prior from the user, these keep what the data cannot see finite, and do little else.
-_CONTRAST_STD = 1.5  # of the logarithm, between neighbouring beds and between Rt and Rxo
-_RI_STD = 0.7
-_BOUNDARY_STD = 3.0  # metres
-_FEW_BEDS = 40  # up to here the Jacobian is kept whole
+# The most that one step may change a parameter, for beyond that the Jacobian no longer holds.
+_STEPS = {BASE: 0.3, "ri": 0.4, "anisotropy": 0.25, "diameter": 0.1}
 
 
 @dataclass(frozen=True)
 class Fit:
     estimate: Estimate
-    solution: Solution
-    layout: Layout
-
-
-def differences(first: Indices, second: Indices, size: int) -> sparse.csr_array:
-    """A row for each pair of parameters."""
-    identity = sparse.eye_array(size, format="csr")
-    return sparse.csr_array(identity[second] - identity[first])
+    solution: Solution  # of the whitened problem
+    predicted: Floats
+    jacobian: Bordered  # whitened
 
 
 @dataclass(frozen=True)
-class Fitter:
-    curves: Curves
-    error: Floats  # per curve
-    loss: Norm
-    min_thickness: float
-    shift_std: Floats  # per curve; zero holds the shift
-    gain_std: Floats
-    hole: WellHole | None = None
-    belief: Belief | None = None
-    method: str = "map"
-    persistence: float = 1.0  # the priors weigh this much more, for data that are not independent
-    anchor_std: float = np.inf  # of ln(Rt) about what the sharpest curve reads in the bed
-    caution: float = 1.0  # narrows the default priors, where the misfit is not noise
-    accuracy: float = 1e-6
-    reach: float = 15.0  # of the Jacobian beyond the sonde, in metres
-    # One fit often begins where the last has ended.
-    _latest: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
+class Limits:
+    """For each packed parameter."""
 
-    @property
-    def length(self) -> float:
-        """The span of the longest sonde."""
-        return max(each.length for each in self.curves.tools)
+    lower: Floats
+    upper: Floats
+    step: Floats
+    fixed: Bools
 
-    @property
-    def _has_pad(self) -> bool:
-        return any(each.kind == "micro" for each in self.curves.tools)
 
-    def simulator(self, formation: Formation) -> Simulator:
-        return Simulator(self.curves.tools, self.accuracy, self.hole, formation.boundaries)
+class _Whitened:
+    """The forward model as the engine takes it. Only the first `fresh` Jacobians are computed."""
 
-    def predict(self, estimate: Estimate, depths: list[Floats] | None = None) -> Floats:
-        at = sampler(self.curves, estimate)(estimate) if depths is None else depths
-        return self.simulator(estimate.formation).simulate(estimate, at)
+    def __init__(self, well: Well, like: Estimate, fresh: float) -> None:
+        self._well, self._like, self._fresh = well, like, fresh
+        self._tried: tuple[Floats, Floats, Bordered | None]
+        self.accepted: tuple[Floats, Floats, Bordered]
 
-    def cost(self, predicted: Floats) -> Floats:
-        """Each reading's share of the misfit, as for independent readings."""
-        curves = self.curves
-        residual = np.log(curves.values / predicted) / self.error[curves.curve]
-        silent = curves.spike | (residual * curves.censored < 0)
-        return np.where(silent, 0, self.loss.value(residual)) / self.persistence
+    def forward(self, x: Floats) -> Floats:
+        # Most steps are accepted, and with a borehole the modes then serve the Jacobian too.
+        if self._fresh and self._well.hole:
+            self._tried = x, *self._linearized(x)
+        else:
+            self._tried = x, predict(self._well, self._well.unpack(self._like, x)), None
+        return np.asarray(self._well.whitening @ self._tried[1])
 
-    def fit(
-        self, start: Estimate, iterations: int, tolerance: float = 1e-4, held: tuple[str, ...] = ()
-    ) -> Fit:
-        """Moves everything together, but for the fields that are `held`."""
-        layout = self._layout(start)
-        mean, std = self._prior(start, layout)
-        for name in held:
-            std[getattr(layout, name)] = 0
-        pairs = [(layout.rt[:-1], layout.rt[1:]), (layout.rxo - 1, layout.rxo)]
-        penalties = [
-            Penalty(
-                differences(*pair, layout.size),
-                self.persistence * (self.caution / _CONTRAST_STD) ** 2,
-            )
-            for name, pair in zip(("rt", "rxo"), pairs, strict=True)
-            if pair[0].size and (self.belief is None or np.isinf(self.belief.std[name]).all())
-        ]
-        options = {"penalties": penalties, "max_iterations": iterations, "tolerance": tolerance}
-        return self._solve(start, layout, mean, std, **options)
+    def jacobian(self, x: Floats) -> Bordered:
+        at, predicted, jacobian = self._tried
+        if not np.array_equal(x, at):
+            if np.array_equal(x, self.accepted[0]):
+                return self.accepted[2]
+            predicted, jacobian = self._linearized(x)
+        elif jacobian is None:
+            jacobian = self._linearized(x)[1] if self._fresh else self.accepted[2]
+        self.accepted, self._fresh = (x, predicted, jacobian), max(self._fresh - 1, 0)
+        return jacobian
 
-    def fit_cells(self, start: Estimate, penalty: Penalty) -> Fit:
-        """Moves Rt alone, under a penalty on its logarithms."""
-        layout = self._layout(start)
-        mean = layout.pack(start)
-        mean[layout.rt] = np.exp(np.log(self.curves.values).mean())
-        placed = replace(on_columns(penalty, layout.rt, mean.size), reference=mean)
-        options = {"penalties": [placed], "damping": 0.0, "max_iterations": 60, "tolerance": 1e-3}
-        return self._solve(start, layout, mean, layout.vector(rt=np.inf), **options)
+    def _linearized(self, x: Floats) -> tuple[Floats, Bordered]:
+        predicted, rows = linearize(self._well, self._well.unpack(self._like, x))
+        whitening = self._well.whitening
+        return predicted, Bordered(whitening @ rows.local, whitening @ rows.shared)
 
-    def fit_resistivities(
-        self, start: Estimate, iterations: int, roughness: tuple[float, Norm], reach: float
-    ) -> tuple[Estimate, Solution]:
-        """For beds alone, and only their Rt. `roughness` weighs the steps from bed to bed."""
-        simulator, depths = self.simulator(start.formation), self.curves.depths(start.shifts)
-        beds, (weight, norm) = np.arange(start.formation.rt.size), roughness
 
-        def having(rt: Floats) -> Estimate:
-            return replace(start, formation=Formation(start.formation.boundaries, rt))
+def improved(well: Well, start: Estimate, steps: int, held: Collection[str] = ()) -> Estimate:
+    """The same as `fit`, where no Jacobian is wanted at the end."""
+    return fit(well, start, steps, held=held, fresh=min(steps, SEARCH.fresh)).estimate
 
-        steps = differences(beds[:-1], beds[1:], beds.size)
-        solution = solve(
-            lambda rt: simulator.simulate(having(rt), depths),
-            start=start.formation.rt.clip(*_RT_BOUNDS),
-            jacobian=lambda rt: simulator.by_resistivities(having(rt), depths, reach),
-            penalties=[Penalty(steps, weight * self.persistence, norm)],
-            transform="log",
-            bounds=_RT_BOUNDS,
-            max_iterations=iterations,
-            tolerance=1e-3,
-            history=False,
-            **self._data_options(),
-        )
-        return having(solution.model), solution
 
-    def _layout(self, estimate: Estimate) -> Layout:
-        return Layout(estimate, gains=bool(self.gain_std.any()), hole=self.hole is not None)
+def fit(
+    well: Well,
+    start: Estimate,
+    steps: int,
+    *,
+    tolerance: float = 1e-3,
+    held: Collection[str] = (),
+    fresh: float = np.inf,
+    watch: Callable[[Well, Iteration, Estimate, Floats], object] | None = None,
+    **options: Any,
+) -> Fit:
+    """Moves all that is free, but for the fields and shared numbers that are `held`.
 
-    def _solve(
-        self, start: Estimate, layout: Layout, mean: Floats, std: Floats, **options: Any
-    ) -> Fit:
-        simulator, first = self.simulator(start.formation), layout.pack(start)
-        reach = np.inf if layout.rt.size <= _FEW_BEDS / (4 if self.hole else 1) else self.reach
+    `watch` gets each step with its estimate and prediction; `options` go to the engine.
+    """
+    first, whitening, model = well.pack(start), well.whitening, _Whitened(well, start, fresh)
 
-        sample = sampler(self.curves, start)
+    def record(step: Iteration) -> None:
+        assert watch
+        watch(well, step, well.unpack(start, model.accepted[0]), model.accepted[1])
 
-        pads = start.formation.boundaries if self._has_pad else np.zeros(0)
+    rows, centre = prior_rows(well, start)
+    limits = limits_of(well, start, held)
+    censored = np.concatenate([each.censored for each in well.curves])
+    defaults: dict[str, Any] = {"penalties": [Penalty(rows, reference=centre)], "history": False}
+    solution = solve(
+        model.forward,
+        whitening @ well.values,
+        first,
+        jacobian=model.jacobian,
+        sigma=1.0,
+        censored=censored if censored.any() else None,
+        loss=well.loss,
+        # Least squares is maximum likelihood with equal errors, which the noise then has.
+        method=well.method.replace("least_squares", "maximum_likelihood"),
+        prior=Prior(*given_prior(well, start)),
+        fixed=limits.fixed,
+        bounds=(limits.lower, limits.upper),
+        increasing=start.beds.places(well.fields)[BASE],
+        min_gap=well.min_thickness,
+        max_step=limits.step,
+        max_iterations=steps,
+        tolerance=tolerance,
+        callback=watch and record,
+        **defaults | options,
+    )
+    # The engine keeps the forward model for sampling, and with it every Jacobian.
+    solution = replace(solution, _problem=None)
+    return Fit(well.unpack(start, np.array(solution.model)), solution, *model.accepted[1:])
 
-        def linearized(p: Floats) -> tuple[Floats, Bordered]:
-            # Moved beds meet another hole or pad reading, which only an appraisal may overlook.
-            key = np.r_[p, simulator.diameter, simulator.rm, pads]
-            size = key.size if options["max_iterations"] else p.size
-            known = self._latest.get("key", key[:0])
-            if known.size != key.size or not np.allclose(known[:size], key[:size], 1e-13, 0):
-                estimate = layout.unpack(p)
-                depths = sample(estimate)
-                self._latest.update(
-                    key=key, value=simulator.linearize(estimate, depths, reach, layout)
-                )
-            value: tuple[Floats, Bordered] = self._latest["value"]
-            return value
 
-        def forward(p: Floats) -> Floats:
-            if self.hole:  # Most steps are accepted, and the modes then serve the Jacobian too.
-                return linearized(p)[0]
-            estimate = layout.unpack(p)
-            return simulator.simulate(estimate, sample(estimate))
+def _by_field(well: Well, beds: BedTable, usual: float, values: dict[str, Any]) -> Floats:
+    table = np.full((len(beds), len(well.fields)), usual, dtype=float)
+    for k, name in enumerate(well.fields):
+        if name in values:
+            table[: len(beds) - (name == BASE), k] = values[name]
+    return np.asarray(table.ravel())
 
-        lower, upper = self._bounds(layout, simulator.diameter * start.diameter)
-        linear = layout.vector(boundaries=1, shifts=1) > 0
-        solution = solve(
-            forward,
-            start=first,
-            jacobian=lambda p: linearized(p)[1],
-            # Least squares is maximum likelihood with equal errors, which keeps the misfit's scale.
-            method=self.method.replace("least_squares", "maximum_likelihood"),
-            prior=Prior(mean, np.where(std > 0, std, np.inf) / np.sqrt(self.persistence)),
-            transform=np.where(linear, "linear", "log").tolist(),
-            fixed=std == 0,
-            bounds=(np.minimum(lower, first), np.maximum(upper, first)),
-            increasing=layout.boundaries,
-            min_gap=self.min_thickness,
-            max_step=layout.vector(1, boundaries=0.5, shifts=0.3, ri=0.4, diameter=0.1, rm=0.7),
-            **self._data_options() | options,
-        )
-        return Fit(layout.unpack(solution.model), solution, layout)
 
-    def _bounds(self, layout: Layout, diameter: Floats) -> tuple[Floats, Floats]:
-        room = np.where(self.shift_std > 0, LARGEST_SHIFT, np.inf)
-        narrowest = self.hole.diameter.min() if self.hole else 1.0
-        least = max(0.5, 2.1 * max(map(mandrel_radius, self.curves.tools)) / narrowest)
-        lower = {"boundaries": -np.inf, "shifts": -room, "ri": SHALLOWEST * diameter / 2}
-        upper = {"boundaries": np.inf, "shifts": room, "ri": DEEPEST}
-        return (
-            layout.vector(_RT_BOUNDS[0], **lower, diameter=least),
-            layout.vector(_RT_BOUNDS[1], **upper, diameter=2),
-        )
+def _given_std(well: Well, beds: BedTable) -> Floats:
+    std = _by_field(well, beds, np.inf, dict(well.belief.std) if well.belief else {})
+    return np.asarray(np.r_[std, np.full(len(well.priors), np.inf)])
 
-    def _data_options(self) -> dict[str, Any]:
-        equal = self.method == "least_squares"
-        return {
-            "data": self.curves.data,
-            "error": self.error.mean() if equal else self.error[self.curves.curve],
-            "censored": self.curves.censored if self.curves.censored.any() else None,
-            "data_transform": "log",
-            "loss": self.loss,
-        }
 
-    def _prior(self, start: Estimate, layout: Layout) -> tuple[Floats, Floats]:
-        boundaries = start.formation.boundaries
-        readings = self.curves.bed_readings(start.shifts, boundaries)
-        mean = layout.vector(1, rt=readings, boundaries=boundaries, shifts=0)
-        std = layout.vector(np.inf, rt=self.anchor_std, boundaries=_BOUNDARY_STD)
-        std[layout.shifts], std[layout.gains] = self.shift_std, self.gain_std[: layout.gains.size]
-        std[layout.shifts[[each.kind == "micro" for each in self.curves.tools]]] = 0  # no slope
-        if self.hole:
-            mean[layout.ri] = USUAL_RI * self.hole.by_bed(boundaries)[0][layout.invaded] / 2
-            std[layout.ri] = _RI_STD / self.caution
-            std[layout.rm], std[layout.diameter] = self.hole.rm_std, self.hole.diameter_std
-        if belief := self.belief:
-            given = layout.vector(np.inf, **belief.std)
-            fields = {name: getattr(belief.formation, name) for name in belief.std}
-            centre = layout.vector(**{k: v for k, v in fields.items() if v is not None})
-            mean, std = np.where(given < np.inf, [centre, given], [mean, std])
-        return mean, std
+def given_prior(well: Well, estimate: Estimate) -> tuple[Floats, Floats]:
+    """The user's mean and deviation of each packed parameter; infinite where there is none."""
+    std = _given_std(well, estimate.beds)
+    beds = estimate.beds
+    if well.belief:
+        beds = BedTable(well.belief.beds.boundaries, {**beds.columns, **well.belief.beds.columns})
+    return well.pack(replace(estimate, beds=beds)), np.where(std > 0, std, np.inf)
+
+
+def limits_of(well: Well, estimate: Estimate, held: Collection[str] = ()) -> Limits:
+    beds, priors = estimate.beds, well.priors
+    known = {name: PROPERTIES[name] for name in well.columns if name in PROPERTIES}
+    lower: dict[str, Any] = {name: np.log(each.bounds[0]) for name, each in known.items()}
+    upper: dict[str, Any] = {name: np.log(each.bounds[1]) for name, each in known.items()}
+    # Isotropic rock would otherwise sit on a bound, where steps stall.
+    lower["anisotropy"] = -0.2
+    if well.hole:
+        mandrel = max(mandrel_radius(each.tool) for each in well.curves if each.tool)
+        lower["ri"] = np.log(ROCKS.ri_bounds[0] * beds["diameter"] / 2)
+        lower["diameter"] = np.log(max(2.3 * mandrel, 0.9 * well.hole.diameter.min()))
+        upper |= {"ri": np.log(ROCKS.ri_bounds[1]), "diameter": np.log(2 * beds["diameter"])}
+    fixed = _by_field(well, beds, 0, dict.fromkeys(held, 1)).reshape(len(beds), -1) > 0
+    frozen = well.frozen(beds)
+    fixed[frozen] = fixed[np.r_[frozen[1:], True], -1] = True
+    shared = [bool(well.window) or not each.std or name in held for name, each in priors.items()]
+    bounds, now = (
+        np.reshape([each.bounds for each in priors.values()], (-1, 2)),
+        well.pack(estimate),
+    )
+    return Limits(
+        np.minimum(np.r_[_by_field(well, beds, -np.inf, lower), bounds[:, 0]], now),
+        np.maximum(np.r_[_by_field(well, beds, np.inf, upper), bounds[:, 1]], now),
+        np.r_[_by_field(well, beds, 1.0, _STEPS), [each.step for each in priors.values()]],
+        np.r_[fixed.ravel(), np.array(shared, dtype=bool)] | (_given_std(well, beds) == 0),
+    )

@@ -1,35 +1,40 @@
-"""The entry point: checks the options, runs the stages and gathers the result."""
+"""The entry point: checks the options, runs the search and gathers the result."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from typing import Literal
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, replace
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ohmstrata._arrays import Floats, number
+from ohmstrata._arrays import number
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.earth._archie import Archie
 from ohmstrata.earth._borehole import Borehole
 from ohmstrata.earth._formation import Formation
+from ohmstrata.instruments._tool import Tool
 from ohmstrata.inverse import Norm
 from ohmstrata.inverse._norms import as_norm
 from ohmstrata.inverse._operators import constraint_name
 from ohmstrata.inverse._solve import METHODS
+from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog, require_log
 from ohmstrata.workflows import _saturation
 from ohmstrata.workflows._blas import one_blas_thread
-from ohmstrata.workflows._hole import HoleOptions, corrected_curves
+from ohmstrata.workflows._hole import HoleOptions
 from ohmstrata.workflows._options import PerCurve, Progress, per_curve, relative_error, reporter
-from ohmstrata.workflows._recognition import ToolChoice, recognise
-from ohmstrata.workflows.log import _knowledge
+from ohmstrata.workflows._recognition import ToolChoice, alternatives, recognise
+from ohmstrata.workflows.log import _identity, _knowledge
 from ohmstrata.workflows.log._assembly import assemble
-from ohmstrata.workflows.log._curves import gather_curves, without_pads
-from ohmstrata.workflows.log._first_beds import without_hole
-from ohmstrata.workflows.log._fitting import Fitter
-from ohmstrata.workflows.log._joint import JointStages
+from ohmstrata.workflows.log._constants import CONSTANTS, SEARCH
+from ohmstrata.workflows.log._curves import Curve, gather_curves, resistivity_curves, without_pads
+from ohmstrata.workflows.log._estimate import Estimate, Well, key
+from ohmstrata.workflows.log._finish import constrain, finish
+from ohmstrata.workflows.log._first_beds import first_estimate
+from ohmstrata.workflows.log._guides import gather_guides
+from ohmstrata.workflows.log._plan import Plan
 from ohmstrata.workflows.log._result import LogResult
-from ohmstrata.workflows.log._stages import Stages
+from ohmstrata.workflows.log._search import Report, search
 
 
 def invert_log(
@@ -56,11 +61,13 @@ def invert_log(
     ceiling: PerCurve = None,
     min_thickness: float | None = None,
     archie: Archie | None = None,
+    guides: bool | Mapping[str, str | None] = True,
     progress: Progress = None,
 ) -> LogResult:
     """Finds the beds of a well and their true resistivities, from all its curves together.
 
-    Where hole and mud are known it finds each bed's invasion too. Options for curves
+    With a borehole it finds each bed's invasion and anisotropy too. A log that was read from a file
+    gets a usual hole if it gives none; bare arrays get beds alone. Options for curves
     take one number for all, or a mapping from the names of some.
 
     Args:
@@ -73,8 +80,7 @@ def invert_log(
         diameter: In metres, or text such as "8.5in", or a curve's name. By default the caliper,
             or else the bit size.
         rm: The mud in the hole in ohm-m, or a sample such as "2.3@62F", a curve's name, or
-            "estimate". By default a mud curve or the header, whose level is estimated if
-            there is a normal or lateral.
+            "estimate". By default a mud curve or the header, whose level is then estimated.
         temperature: For a mud sample: that of the interval, as "65C", or a point of the gradient,
             as "150F@9000ft". By default the header's bottom-hole temperature.
         corrected: True, or the names of the curves, if the hole's effect is already taken out.
@@ -83,9 +89,10 @@ def invert_log(
         tops: Instead of `start`, only its boundaries, in metres.
         prior: Standard deviations about `start` or `tops`, in the form of a result's `std`: "rt" in
             natural logarithms, "boundaries" in metres, each one number or an array. Zero fixes a
-            value. By default `tops` are good to 0.5 m and `start` is only a start. "rxo" and "ri"
-            are like "rt". These need no start: "rm", "diameter" and "gains" free one factor on the
-            mud, on the hole and on each curve, and "shifts" is 1 m by default.
+            value. By default `tops` are good to 0.5 m and `start` is only a start. "rxo", "ri"
+            and "anisotropy" are like "rt". These need no start: "rm", "diameter" and "gains" are
+            for one factor on the mud, on the hole and on each curve, "shifts" for the depth
+            shifts, and "ramp" for the square of the width of the invasion front.
         method: The estimator, as in `ohmstrata.inverse.solve`.
         error: The relative standard deviation of a reading. It is estimated where not given, and
             widened where the residuals contradict it.
@@ -95,100 +102,152 @@ def invert_log(
             cells.
         tradeoff: The constraint's weight, or the rule for it: "discrepancy", "lcurve" or "gcv".
         shifts: Metres to add to a curve's depths; 0 turns the estimate off. The others are
-            estimated against these, or against the sharpest curve.
+            estimated against these, or against the gamma ray, or else the sharpest curve.
         floor: Readings at or below this, in ohm-m, are clipped. A flat extreme is found unaided.
         ceiling: The same at the top of the scale.
         min_thickness: The thinnest bed, in metres. By default the shortest spacing or 0.4 m,
             whichever is less, and at least two samples; with `start` or `tops`, 0.01 m.
         archie: Adds water saturation to the result.
+        guides: False leaves out the gamma ray, SP and caliper, which otherwise help to place the
+            boundaries and to say where rock is permeable. A mapping from "gamma", "sp" or
+            "caliper" names a curve, or leaves one out with None.
         progress: Called with the name of each stage and the fraction of the work that is done.
     """
     notes = list(require_log(log).notes)
     require_choice("method", method, METHODS)
-    constraint = constraint and constraint_name(constraint)
+    constraint, report = constraint and constraint_name(constraint), reporter(progress)
     found = recognise(log, tools, curves, notes)
     floors, ceilings = (
-        per_curve("floor", floor, log, found),
-        per_curve("ceiling", ceiling, log, found),
+        per_curve(*each, log, found) for each in (("floor", floor), ("ceiling", ceiling))
     )
-    data = gather_curves(
-        log, found, {name: (floors[name], ceilings[name]) for name in found}, notes
-    )
-    boundaries, hole = _knowledge.given_boundaries(start, tops), None
+    limits = {name: (floors[name], ceilings[name]) for name in found}
+    data, measured = gather_curves(log, found, limits, notes)
+    data = _knowledge.declare_corrected(log, data, corrected)
+    boundaries = _knowledge.given_boundaries(start, tops)
     options = HoleOptions(None if borehole is False else borehole, diameter, rm, temperature)
-    if borehole is not False:
-        if start is not None and all(each is None for each in options):
-            options = options._replace(borehole=start.borehole)
-        hole = _knowledge.well_hole(log, data, options, corrected, boundaries, prior, notes)
-    elif any(each is not None for each in options):
+    if borehole is False and any(each is not None for each in options):
         raise InputError(
             "the borehole is turned off, yet its diameter, mud or temperature is given"
         )
-    else:
-        corrected_curves(log, corrected, data.names)  # Refuses a name that is no curve's.
-    if hole is None:
+    if start is not None and start.borehole is not None and borehole is not False:
+        options = _knowledge.beside_start(options, start.borehole)
+    hole_notes: list[Note] = []
+    known = (
+        None
+        if borehole is False
+        else _knowledge.well_hole(log, data, options, boundaries, hole_notes)
+    )
+    if known is None:
         data = without_pads(data, notes, chosen=curves is not None)
-    stated = np.array([*per_curve("error", error, log, data.names, relative_error).values()], float)
-    given = np.array([*per_curve("shifts", shifts, log, data.names, number).values()], float)
-    if np.isnan(given).all():
-        given[data.reference] = 0
-    # Curves whose shift is to be found start level with those whose shift is known.
-    offsets = np.where(np.isnan(given), np.nanmedian(given), given)
-    data = replace(data, depth=data.depth + offsets[data.curve])
-    first_shifts = np.zeros(given.size)
-    law = _saturation.on_log(archie, log, notes)
-
-    of_beds, std = _knowledge.split_prior(prior, given.size)
-    if hole is None and (std["rm"] > 0 or std["diameter"] > 0):
+        data = [replace(each, corrected=False) for each in data]
+    names = [each.name for each in data]
+    of_beds, std = _knowledge.split_prior(prior, len(names))
+    if known is None and (std["rm"] > 0 or std["diameter"] > 0):
         state = "turned off" if borehole is False else "not known"
         raise InputError(f"the borehole is {state}, yet its mud or diameter is to be estimated")
-    shift_std = np.where(np.isnan(given), std["shifts"], 0)
-    fitter = Fitter(data, stated, as_norm("loss", loss), 0, shift_std, std["gains"], hole)
-
-    def readings(edges: Floats) -> Floats:
-        if hole is None:
-            return data.bed_readings(first_shifts, edges)
-        return without_hole(fitter, edges, first_shifts)
-
-    belief = None
-    if boundaries is not None:
-        radial = bool(hole and invasion)
-        belief = _knowledge.belief(start, boundaries, of_beds, readings, invasion=radial)
-    elif of_beds or method != "map":
+    if boundaries is None and (of_beds or method != "map"):
         raise InputError(f"{'prior' if of_beds else f'method {method!r}'} needs start or tops")
-    thinnest = _knowledge.min_thickness(min_thickness, data, belief)
-    fitter = replace(fitter, min_thickness=thinnest, belief=belief, method=method)
-    report = reporter(progress)
-    stages = (
-        JointStages(fitter, stated, report, invasion) if hole else Stages(fitter, stated, report)
+    plan = Plan(
+        hole=known[0] if known else None,
+        sources=known[1] if known else _knowledge.Sources("user", "user"),
+        invasion=invasion,
+        start=start,
+        boundaries=boundaries,
+        of_beds=of_beds,
+        std={name: float(std[name]) for name in ("rm", "diameter", "ramp")},
+        shifts=per_curve("shifts", shifts, log, names, number),
+        shift_std=dict(zip(names, std["shifts"].tolist(), strict=True)),
+        gain_std=dict(zip(names, std["gains"].tolist(), strict=True)),
+        errors=per_curve("error", error, log, names, relative_error),
+        loss=as_norm("loss", loss),
+        method=method,
+        min_thickness=min_thickness,
     )
+    law = _saturation.on_log(archie, log, notes)
+    data += gather_guides(log, guides, found, _knowledge.caliper(log, diameter), notes)
+    plan.well(data)  # Refuses what is wrong with the given beds before any work is done.
+
     with one_blas_thread():
-        if belief is None:
-            estimate = stages.find_beds(first_shifts)
-        else:
-            estimate = stages.adjust_beds(belief, first_shifts)
-        fit = stages.finish(estimate)
+        report("recognising the curves", 0.0)
+        unasked = plan.sources == ("guess", "guess") and all(each is None for each in options)
+        if (
+            unasked
+            and not any(each.corrected for each in data)
+            and _identity.is_free_of_hole(plan, data)
+        ):
+            plan, data = (
+                replace(plan, hole=None),
+                without_pads(data, notes, chosen=curves is not None),
+            )
+            action = (
+                "beds alone fit the curves to their noise, and were used; --diameter brings it in"
+            )
+            hole_notes = [Note("model", "the hole's size is not known", action)]
+        notes += hole_notes
+        rivals = alternatives(log, found, tools)
+        well, estimate = _find(
+            plan, data, rivals, lambda stage, done: report(stage, 0.8 * done), notes
+        )
+        report("final fit", 0.8)
+        done = finish(well, estimate)
         if constraint:
-            fit = stages.constrain(fit.estimate, constraint, tradeoff)
-        settings = {
-            "beds": "found" if belief is None else "tops" if start is None else "start",
-            "prior": (belief.std if belief else {})
-            | {"shifts": shift_std, "gains": std["gains"]}
-            | ({"rm": hole.rm_std, "diameter": hole.diameter_std} if hole else {}),
-            "medium": "axisymmetric" if hole else "beds",
-            "corrected": np.array(data.names)[hole.corrected].tolist() if hole else [],
-            "invasion": bool(hole and invasion),
+            report("choosing the trade-off", 0.85)
+            done = constrain(done, constraint, tradeoff)
+        settings = _settings(plan, well) | {
             "archie": _saturation.archie_settings(archie),
-            "method": method,
             "constraint": constraint,
             "tradeoff": constraint and tradeoff,
-            "loss": repr(fitter.loss),
-            "error": dict(zip(data.names, stated.tolist(), strict=True)),
-            "shifts": dict(zip(data.names, given.tolist(), strict=True)),
             "floor": floors,
             "ceiling": ceilings,
-            "min_thickness": thinnest,
         }
-        result = assemble(log, stages, fit, offsets, law, notes, settings)
-    stages.report("done", 1.0)
+        result = assemble(log, done, measured, law, notes, settings)
+    report("done", 1.0)
     return result
+
+
+def _find(
+    plan: Plan,
+    curves: Sequence[Curve],
+    rivals: Mapping[str, Sequence[Tool]],
+    report: Report,
+    notes: list[Note],
+) -> tuple[Well, Estimate]:
+    """Searches far enough to see whether the curves are what they seem, and then to the end."""
+    early, late = range(SEARCH.tools_after), range(SEARCH.tools_after, SEARCH.rounds)
+    well = plan.well(curves)
+    well, estimate = search(well, first_estimate(well), early, report)
+    revised = _identity.choose_tools(plan, curves, well, estimate, rivals, notes)
+    while revised is not curves or (odd := _identity.odd_one_out(well, estimate)):
+        if revised is curves and odd:
+            notes.append(odd)
+            revised = [each for each in curves if each.name != odd.where]
+        curves, well = revised, plan.well(revised)
+        well, estimate = search(well, first_estimate(well), early)
+    return search(well, estimate, late, report)
+
+
+def _settings(plan: Plan, well: Well) -> dict[str, Any]:
+    curves = resistivity_curves(well.curves)
+    prior: dict[str, Any] = dict(well.belief.std) if well.belief else {}
+    prior |= {
+        k: np.array([well.priors[key(k, c)].std for c in curves]) for k in ("shifts", "gains")
+    }
+    prior |= {
+        name: well.priors[name].std for name in ("rm", "diameter", "ramp") if name in well.priors
+    }
+    return {
+        "beds": "found" if well.belief is None else "tops" if plan.start is None else "start",
+        "prior": prior,
+        "medium": "axisymmetric" if well.hole else "beds",
+        "corrected": [each.name for each in curves if each.corrected],
+        "invasion": "ri" in well.columns,
+        "guides": {each.column: each.name for each in well.curves if each.tool is None},
+        "method": well.method,
+        "loss": repr(well.loss),
+        "error": {each.name: plan.errors[each.name] or np.nan for each in curves},
+        "shifts": {
+            c.name: np.nan if well.priors[key("shifts", c)].std else c.offset for c in curves
+        },
+        "min_thickness": well.min_thickness,
+        "constants": asdict(CONSTANTS),
+    }

@@ -1,35 +1,51 @@
-"""What is known before the fit: the hole, a start model, and how far each is trusted."""
+"""What is known before the fit: the hole, the user's beds, and how far each is trusted."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats, increasing, positive_number, vector
 from ohmstrata._errors import InputError
+from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.earth._borehole import Borehole
 from ohmstrata.earth._formation import Formation
-from ohmstrata.instruments._tool import is_unfocused, mandrel_radius
+from ohmstrata.instruments._tool import mandrel_radius
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog
-from ohmstrata.workflows._hole import NO_DIAMETER, HoleOptions, corrected_curves, find_hole
+from ohmstrata.workflows._curve_roles import CALIPERS, find_curve, hole_diameter
+from ohmstrata.workflows._hole import (
+    NO_DIAMETER,
+    HoleOptions,
+    corrected_curves,
+    feels_hole,
+    find_hole,
+    usual_diameter,
+)
 from ohmstrata.workflows._mud import usual_mud
 from ohmstrata.workflows._options import field_deviations
-from ohmstrata.workflows.log._curves import Curves
-from ohmstrata.workflows.log._estimate import Belief
-from ohmstrata.workflows.log._simulator import WellHole
+from ohmstrata.workflows.log._constants import PERMEABLE, SEARCH, TIGHT
+from ohmstrata.workflows.log._curves import Curve, resolution, sondes, to_resistivity
+from ohmstrata.workflows.log._estimate import ROCK, Belief, WellHole
 
-_SHIFT_STD, _TOPS_STD = 1.0, 0.5  # metres
-_FILE_MUD_STD, _GUESSED_MUD_STD = 0.7, 1.2  # of the logarithm
 _THINNEST_GIVEN_BED = 0.01
-_OF_BEDS = "rt", "boundaries", "rxo", "ri"
+_OF_BEDS = "rt", BASE, "rxo", "ri", "anisotropy"
 Priors = Mapping[str, ArrayLike] | None
+
+
+class Sources(NamedTuple):
+    """Where the hole's size and its mud came from."""
+
+    diameter: Literal["user", "caliper", "bit", "guess"]
+    rm: Literal["user", "file", "guess"]
 
 
 def split_prior(prior: Priors, curves: int) -> tuple[dict[str, ArrayLike], dict[str, Floats]]:
     """What refers to the beds, and the deviations of what they share. NaN is the default."""
-    shared = {"shifts": np.full(curves, _SHIFT_STD), "gains": np.zeros(curves)}
-    shared |= {"rm": np.array(np.nan), "diameter": np.array(0.0)}
+    shared = {name: np.full(curves, np.nan) for name in ("shifts", "gains")}
+    shared |= {name: np.array(np.nan) for name in ("rm", "diameter", "ramp")}
     if not isinstance(prior, Mapping):
         return {}, field_deviations("prior", prior, shared)
     others = {key: value for key, value in prior.items() if key not in (*_OF_BEDS, "sw")}
@@ -37,50 +53,95 @@ def split_prior(prior: Priors, curves: int) -> tuple[dict[str, ArrayLike], dict[
     return {key: prior[key] for key in _OF_BEDS if key in prior}, shared
 
 
+def caliper(log: WellLog, diameter: ArrayLike | None) -> tuple[str, Floats] | None:
+    """The name of the caliper, and its readings in metres."""
+    named = isinstance(diameter, str) and diameter.casefold() in map(str.casefold, log.curves)
+    try:
+        name = find_curve(log, str(diameter) if named else None, CALIPERS, "diameter", [])
+        readings = hole_diameter(log, name, []) if name else np.array([np.nan])
+    except InputError:  # Finding the hole has said what is wrong with it, if that matters.
+        return None
+    return (name, readings) if name and np.isfinite(readings).any() else None
+
+
+def beside_start(options: HoleOptions, hole: Borehole) -> HoleOptions:
+    """The start's hole and mud serve wherever the options give none."""
+    if options.borehole is not None:
+        return options
+    if options.diameter is None and options.rm is None:
+        return options._replace(borehole=hole)
+    diameter, rm = (
+        own if given is None else given
+        for given, own in ((options.diameter, hole.diameter), (options.rm, hole.rm))
+    )
+    return options._replace(diameter=diameter, rm=rm)
+
+
 def well_hole(
     log: WellLog,
-    curves: Curves,
+    curves: Sequence[Curve],
     options: HoleOptions,
-    corrected: bool | Iterable[str],
     boundaries: Floats | None,
-    prior: Priors,
     notes: list[Note],
-) -> WellHole | None:
-    """None if too little is known of the hole, and nothing that was asked for needs it."""
-    if boundaries is not None and isinstance(given := options.borehole, Borehole):
-        bed = np.searchsorted(boundaries, log.depth, side="right")
-        per_bed = (
-            np.take(each, bed) if np.size(each) == boundaries.size + 1 else each
-            for each in (given.diameter, given.rm)
-        )
-        options = options._replace(borehole=Borehole(*per_bed))
-    filled, found = corrected_curves(log, corrected, curves.names), list[Note]()
-    diameter, rm = find_hole(log, options, max(map(mandrel_radius, curves.tools)), found)
-    asked = any(each is not None for each in options) or filled.any()
-    # A pad does not see the hole, so it need not be declared corrected.
-    if (filled | [each.kind == "micro" for each in curves.tools]).all():
-        filled[:] = True
-        size = np.full(log.depth.size, 0.2) if diameter is None else diameter
-        return WellHole(log.depth, size, np.ones(size.size), filled, 0.0, 0.0)
-    if diameter is None and asked:
+) -> tuple[WellHole, Sources] | None:
+    """None for beds alone: nothing is known of the hole, and nothing calls for a guess."""
+    options = options if boundaries is None else _by_depth(options, boundaries, log.depth)
+    tools, found = [each.tool for each in sondes(curves) if each.tool], list[Note]()
+    mandrel, flat = max(map(mandrel_radius, tools)), np.ones(log.depth.size)
+    diameter, rm = find_hole(log, options, mandrel, found)
+    if all(each.corrected for each in sondes(curves)):
+        size = 0.2 * flat if diameter is None else diameter
+        return WellHole(log.depth, size, flat, shown=False), Sources("user", "user")
+    asked = any(each is not None for each in options) or any(each.corrected for each in curves)
+    felt = log._was_read and any(map(feels_hole, tools))
+    if diameter is None and asked and not log._was_read:
         raise InputError(NO_DIAMETER)
-    # Normals and laterals feel the mud too much to go by a guess, unless the user wants it.
-    if diameter is None or (rm is None and not asked and all(map(is_unfocused, curves.tools))):
-        lacking = "the hole's size" if diameter is None else "the mud"
+    if diameter is None and not (asked or felt):
         action = "hole and invasion are ignored; --diameter and --rm bring them in"
-        notes.append(Note("model", f"{lacking} is not known", action))
+        notes.append(Note("model", "the hole's size is not known", action))
         return None
     notes += found
-    told = options.borehole is not None or options.rm is not None
-    # Focused tools feel the mud so little that it would only soak up the model's other errors.
-    checkable = not told and any(map(is_unfocused, curves.tools))
-    usual = _GUESSED_MUD_STD if rm is None else _FILE_MUD_STD * checkable
+    named = isinstance(options.diameter, str) and options.diameter.casefold() in map(
+        str.casefold, log.curves
+    )
+    told = options.borehole is not None or (options.diameter is not None and not named)
+    measured = caliper(log, options.diameter) is not None
+    sources = Sources(
+        "guess" if diameter is None else "user" if told else "caliper" if measured else "bit",
+        "guess"
+        if rm is None
+        else "file"
+        if options.borehole is None and options.rm is None
+        else "user",
+    )
+    if diameter is None:
+        diameter = usual_diameter(mandrel, notes) * flat
     if rm is None:
-        rm = np.full(log.depth.size, usual_mud(curves.values))
+        readings = np.concatenate([to_resistivity(c.tool, c.values) for c in curves if c.tool])
+        rm = usual_mud(readings) * flat
         notes.append(Note("mud", "its resistivity is not known", "estimated; --rm gives it"))
-    std = split_prior(prior, len(curves.names))[1]
-    rm_std = float(np.nan_to_num(std["rm"], nan=usual, posinf=1e3))
-    return WellHole(log.depth, diameter, rm, filled, rm_std, float(std["diameter"]))
+    return WellHole(log.depth, diameter, rm), sources
+
+
+def _by_depth(options: HoleOptions, boundaries: Floats, depth: Floats) -> HoleOptions:
+    """With a value for each depth in place of one for each given bed."""
+    bed = np.searchsorted(boundaries, depth, side="right")
+
+    def spread(values: Any) -> Any:
+        return np.take(values, bed) if np.shape(values) == (boundaries.size + 1,) else values
+
+    if isinstance(hole := options.borehole, Borehole):
+        return options._replace(borehole=Borehole(spread(hole.diameter), spread(hole.rm)))
+    return options._replace(diameter=spread(options.diameter), rm=spread(options.rm))
+
+
+def declare_corrected(
+    log: WellLog, curves: Sequence[Curve], corrected: bool | Iterable[str]
+) -> list[Curve]:
+    declared = corrected_curves(log, corrected, [each.name for each in curves])
+    return [
+        replace(each, corrected=bool(flag)) for each, flag in zip(curves, declared, strict=True)
+    ]
 
 
 def given_boundaries(start: Formation | None, tops: ArrayLike | None) -> Floats | None:
@@ -88,43 +149,44 @@ def given_boundaries(start: Formation | None, tops: ArrayLike | None) -> Floats 
         raise InputError("start and tops are both given; a start model has its own tops")
     if start is not None and not isinstance(start, Formation):
         raise InputError(f"start is {start!r:.60}; it must be a Formation")
+    if start is not None and start.ri is not None and start.ri.ndim > 1:
+        raise InputError("start has several rings to a bed; the inversion fits one, with a ramp")
     if tops is not None:
         return increasing("tops", vector("tops", tops))
     return None if start is None else start.boundaries
 
 
 def belief(
-    start: Formation | None,
-    boundaries: Floats,
-    prior: Priors,
-    readings: Callable[[Floats], Floats],
-    *,
-    invasion: bool,
+    start: Formation | None, boundaries: Floats, prior: Priors, columns: Sequence[str]
 ) -> Belief:
-    """Without a `start`, the beds between the tops begin at their `readings`."""
-    model = start or Formation(boundaries, readings(boundaries))
-    zones = {}
-    if invasion and model.ri is not None:
-        wall = model.borehole.diameter / 2 if model.borehole else 0
-        zones = {"rxo": model.rxo, "ri": np.where(model.ri > wall, model.ri, 0)}
-    defaults = {name: np.full(model.rt.size, np.inf) for name in ("rt", *zones)}
-    defaults["boundaries"] = np.full(boundaries.size, np.inf if start else _TOPS_STD)
-    if invasion and not zones and {"rxo", "ri"} & set(prior or ()):
+    """`columns` are those that will be fitted."""
+    beds = BedTable(boundaries, {} if start is None else {"rt": start.rt})
+    if start is not None and start.rxo is not None and start.ri is not None and "ri" in columns:
+        invaded = start.ri > (start.borehole.diameter / 2 if start.borehole else 0)
+        rock = np.where(invaded, PERMEABLE, TIGHT)
+        beds = beds.with_columns(rxo=start.rxo, ri=np.where(invaded, start.ri, 0.4), **{ROCK: rock})
+    elif "ri" in columns and {"rxo", "ri"} & set(prior or ()):
         raise InputError("a prior for rxo or ri needs a start that has them")
-    std = field_deviations(
-        "prior", {k: v for k, v in (prior or {}).items() if k in defaults}, defaults
-    )
-    unknown = dict.fromkeys(("rxo", "ri"), np.full(model.rt.size, np.inf))
-    return Belief(Formation(boundaries, model.rt, **zones), unknown | std)  # type: ignore[arg-type]
+    if start is not None and start.anisotropy is not None and "anisotropy" in columns:
+        beds = beds.with_columns(anisotropy=start.anisotropy)
+    defaults = {name: np.full(len(beds), np.inf) for name in ("rt", *beds.columns) if name != ROCK}
+    defaults[BASE] = np.full(boundaries.size, np.inf if start else SEARCH.given_top)
+    given = {name: each for name, each in (prior or {}).items() if name in defaults}
+    std = field_deviations("prior", given, defaults)
+    if ROCK in beds:  # Where there is no invasion these have no value of their own to keep.
+        std |= {
+            name: np.where(beds[ROCK] == PERMEABLE, std[name], np.inf) for name in ("rxo", "ri")
+        }
+    return Belief(beds, std)
 
 
-def min_thickness(given: float | None, curves: Curves, known: Belief | None) -> float:
+def min_thickness(given: float | None, curves: Sequence[Curve], known: Belief | None) -> float:
     if given is not None:
         least = positive_number("min_thickness", given)
-        held = known.formation.boundaries[known.std["boundaries"] == 0] if known else np.zeros(0)
+        held = known.beds.boundaries[known.std[BASE] == 0] if known else np.zeros(0)
         if (np.diff(held) < least).any():
             raise InputError(f"min_thickness is {least:g} m; some fixed tops are closer than that")
         return least
     if known is None:
-        return curves.resolution
-    return float(np.diff(known.formation.boundaries).min(initial=2 * _THINNEST_GIVEN_BED) / 2)
+        return resolution(curves)
+    return float(np.diff(known.beds.boundaries).min(initial=2 * _THINNEST_GIVEN_BED) / 2)

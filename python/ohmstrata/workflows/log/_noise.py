@@ -1,44 +1,125 @@
-"""How large each curve's errors are, and how far along the hole they persist."""
+"""Each curve's errors: a part that differs from sample to sample, and a part that persists.
 
-from dataclasses import dataclass
+What the model cannot explain is smooth, and largest where a curve is steep. Counted as such, a
+steady offset is cheap and a missed bed is dear.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from ohmstrata._arrays import Floats
-from ohmstrata.workflows._conditioning import persistence, robust_deviation, white_noise
-from ohmstrata.workflows.log._curves import Curves
-
-LEAST_ERROR = 0.002
-# Left alone, the curve that fits best gains weight and then fits better still, until the others
-# count for nothing. So the smooth part of the misfit, which the model causes, is taken to be the
-# same on all curves, unless one is worse than the rest by more than this factor.
-_OUT_OF_LINE = 2.0
+from ohmstrata.workflows._conditioning import robust_deviation, white_noise
+from ohmstrata.workflows.log._constants import ERRORS
+from ohmstrata.workflows.log._curves import Curve, sondes
 
 
 @dataclass(frozen=True)
 class Noise:
-    error: Floats  # the relative standard deviation of one reading, for each curve
-    persistence: float  # how many readings together are worth one independent reading
+    """Standard deviations on the curve's scale."""
+
+    white: float
+    smooth: float
+    length: float  # over which the smooth part's correlation falls by e
+
+    @property
+    def total(self) -> float:
+        return float(np.hypot(self.white, self.smooth))
+
+    def __lt__(self, other: "Noise") -> bool:
+        return self.total < other.total
 
 
-def sample_noise(curves: Curves) -> Floats:
-    levels = np.log(curves.values)
-    return np.array([white_noise(levels[part][curves.trusted[part]]) for part in curves.parts])
+def steepness(curve: Curve) -> Floats:
+    """The factor on the smooth error of each reading."""
+    return np.asarray(np.hypot(1, curve.slope / ERRORS.steep))
 
 
-def estimate_noise(curves: Curves, predicted: Floats, stated: Floats, parameters: int) -> Noise:
-    """From the residuals. A stated error (NaN for none) is widened if need be, never narrowed."""
-    residuals = np.log(curves.values / predicted)
-    series = [residuals[part][curves.trusted[part]] for part in curves.parts]
-    seen = np.array([robust_deviation(each) for each in series])
-    # The fit has absorbed a share of the noise.
-    seen /= np.sqrt(max(1 - parameters / residuals.size, 0.75))
-    white = np.minimum(seen, [white_noise(each) for each in series])
-    smooth = np.sqrt(seen**2 - white**2)
-    error = np.hypot(white, np.maximum(np.median(smooth), smooth / _OUT_OF_LINE))
-    # A sample's deviation exceeds the true one by chance; that is no reason to overrule the user.
-    chance = 1 + 3 / np.sqrt([max(each.size, 1) for each in series])
-    error = np.where(seen <= stated * chance, stated, np.fmax(error, LEAST_ERROR))
-    # What is left far below the error, as with exact data, may persist without harm.
-    share = (seen / error).clip(max=1) ** 2
-    return Noise(error, 1 + float(np.median(share * [persistence(each) - 1 for each in series])))
+def first_noise(curve: Curve) -> Noise:
+    smooth = ERRORS.first * (2 if curve.column else 1)
+    white = max(white_noise(curve.values[curve.trusted]), smooth / 4)
+    return Noise(white, smooth, _least_length(curve))
+
+
+def estimate_noise(
+    curves: Sequence[Curve],
+    residuals: Sequence[Floats],
+    stated: Mapping[str, float | None],
+    absorbed: float = 0,
+) -> dict[str, Noise]:
+    """From the residuals, whose smooth part is `absorbed` times smaller than that of the errors.
+
+    A stated error is widened if need be, and never narrowed.
+    """
+    found = {each.name: _read_off(each, part) for each, part in zip(curves, residuals, strict=True)}
+    # Left alone, the curve that fits best gains weight and then fits better still.
+    common = ERRORS.common * float(np.median([found[each.name].smooth for each in sondes(curves)]))
+    for curve in curves:
+        noise = found[curve.name]
+        smooth = (absorbed or ERRORS.in_search) * max(noise.smooth, common * bool(curve.tool))
+        noise = replace(noise, smooth=max(smooth, 0 if curve.tool else ERRORS.least_of_guide))
+        # A sample's deviation exceeds the true one by chance, which is no reason to overrule.
+        given, chance = stated.get(curve.name) or 0, 1 + 3 / np.sqrt(max(curve.depth.size, 1))
+        if noise.total <= max(given * chance, ERRORS.least * (given > 0)):
+            smooth = min(noise.smooth, 0.9 * given)
+            noise = replace(noise, white=float(np.sqrt(given**2 - smooth**2)), smooth=smooth)
+        found[curve.name] = noise
+    return found
+
+
+def without_real_spikes(curve: Curve, residual: Floats, noise: Noise) -> Curve:
+    """A suspected spike that the model explains without its help was real."""
+    size = np.hypot(noise.white, noise.smooth * steepness(curve))
+    return replace(curve, spike=curve.spike & (np.abs(residual) > ERRORS.spike * size))
+
+
+def _least_length(curve: Curve) -> float:
+    return float(np.clip(curve.spacing, ERRORS.length[0], ERRORS.length[1] / 2))
+
+
+def _read_off(curve: Curve, residual: Floats) -> Noise:
+    kept, length = curve.trusted, _least_length(curve)
+    if kept.sum() < 8:
+        return first_noise(curve)
+    factor = steepness(curve)[kept]
+    level = residual[kept] / factor
+    limit = 3 * robust_deviation(level)
+    level = level.clip(-limit, limit)
+
+    def covariance(lag: int) -> float:
+        return float(level[lag:] @ level[: level.size - lag]) / max(level.size - lag, 1)
+
+    power, near = covariance(0), covariance(1)
+    lag = int(np.clip(round(length / curve.step) + 1, 2, level.size // 2))
+    if (far := covariance(lag)) > 0 and near > far:
+        length = float(
+            np.clip((lag - 1) * curve.step / np.log(near / far), length, ERRORS.length[1])
+        )
+    # Less what chance alone would give, so that white noise is left as it is.
+    smooth = max(near - 1.5 * power / np.sqrt(level.size), 0)
+    white = max(power - smooth, 0) / float(np.mean(factor**-2))
+    return Noise(max(float(np.sqrt(white)), ERRORS.least / 2), float(np.sqrt(smooth)), length)
+
+
+def whitening(curve: Curve, noise: Noise) -> sparse.csr_array:
+    """Turns a curve's errors into independent ones of unit size.
+
+    Each reading loses what the few before it foretell, so the matrix is a narrow band.
+    """
+    count, memory = curve.depth.size, ERRORS.memory
+    columns = np.arange(count)[:, None] + np.arange(-memory, 1)
+    # A clipped reading has no residual to hand on.
+    linked = (columns >= 0) & (curve.censored == 0)[columns.clip(0)]
+    columns = columns.clip(0)
+    size, depth = (noise.smooth * steepness(curve))[columns], curve.depth[columns]
+    shared = size * linked
+    matrix = shared[:, :, None] * shared[:, None, :]
+    matrix *= np.exp(-np.abs(depth[:, :, None] - depth[:, None, :]) / noise.length)
+    alone = np.where(linked, 0, size**2 * (1 + 2 * noise.length / curve.step))
+    matrix += (noise.white**2 + alone)[:, :, None] * np.eye(memory + 1)
+    last = np.linalg.solve(matrix, np.broadcast_to(np.eye(memory + 1)[:, -1:], (*size.shape, 1)))
+    weights = last[..., 0] / np.sqrt(last[:, -1])
+    starts = (memory + 1) * np.arange(count + 1)
+    return sparse.csr_array((weights.ravel(), columns.ravel(), starts), shape=(count, count))

@@ -7,18 +7,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ohmstrata import _outlets
-from ohmstrata._arrays import Bools, Floats
+from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.earth._archie import Archie
 from ohmstrata.earth._formation import Formation
 from ohmstrata.instruments._tool import Tool
 from ohmstrata.inverse import TradeOff
-from ohmstrata.io._columns import Column, interval_columns
+from ohmstrata.io._columns import Column, interval_columns, property_columns
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._result import Result
 from ohmstrata.workflows._saturation import saturation_columns
+from ohmstrata.workflows.log._quality import LEGEND, LOWER_BOUND, UNSEEN
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_OPEN = 1e6  # ohm-m; the top of an interval where Rt is only a lower bound
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -32,9 +35,12 @@ class LogResult(Result):
         predicted: The simulated curves, as the log would show them: off depth by their shifts.
         distrusted: The readings taken for spikes or as clipped.
         shifts: What to add to each curve's depths, in metres. `std["shifts"]` follows its order.
-        gains: What each curve reads over what it should: 1 unless `prior` frees it.
+        gains: What each curve reads over what it should.
         error: The relative error of each curve that the fit used.
-        median_misfit: The median of |ln(measured / predicted)|.
+        median_misfit: The median of |ln(measured / predicted)|. For induction it goes over into the
+            difference of the conductivities, in units of 20 mS/m, where they are less than that.
+        quality: At each depth 0 if Rt is well seen, 1 if it is poorly determined, 2 if it is only a
+            lower bound, and 3 if no reading was taken nearby.
         tradeoff: How the weight of a `constraint` was chosen.
         archie: The law of saturation, if one was given, with a porosity per depth.
         sw: Each bed's water saturation, from its median porosity. Its deviation is `std["sw"]`.
@@ -51,13 +57,22 @@ class LogResult(Result):
     gains: Mapping[str, float]
     error: Mapping[str, float]
     median_misfit: Mapping[str, float]
+    quality: Indices
     tradeoff: TradeOff | None
     archie: Archie | None
     sw: Floats | None
+    _failure: str
+    _guides: Mapping[str, str]
+    _rocks: tuple[str, ...]
+    _run: Mapping[str, float]
 
     def plot(self, *, top: float | None = None, base: float | None = None) -> "Figure":
         """The tracks, from `top` to `base` in metres."""
         return _outlets.plot_log(self, top, base)
+
+    def to_dict(self) -> dict[str, Any]:
+        """A summary in values that JSON can hold. It begins with `failure`, None for a good fit."""
+        return {"failure": self._failure or None} | super().to_dict()
 
     def _tables(self) -> dict[str, bytes]:
         scale, unit = self.log.depth_scale, self.log.depth_unit
@@ -84,17 +99,26 @@ class LogResult(Result):
             *self._bed_columns(),
             *(
                 Column(f"{name}_std", self.std[name], "ln")
-                for name in ("rt", "rxo", "ri")
+                for name in ("rt", "rxo", "ri", "anisotropy")
                 if name in self.std
             ),
             *([] if self.sw is None else saturation_columns(self.sw, self.std["sw"])),
+            *([Column("rock", np.array(self._rocks, object))] if self._rocks else []),
         ]
 
     def _curves(self) -> list[Column]:
         """The model and the simulated curves, one value per depth of the log."""
         bed = self.model.bed_at(self.log.depth)
-        seen = np.where(self._seen(self.log.depth), 1, np.nan)
-        columns = [each._replace(values=each.values[bed] * seen) for each in self._bed_columns()]
+        seen = np.where(self.quality == UNSEEN, np.nan, 1)
+        columns = self._bed_columns()
+        if self.model.anisotropy is not None:
+            rv, about = self.model.rt * self.model.anisotropy**2, "Resistivity across the bedding"
+            columns += interval_columns("rv", rv, self._rv_std(), "ohm.m", about)
+        columns = [each._replace(values=each.values[bed] * seen) for each in columns]
+        for each in columns:
+            if each.name in ("rt_high", "rv_high"):
+                each.values[self.quality == LOWER_BOUND] = _OPEN
+        columns.append(Column("quality", 1.0 * self.quality, "", f"Of Rt - {LEGEND}"))
         if self.archie:
             sw = self.archie.saturation(self.model.rt[bed] * seen, self.std["rt"][bed])
             columns += saturation_columns(*sw)
@@ -104,26 +128,13 @@ class LogResult(Result):
             columns.append(Column(f"{name}_sim", values, "ohm.m", label))
         return columns
 
-    def _seen(self, depth: Floats) -> Bools:
-        """Whether some sonde came near enough to each depth to say what lies there."""
-        seen = np.zeros(depth.size, dtype=bool)
-        for name, values in self.measured.items():
-            at = self.log.depth[~np.isnan(values)] + self.shifts[name]
-            reach = max(self.tools[name].length, 2 * np.median(np.diff(at)), 0.4)
-            seen |= np.searchsorted(at, depth + reach) > np.searchsorted(at, depth - reach)
-        return seen
-
     def _bed_columns(self) -> list[Column]:
-        model, std = self.model, self.std
-        columns = interval_columns("rt", model.rt, std["rt"], "ohm.m", "True resistivity")
-        if model.rxo is not None and model.ri is not None:
-            ri = np.where(model.invaded, model.ri, np.nan)
-            columns += interval_columns("rxo", model.rxo, std["rxo"], "ohm.m", "Invaded zone")
-            columns += interval_columns("ri", ri, std["ri"], "m", "Radius of invasion")
-        if hole := model.borehole:
-            columns.append(Column("diameter", np.full(model.rt.size, hole.diameter), "m", "Hole"))
-            columns.append(Column("rm", np.full(model.rt.size, hole.rm), "ohm.m", "Mud"))
-        return columns
+        per_bed = {name: each for name, each in self.std.items() if name not in ("rm", "diameter")}
+        return property_columns(self.model, per_bed)
+
+    def _rv_std(self) -> Floats:
+        """As if the errors of Rt and the anisotropy were independent; they partly cancel."""
+        return np.asarray(np.hypot(self.std["rt"], 2 * self.std["anisotropy"]))
 
     def _headline(self) -> str:
         return f"{self.model.rt.size} beds from {', '.join(self.tools)}"
@@ -139,6 +150,8 @@ class LogResult(Result):
             "error": self.error,
             "shifts": self.shifts,
             "gains": self.gains,
+            "run": self._run,
+            "rocks": self._rocks,
             "sw": self.sw,
             "tradeoff": self.tradeoff and self.tradeoff.to_dict(),
         }

@@ -1,0 +1,160 @@
+"""Every prior and constant of the whole-well inversion. Each result records them.
+
+A pair is a mean and a standard deviation unless it says otherwise. Resistivities, radii,
+anisotropy, gains and the hole are on the scale of natural logarithms; lengths are metres. A price
+is in chi-square: minus twice the logarithm of a prior chance.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Rock:
+    """What is expected of a kind of rock before its resistivity is read."""
+
+    name: str
+    chance: float  # where no guide curve speaks
+    level: float  # scatter of Rxo about that of the same rock nearby, until beds show another
+    contrast: float  # the same for Rt over Rxo; zero in rock that is not invaded
+    anisotropy: tuple[float, float]
+    washout: tuple[float, float]  # of the hole over the bit, where there is no caliper
+
+
+@dataclass(frozen=True)
+class Rocks:
+    kinds: tuple[Rock, ...] = (
+        Rock("tight", 0.3, 1.3, 0.0, (0.0, 0.03), (0.0, 0.03)),
+        Rock("permeable", 0.4, 0.7, 1.1, (0.0, 0.05), (0.0, 0.02)),
+        Rock("shale", 0.3, 0.4, 0.0, (0.35, 0.15), (0.12, 0.12)),
+    )
+    neighbourhood: float = 40.0  # over which a rock's usual level and scatter are learnt
+    default_weight: float = 3.0  # the scatters above count as this many beds
+    unknown_level: float = 1.7  # scatter about the readings nearby, for a rock not yet met
+    invasion_depth: float = 0.3  # the usual one, beyond the wall
+    ri_scatter: float = 0.4  # from bed to bed
+    ri_bounds: tuple[float, float] = (1.15, 2.5)  # in radii of the hole, and in metres
+    # Across a gradation, where one rock changes a little, against a contact, where it starts anew.
+    graded_level: float = 0.15
+    graded_contrast: float = 0.1
+    graded_ri: float = 0.05
+    graded_shape: float = 0.03  # anisotropy and hole
+    graded_guide: float = 0.12
+    guide_scatter: float = 0.45  # across a contact; guides run from 0 to about 1
+    contact_price: float = 8.0
+    gradation_price: float = 8.0
+    kink_price: float = 6.0  # more for either without mud, where a boundary can fit one reading
+
+
+@dataclass(frozen=True)
+class Guides:
+    """How gamma ray, SP and caliper become the chances of the rocks."""
+
+    stretch: float = 100.0  # over which their clean and shale lines are read
+    clean_api: float = 45.0  # the clean line lies no higher, and
+    shale_api: float = 80.0  # the shale line no lower, where the unit is API
+    least_gamma_ratio: float = 1.6  # of the two lines, in any other unit
+    shale_cut: tuple[float, float] = (0.55, 0.1)  # gamma-ray index: midpoint and width
+    shale_chance: tuple[float, float] = (0.02, 0.9)  # in clean rock, and at the shale line
+    permeable_share: float = 0.75  # of what is not shale
+    lively_sp: float = 15.0  # mV; a smaller deflection says less
+    sp_cut: tuple[float, float] = (0.3, 0.1)  # share of the full deflection: midpoint and width
+    sp_odds: float = 2.5  # the most, as a logarithm, for or against being permeable
+    washout_cut: tuple[float, float] = (0.06, 0.015)  # hole over gauge: midpoint and width
+    washout_odds: float = 2.0  # the most against being permeable
+    full_washout: float = 0.4  # the caliper's index is 1 here
+    gamma_blur: float = 0.2  # vertical responses, as Gaussian deviations, before they are fitted
+    sp_blur: float = 0.4
+    caliper_blur: float = 0.15
+    pad_blur: float = 0.08
+
+
+@dataclass(frozen=True)
+class Run:
+    """Standard deviations of what belongs to the whole run. A triple is the less usual case: its
+    mean, its deviation and its prior chance."""
+
+    shift: float = 1.0
+    largest_shift: float = 3.0
+    gain: float = 0.03
+    pad_gain: float = 0.12  # a pad reads through mudcake
+    miscalibrated: tuple[float, float, float] = (0.0, 0.4, 0.02)
+    coil_offset: float = 0.0015  # S/m
+    corrected: tuple[float, float, float] = (1.0, 0.15, 0.1)  # share of the hole's signal removed
+    filtered: tuple[float, float, float] = (0.0, 1.0, 0.05)  # positive is sharpened
+    coil_filter_span: float = 0.6  # between the filter's middle station and the outer two
+    electrode_filter_span: float = 0.3
+    blur: float = 0.6
+    file_mud: float = 0.25
+    wrong_mud: tuple[float, float, float] = (0.0, 1.0, 0.15)
+    guessed_mud: float = 1.2
+    guessed_diameter: float = 0.2
+    usual_anisotropy: float = 0.15  # of the shale's mean about its prior mean
+    usual_ri: float = 0.3
+    ramp_squared: tuple[float, float] = (0.3, 0.3)
+
+
+@dataclass(frozen=True)
+class Errors:
+    first: float = 0.05  # relative, before there are residuals to read
+    least: float = 0.002
+    least_of_guide: float = 0.04
+    coil_floor: float = 0.02  # S/m; below this an induction error stops shrinking with the signal
+    length: tuple[float, float] = (0.6, 4.0)  # the least and most over which errors persist
+    steep: float = 1.5  # per metre; the slope of a curve at which its smooth error grows by 1.4
+    absorbed: float = 1.5  # the smooth error over what the fit leaves of it
+    in_search: float = 1.0
+    run_trust: float = 0.3  # weight of the data on questions of the whole run, which errors outlast
+    common: float = 0.7  # no curve's smooth error is below this share of the median
+    memory: int = 3  # earlier readings that each is whitened against
+    spike: float = 3.5  # deviations; a suspected spike nearer than this to the model is real
+
+
+@dataclass(frozen=True)
+class Search:
+    rounds: int = 5
+    tools_after: int = 2  # rounds; then rival tools are tried, and odd curves left out
+    level_steps: int = 2  # Gauss-Newton steps: on the first beds' levels,
+    first_steps: int = 2  # then on everything,
+    steps: int = 2  # after each change of the beds,
+    plain_steps: int = 4  # the same in beds alone, where they are cheap,
+    fresh: int = 4
+    final_steps: int = 30  # and the most at the end
+    spacing: tuple[float, float] = (0.2, 0.4)  # of the readings used: of short and of long sondes
+    thinnest: float = 0.3  # bed, unless a sonde is shorter
+    window: float = 100.0
+    overlap: float = 6.0  # of readings on either side of a window
+    reach: float = 3.0  # of the Jacobian beyond the sonde
+    final_reach: float = 6.0
+    edge: float = 2.5  # deviations; a step in the curves that starts as a boundary
+    split: float = 3.0  # chi-square that a step in the residuals must promise to be tried
+    beyond: tuple[float, ...] = (0.7, 2.0, 5.0)  # boundaries tried past the ends of the log
+    boundary: float = 1.0  # deviation of a boundary about where it last was
+    given_top: float = 0.5  # deviation of a top that the user gives
+    slides: tuple[float, ...] = (0.15, 0.35, 0.7, 1.2, 2.0, 3.5)  # in samples
+    sample: float = 40.0  # length of well on which rival tools are tried
+
+
+@dataclass(frozen=True)
+class Verdict:
+    failed: float = 0.25  # median misfit of a curve
+    odd: float = 2.5  # times the others' misfit, for a failed curve to be left out instead
+    plausible: float = 1.5  # a rival tool is fitted if it starts within this of the misfit,
+    rival: float = 0.93  # and is taken if it ends within this
+    weak: float = 0.35  # deviation of Rt beyond which a bed is flagged as poorly seen
+    coil_limit: float = 200.0  # ohm-m; above this induction gives only a lower bound
+
+
+@dataclass(frozen=True)
+class Constants:
+    rocks: Rocks = Rocks()
+    guides: Guides = Guides()
+    run: Run = Run()
+    errors: Errors = Errors()
+    search: Search = Search()
+    verdict: Verdict = Verdict()
+
+
+CONSTANTS = Constants()
+ROCKS, GUIDES, RUN = CONSTANTS.rocks, CONSTANTS.guides, CONSTANTS.run
+ERRORS, SEARCH, VERDICT = CONSTANTS.errors, CONSTANTS.search, CONSTANTS.verdict
+TIGHT, PERMEABLE, SHALE = range(3)

@@ -1,0 +1,163 @@
+"""The last fit, on all the readings, and how far its answer can be trusted."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ohmstrata._arrays import Floats
+from ohmstrata.earth._bed_table import BASE
+from ohmstrata.inverse import Appraisal, Iteration, Penalty, roughness
+from ohmstrata.inverse._operators import on_columns
+from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, SEARCH
+from ohmstrata.workflows.log._curves import resistivity_curves, span, to_resistivity
+from ohmstrata.workflows.log._estimate import CONTACT, LINK, ROCK, Estimate, Well, middles
+from ohmstrata.workflows.log._evidence import Linear
+from ohmstrata.workflows.log._first_beds import cell_boundaries
+from ohmstrata.workflows.log._fitting import Fit, fit
+from ohmstrata.workflows.log._moves import slide_profile, spaced_groups
+from ohmstrata.workflows.log._noise import estimate_noise, without_real_spikes
+from ohmstrata.workflows.log._response import predict
+from ohmstrata.workflows.log._rocks import TIED, learn_scatter, settled
+
+_FEW_BEDS = 40  # up to here, or a quarter of it with a borehole, no corner is cut in the last fit
+
+
+@dataclass(frozen=True)
+class Finished:
+    measured: Well  # with every reading as it was measured, spikes too
+    well: Well  # as the last fit saw it
+    fit: Fit
+    appraisal: Appraisal
+    history: tuple[Iteration, ...]
+
+
+def finish(well: Well, estimate: Estimate) -> Finished:
+    accurate = predict(replace(well, accuracy="standard"), estimate)
+    measured = _with_all_errors(well, estimate, accurate)
+    well, steps = _for_last_fit(measured, estimate, accurate), _History()
+    # A fall of chi-square by a tenth for each bed moves nothing by a third of its deviation.
+    tolerance = min(0.1 * len(estimate.beds) / well.values.size, 3e-3)
+    if well.hole is None:
+        tolerance = tolerance / 10 if well.values.size > 500 else 1e-9
+    last = fit(
+        well,
+        estimate,
+        SEARCH.final_steps * (1 if well.hole else 5),
+        tolerance=tolerance,
+        watch=steps.add,
+    )
+    return Finished(measured, well, last, _appraise(well, last), tuple(steps.records))
+
+
+def constrain(done: Finished, constraint: str, tradeoff: float | str) -> Finished:
+    """Thin cells under a constraint. The beds have settled the errors and all that is shared."""
+    well, beds, steps = done.well, done.fit.estimate.beds, _History()
+    curves = tuple(resistivity_curves(well.curves))
+    if well.belief is None:
+        cells = beds.take(cell_boundaries(curves), slice(0))
+        beds = beds.take(cells.boundaries, beds.bed_at(middles(cells, *span(curves))))
+    well = replace(well, curves=curves, min_thickness=1e-6, reach=2 * SEARCH.reach)
+    start = replace(done.fit.estimate, beds=settled(well, beds.with_columns(**{LINK: CONTACT})))
+    places, now = beds.places(well.fields), well.pack(start)
+    level = now.copy()
+    level[places["rt"]] = now[places["rt"]].mean()
+    centres = middles(beds, span(curves)[0] - 0.1, span(curves)[1] + 0.1)
+    rough = roughness(
+        constraint, centres, weight=tradeoff, epsilon=0.15 if "support" in constraint else 0.01
+    )
+    penalties = [replace(on_columns(rough, places["rt"], now.size), reference=level)]
+    if "rxo" in places:  # An invaded zone stays as it is; elsewhere Rxo follows Rt.
+        identity, plain = sparse.eye_array(now.size, format="csr"), beds[ROCK] != PERMEABLE
+        ties = identity[places["rxo"]] - sparse.diags_array(1.0 * plain) @ identity[places["rt"]]
+        penalties.append(Penalty(ties / TIED, reference=now))
+    held = {*well.fields, *well.priors} - {"rt", "rxo"}
+    last = fit(well, start, 60, held=held, penalties=penalties, damping=0.0, watch=steps.add)
+    return Finished(done.measured, well, last, _by_misfit(last), tuple(steps.records))
+
+
+def _with_all_errors(well: Well, estimate: Estimate, predicted: Floats) -> Well:
+    """Read off all the readings, and with what the fit has absorbed of them."""
+    residuals = well.by_curve(well.values - predicted)
+    noise = estimate_noise(well.curves, residuals, well.stated, ERRORS.absorbed)
+    pairs = zip(well.curves, residuals, strict=True)
+    curves = tuple(without_real_spikes(c, residual, noise[c.name]) for c, residual in pairs)
+    return replace(learn_scatter(well, estimate.beds), curves=curves).with_noise(noise)
+
+
+def _for_last_fit(well: Well, estimate: Estimate, accurate: Floats) -> Well:
+    """The readings that add something, less the errors of the quick mesh as they now stand."""
+    exact = {name for name in well.priors if name.startswith(("filtered", "corrected"))}
+    priors = {
+        name: replace(prior, std=0.0) if name in exact - estimate.unusual else prior
+        for name, prior in well.priors.items()
+    }
+    few = len(estimate.beds) <= _FEW_BEDS / (4 if well.hole else 1)
+    reach = np.inf if few else SEARCH.final_reach * (1 if well.hole else 3)
+    well = replace(well, priors=priors, reach=reach)
+    if well.hole is None or few:
+        curves = tuple(each.keeping(~each.spike) for each in well.curves)
+        return replace(well, curves=curves, accuracy="standard")
+    residuals = []
+    for curve, values in zip(well.curves, well.by_curve(well.values - accurate), strict=True):
+        kept, noise = replace(curve, values=values).keeping(~curve.spike), well.noise[curve.name]
+        # Readings that repeat each other's errors need not all be simulated.
+        residuals.append(kept.thinned() if noise.smooth > 1.5 * noise.white else kept)
+    well = replace(well, curves=tuple(residuals))
+    quick = zip(well.curves, well.by_curve(predict(well, estimate)), strict=True)
+    return replace(well, curves=tuple(replace(c, values=c.values + p) for c, p in quick))
+
+
+class _History:
+    """The engine's steps, with their errors in ohm-m and not on the whitened scale."""
+
+    def __init__(self) -> None:
+        self.records: list[Iteration] = []
+
+    def add(self, well: Well, step: Iteration, estimate: Estimate, predicted: Floats) -> None:
+        pairs = zip(well.curves, well.by_curve(predicted), strict=True)
+        both = [to_resistivity(c.tool, np.array([c.values, p])) for c, p in pairs if c.tool]
+        measured, simulated = np.concatenate(both, axis=1)
+        e_rms = float(np.sqrt(np.mean((measured - simulated) ** 2)))
+        e_mr = 100 * float(np.mean(np.abs(1 - simulated / measured)))
+        model = np.r_[estimate.beds.pack(well.fields), [*estimate.shared.values()]]
+        kept = None if step.model is None else model
+        self.records.append(replace(step, e_rms=e_rms, e_mr=e_mr, model=kept))
+
+
+def _by_misfit(last: Fit) -> Appraisal:
+    return last.solution.appraisal._widened(float(np.fmax(last.solution.reduced_chi2, 1)))
+
+
+def _appraise(well: Well, last: Fit) -> Appraisal:
+    """The linearised posterior, widened for the rocks and boundaries that could be otherwise."""
+    appraisal, estimate = _by_misfit(last), last.estimate
+    places, wanted = estimate.beds.places(well.fields), appraisal.std.copy()
+    if well.method == "map":
+        linear = Linear(well, last)
+        choices = linear.choices(estimate, posterior := linear.posterior(estimate))
+        wanted[places["rt"]] = choices.spread_of_rt(posterior.mean[places["rt"]])
+    # In mud no electrode meets a boundary, so the misfit has no kinks.
+    if well.hole is None:
+        wanted[places[BASE]] = _boundary_spread(well, estimate, appraisal)
+    known = (appraisal.std > 0) & (wanted > appraisal.std)
+    return appraisal._widened(
+        np.divide(wanted, appraisal.std, np.ones(known.size), where=known) ** 2
+    )
+
+
+def _boundary_spread(well: Well, estimate: Estimate, appraisal: Appraisal) -> Floats:
+    """A boundary beside an electrode can look sharp to the Jacobian and yet slide freely.
+
+    So a depth that still fits within three deviations is made to lie within three of those given.
+    """
+    columns, boundaries = estimate.beds.places(well.fields)[BASE], estimate.beds.boundaries
+    spread = appraisal.std[columns].copy()
+    # The other parameters would absorb the rest of a rise in misfit.
+    felt = (appraisal._conditional_std[columns] / spread.clip(1e-12)) ** 2
+    for picks in spaced_groups(well, estimate.beds):
+        depths, rises = slide_profile(well, estimate, picks)
+        rises = rises * np.nan_to_num(felt[picks])
+        reach = np.abs(depths - boundaries[picks]) / np.sqrt(rises.clip(1))
+        spread[picks] = np.maximum(spread[picks], np.where(rises < 9, reach, 0).max(0))
+    return spread

@@ -1,0 +1,74 @@
+"""Cutting a well into overlapping windows, and joining what is found in them."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from ohmstrata.earth._bed_table import BedTable
+from ohmstrata.forward._runtime import get_threads
+from ohmstrata.workflows.log._constants import SEARCH
+from ohmstrata.workflows.log._curves import longest, sondes, span
+from ohmstrata.workflows.log._estimate import Estimate, Well
+from ohmstrata.workflows.log._rocks import settled
+
+Improve = Callable[[Well, Estimate], Estimate]
+
+
+def in_windows(
+    well: Well, estimate: Estimate, improve: Improve, report: Callable[[float], object]
+) -> Estimate:
+    """Improves the beds of each window apart, with what the run shares held.
+
+    The seams lie at whole multiples of the window's length, so the file's start does not move them.
+    The user's own beds keep their number, and so are not cut.
+    """
+    top, base = span(well.curves)
+    first, last = (top + 2 * SEARCH.overlap), (base - 2 * SEARCH.overlap)
+    seams = SEARCH.window * np.arange(np.ceil(first / SEARCH.window), last / SEARCH.window)
+    edges = np.r_[-np.inf, [] if well.belief else seams, np.inf]
+
+    def work(k: int) -> BedTable:
+        start, stop = edges[k] - SEARCH.overlap, edges[k + 1] + SEARCH.overlap
+        seen = longest(well.curves) + 2 * SEARCH.reach
+        beds = estimate.beds.between(start - seen, stop + seen)
+        curves = [each.between(start, stop) for each in well.curves]
+        curves = [each for each in curves if each.depth.size > 1]
+        if not sondes(curves):
+            return beds
+        hole = well.hole and well.hole.between(start - seen, stop + seen)
+        window = replace(well, curves=tuple(curves), hole=hole, window=(start, stop))
+        return improve(window, replace(estimate, beds=settled(window, beds))).beds
+
+    parts = []
+    for k, beds in enumerate(_mapped(work, edges.size - 1)):
+        parts.append(beds)
+        report((k + 1) / (edges.size - 1))
+    joined = parts[0]
+    for seam, part in zip(edges[1:], parts[1:], strict=False):
+        joined = _joined(joined, part, seam)
+    return replace(estimate, beds=settled(well, joined))
+
+
+def _mapped(work: Callable[[int], BedTable], count: int) -> Iterator[BedTable]:
+    if min(count, get_threads()) == 1:
+        yield from map(work, range(count))
+        return
+    pool = ThreadPoolExecutor(get_threads())
+    try:
+        yield from pool.map(work, range(count))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _joined(upper: BedTable, lower: BedTable, seam: float) -> BedTable:
+    """Near the seam, in the middle of the longest stretch where neither has a boundary."""
+    reach = SEARCH.overlap / 3
+    marks = np.r_[upper.boundaries, lower.boundaries]
+    marks = np.sort(np.r_[seam - reach, marks[np.abs(marks - seam) < reach], seam + reach])
+    widest = np.diff(marks).argmax()
+    cut = (marks[widest] + marks[widest + 1]) / 2
+    upper, lower = upper.between(-np.inf, cut), lower.between(cut, np.inf)
+    columns = {name: np.concatenate([upper[name], lower[name][1:]]) for name in upper.columns}
+    return BedTable(np.r_[upper.boundaries, lower.boundaries], columns)
