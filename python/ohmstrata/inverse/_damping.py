@@ -56,6 +56,21 @@ class Levenberg(Marquardt):
         return np.asarray((self.level[rows] * (matrix.diagonal().max(-1) + 1e-300))[:, None])
 
 
+class ByReach(Marquardt):
+    """Damps each parameter by how far it may move in one step.
+
+    A stiff prior that ties two parameters gives both a great curvature, by which Marquardt's rule
+    would keep them from moving together.
+    """
+
+    def __init__(self, shape: tuple[int, ...], max_step: Floats) -> None:
+        super().__init__(shape)
+        self._stiffness = 1 / (_FIRST_LEVEL * max_step**2)
+
+    def diagonal(self, matrix: Matrix, x: Floats, rows: Indices) -> Floats:
+        return np.asarray(self.level[rows, None] * self._stiffness)
+
+
 class _Ridge(Marquardt):
     """Adds `level` times the identity. A subclass chooses it; failed steps raise it regardless."""
 
@@ -128,7 +143,12 @@ _DAMPINGS: dict[str, type[Marquardt]] = {
 }
 
 
-def make_damping(choice: str | float, shape: tuple[int, ...]) -> Marquardt:
+BY_REACH = "by reach"  # private, for it needs a finite max_step throughout
+
+
+def make_damping(choice: str | float, shape: tuple[int, ...], max_step: Floats) -> Marquardt:
+    if choice is BY_REACH:
+        return ByReach(shape, max_step)
     if isinstance(choice, str):
         require_choice("damping", choice, _DAMPINGS)
         return _DAMPINGS[choice](shape)

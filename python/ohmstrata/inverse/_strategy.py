@@ -55,7 +55,13 @@ class Strategy:
     def _iterate(
         self, problem: Problem, start: Floats, limits: Limits, recorder: Recorder | None = None
     ) -> Outcome:
-        return iterate(problem, start, make_damping(self.damping, start.shape), limits, recorder)
+        return iterate(
+            problem,
+            start,
+            make_damping(self.damping, start.shape, limits.max_step),
+            limits,
+            recorder,
+        )
 
     def _weighing(self, index: int, weight: float) -> Problem:
         terms = list(self.problem.terms)

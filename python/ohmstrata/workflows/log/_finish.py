@@ -38,8 +38,8 @@ def finish(well: Well, estimate: Estimate) -> Finished:
     well, steps = _for_last_fit(measured, estimate, accurate), _History()
     # A fall of chi-square by a tenth for each bed moves nothing by a third of its deviation.
     tolerance = min(0.1 * len(estimate.beds) / well.values.size, 3e-3)
-    if well.hole is None:
-        tolerance = tolerance / 10 if well.values.size > 500 else 1e-9
+    if well.accuracy == "standard":
+        tolerance = tolerance / 10 if well.values.size > 500 else 1e-5 if well.hole else 1e-9
     last = fit(
         well,
         estimate,

@@ -168,7 +168,7 @@ def _without_hole(well: Well, curve: Curve, boundaries: Floats, levels: Floats) 
     rt = readings = to_resistivity(curve.tool, levels).clip(1e-2, 300 if curve.is_coil else 1e5)
     if well.hole is None or curve.corrected or curve.tool is None:
         return readings
-    operator, (diameter, rm) = RingsOperator(curve.tool), well.hole.by_bed(boundaries)
+    operator, (diameter, rm) = RingsOperator(curve.tool)._for_trials(), well.hole.by_bed(boundaries)
     for _ in range(4):
         simulated = operator(np.c_[rm, rt], diameter[:, None] / 2).clip(1e-9)
         rt = (rt * readings / simulated).clip(readings / 3, readings * 3)

@@ -11,6 +11,7 @@ from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.instruments._tool import mandrel_radius
 from ohmstrata.inverse import Iteration, Penalty, Prior, Solution, solve
+from ohmstrata.inverse._damping import BY_REACH
 from ohmstrata.inverse._rows import Bordered
 from ohmstrata.workflows.log._constants import ROCKS, SEARCH
 from ohmstrata.workflows.log._estimate import Estimate, Well
@@ -101,7 +102,11 @@ def fit(
     rows, centre = prior_rows(well, start)
     limits = limits_of(well, start, held)
     censored = np.concatenate([each.censored for each in well.curves])
-    defaults: dict[str, Any] = {"penalties": [Penalty(rows, reference=centre)], "history": False}
+    defaults: dict[str, Any] = {
+        "penalties": [Penalty(rows, reference=centre)],
+        "history": False,
+        "damping": BY_REACH,
+    }
     solution = solve(
         model.forward,
         whitening @ well.values,

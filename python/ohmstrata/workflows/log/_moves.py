@@ -1,7 +1,6 @@
 """The changes of the beds that no gradient would find."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 

@@ -142,7 +142,7 @@ class Plan:
         wall = np.maximum(
             self.hole.diameter[curve.sample, None] / 2, 1.1 * mandrel_radius(curve.tool)
         )
-        raw = RingsOperator(curve.tool)(np.c_[self.hole.rm[curve.sample], rt], wall)
+        raw = RingsOperator(curve.tool)._for_trials()(np.c_[self.hole.rm[curve.sample], rt], wall)
         return replace(curve, hole_signal=to_signal(curve.tool, rt) - to_signal(curve.tool, raw))
 
 
