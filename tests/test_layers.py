@@ -76,7 +76,7 @@ def test_only_forward_imports_the_compiled_module():
 
 def test_figures_take_plain_data():
     knowing = {name for name, other in EDGES if name.startswith("plot") and "workflows" in other}
-    assert knowing <= {"plot._log"}
+    assert not knowing
 
 
 def test_every_outlet_leads_somewhere():

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from ohmstrata.plot._convergence import Trials, plot_convergence, plot_tradeoff
     from ohmstrata.plot._density import DensityFit, plot_density
     from ohmstrata.plot._invasion import InvasionFit, plot_invasion
-    from ohmstrata.plot._log import plot_log
+    from ohmstrata.plot._log import log_figure_files, plot_log
+    from ohmstrata.plot._log_fit import CurveFit, LogFit
     from ohmstrata.plot._sounding import SoundingFit, plot_section, plot_sounding
     from ohmstrata.plot._style import figure_bytes
 else:
@@ -24,7 +25,8 @@ else:
         "plot._convergence": "Trials plot_convergence plot_tradeoff",
         "plot._density": "DensityFit plot_density",
         "plot._invasion": "InvasionFit plot_invasion",
-        "plot._log": "plot_log",
+        "plot._log": "log_figure_files plot_log",
+        "plot._log_fit": "CurveFit LogFit",
         "plot._sounding": "SoundingFit plot_section plot_sounding",
         "plot._style": "figure_bytes",
     }
@@ -37,14 +39,17 @@ else:
 
 
 __all__ = [
+    "CurveFit",
     "DensityFit",
     "InvasionFit",
+    "LogFit",
     "SoundingFit",
     "Trials",
     "csv_bytes",
     "figure_bytes",
     "json_text",
     "las_bytes",
+    "log_figure_files",
     "plot_bed",
     "plot_convergence",
     "plot_density",

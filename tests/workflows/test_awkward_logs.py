@@ -94,7 +94,8 @@ def test_a_depth_between_gaps_is_drawn(log):
 
 def test_saturation_is_drawn_to_step_at_the_boundaries(log):
     result = oh.invert_log(log, start=TRUTH, archie=oh.Archie(r0=2))
-    sw, depth = result.plot().axes[5].lines[0].get_data()
+    track = next(each for each in result.plot().axes if each.get_label() == "sw")
+    sw, depth = track.lines[0].get_data()
     for end in (depth[:-1], depth[1:]):
         assert_allclose(end[np.diff(sw) != 0], result.model.boundaries)
 

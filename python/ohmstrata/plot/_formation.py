@@ -4,37 +4,61 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.colors import LogNorm
 
-from ohmstrata._arrays import Floats
+from ohmstrata._arrays import Floats, Indices
 from ohmstrata.earth._formation import Formation, properties
 from ohmstrata.earth._profile import Profile
 from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.plot._style import INK, plain_log_labels
 
+SECTION_COLOURS, HOLE = "viridis", "0.75"
 _CELLS = 1_000_000  # of a section, unless that leaves it too few across
 _SHARPEST = 1e-6  # the ramp that stands for a step
 _IN_SECTION = "rt", "rxo", "ri", "ramp", "diameter", "rm"
 
 
-def draw_section(track: Axes, model: Formation, edges: Floats, limits: tuple[float, float]) -> None:
+def section_width(model: Formation) -> float:
+    """The radius in metres that takes in all but the deepest twentieth of the invaded zones."""
+    beds = _by_ring(model)
+    reach = (beds["ri"] * (1 + beds["ramp"] / 2)).max(1)
+    return float(1.25 * np.percentile(np.r_[reach[model.invaded], 0.6], 95))
+
+
+def paint_section(
+    track: Axes,
+    model: Formation,
+    edges: Floats,
+    limits: tuple[float, float],
+    far: float,
+    rows: Indices | slice = slice(None),
+) -> QuadMesh:
     """Resistivity against depth and distance from the axis, with the hole in grey.
 
-    `edges` are the beds' tops and the last base, on the track's scale.
+    `rows` picks the bed that lies between each two `edges`, which are on the track's scale.
     """
-    beds = {name: each.reshape(model.rt.size, -1) for name, each in properties(model).items()}
-    ramp, ri = beds.get("ramp", 0 * beds["rt"]) + _SHARPEST, beds["ri"].clip(_SHARPEST)
-    reach = (ri * (1 + ramp / 2)).max(1)
-    far = 1.25 * np.percentile(np.r_[reach[model.invaded], 0.6], 95)
-    radii = np.linspace(0, far, np.clip(_CELLS // model.rt.size, 30, 240) + 1)
+    beds = {name: each[rows] for name, each in _by_ring(model).items()}
+    radii = np.linspace(0, far, np.clip(_CELLS // edges.size, 30, 240) + 1)
     middles = (radii[1:] + radii[:-1]) / 2
-    values = Profile(beds["rt"], beds["rxo"], ri, ramp).resistivity(middles)
+    values = Profile(beds["rt"], beds["rxo"], beds["ri"], beds["ramp"]).resistivity(middles)
     values = np.where(2 * middles < beds.get("diameter", 0), np.nan, values)
-    mesh = track.pcolormesh(
-        radii, edges, values, norm=LogNorm(*limits), cmap="viridis", rasterized=True
+    track.set(xlim=(0, far), facecolor=HOLE)
+    return track.pcolormesh(
+        radii, edges, values, norm=LogNorm(*limits), cmap=SECTION_COLOURS, rasterized=True
     )
+
+
+def _by_ring(model: Formation) -> dict[str, Floats]:
+    beds = {name: each.reshape(model.rt.size, -1) for name, each in properties(model).items()}
+    ramp = beds.get("ramp", 0 * beds["rt"]) + _SHARPEST
+    return beds | {"ramp": ramp, "ri": beds["ri"].clip(_SHARPEST)}
+
+
+def draw_section(track: Axes, model: Formation, edges: Floats, limits: tuple[float, float]) -> None:
+    """The section of all the beds, under its scales."""
+    mesh = paint_section(track, model, edges, limits, section_width(model))
     track.grid(visible=False, which="both")
-    track.set(xlim=(0, far), facecolor="0.6")
     track.set_xlabel("Distance from the axis (m)\n", fontsize=9)
     inch = track.figure.dpi / track.figure.bbox.height
     bar = track.figure.colorbar(

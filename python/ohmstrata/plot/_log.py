@@ -1,98 +1,168 @@
-"""The figure of a well's inversion."""
+"""The figure of a well's inversion: a log plot on one sheet, or on pages."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
-from matplotlib.axes import Axes
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
-from ohmstrata.plot._formation import draw_section
-from ohmstrata.plot._style import (
-    BLUE,
-    INK,
-    ORANGE,
-    RED,
-    new_figure,
-)
-from ohmstrata.plot._tracks import (
-    decades,
-    draw_blocks,
-    draw_saturation,
-    legend,
-    logarithmic,
-    make_tracks,
-    page_height,
-)
+from ohmstrata._arrays import Floats
+from ohmstrata._version import __version__
+from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.plot import _log_tracks as tracks
+from ohmstrata.plot._formation import section_width
+from ohmstrata.plot._log_fit import GOOD, LOWER_BOUND, UNSEEN, WEAK, CurveFit, LogFit, pieces
+from ohmstrata.plot._paper import INCH, Span, pages, whole
+from ohmstrata.plot._scales import Limits, linear_limits, resistivity_limits
+from ohmstrata.plot._sheet import Heading, Sheet
+from ohmstrata.plot._style import BLUE, INK, figure_bytes, pdf_bytes
 
-if TYPE_CHECKING:
-    from ohmstrata.workflows.log._result import LogResult
+_STRIPS = {"rocks": 0.2, "depth": 0.58, "quality": 0.17}  # inches
+_SHARES = {"guides": 1.0, "rt": 1.45, "section": 0.9, "sw": 0.65}
+_CURVES_TO_A_TRACK = 3  # where the section takes up room
+_MOST_TRACKS = 3  # of curves
+_IDENTITY = {"COMP": "Company", "FLD": "Field", "UWI": "UWI", "DATE": "Logged"}
+_QUALITIES = {
+    WEAK: "Rt poorly determined",
+    LOWER_BOUND: "Rt only a lower bound",
+    UNSEEN: "no readings",
+}
 
 
-def plot_log(result: "LogResult", top: float | None, base: float | None) -> Figure:
-    shown, model = result.log.between(top, base), result.model
-    first, last = model.bed_at(shown.depth[[0, -1]])
-    widths = (
-        [1.0] * len(result.tools)
-        + [1.5] * (1 + (model.ri is not None))
-        + [1.0] * bool(result.archie)
-    )
-    title = f"Well {result.log.name}".strip() + f": {model.rt.size} beds"
-    title += "" if result.converged else " (not converged)"
-    figure = new_figure(min(1 + 2.3 * sum(widths), 24), page_height(last - first), title)
-    tracks = make_tracks(figure, shown, widths)
-    rock = tracks[len(result.tools)]
-    limits = decades([*result.measured.values(), model.rt[model.bed_at(shown.depth)]])
-    for track, name in zip(tracks, result.tools, strict=False):
-        _draw_curve(track, result, name, limits)
-        logarithmic(
-            track, limits, f"{name} (ohm·m)\nmedian misfit {result.median_misfit[name]:.1%}"
+def plot_log(fit: LogFit, top: float | None, base: float | None) -> Figure:
+    shown = fit.log.between(top, base)
+    return _Plot(fit, shown).sheet(whole(shown))
+
+
+def log_figure_files(fit: LogFit, kind: str) -> dict[str, bytes]:
+    """By the ending of their names: the whole well, and its pages if it is too long to read."""
+    plot, spans = _Plot(fit, fit.log), pages(fit.log)
+    # Each sheet is drawn, written and dropped in turn.
+    sheets: Iterator[Figure] = map(plot.sheet, chain([whole(fit.log)], spans))
+    if kind == "pdf":
+        return {".pdf": pdf_bytes(sheets)}
+    digits = max(len(str(len(spans))), 2)
+    endings = ["", *(f"_{k:0{digits}}" for k in range(1, len(spans) + 1))]
+    return {f"{end}.{kind}": figure_bytes(next(sheets), kind) for end in endings}
+
+
+class _Plot:
+    """The tracks and scales, which suit `shown` and are the same on every page."""
+
+    def __init__(self, fit: LogFit, shown: WellLog) -> None:
+        self._fit, self._shown = fit, shown
+        rows = np.isin(fit.log.depth, shown.depth)
+        good = fit.model.bed_at(fit.log.depth[rows & (fit.quality == GOOD)])
+        self._limits = resistivity_limits(
+            [each.measured[rows & ~each.distrusted] for each in fit.curves], fit.model.rt[good]
         )
+        self._guides = {
+            role: _guide_limits(role, shown.curves[name], shown.units[name])
+            for role in tracks.GUIDE_LINES
+            if (name := fit.guides.get(role))
+        }
+        groups = _grouped(fit.curves, 1 if fit.model.ri is None else _CURVES_TO_A_TRACK)
+        self._groups = {f"curves {k}": each for k, each in enumerate(groups, 1)}
+        wanted = {
+            "guides": self._guides,
+            "rocks": fit.rocks,
+            "depth": True,
+            **self._groups,
+            "quality": True,
+            "rt": True,
+            "section": fit.model.ri is not None,
+            "sw": fit.sw is not None,
+        }
+        self._order = [name for name, present in wanted.items() if present]
 
-    edges = np.r_[shown.depth[0] - 1e4, model.boundaries, shown.depth[-1] + 1e4] / shown.depth_scale
-    if model.rxo is not None:
-        rxo = np.where(model.invaded, model.rxo, np.nan)
-        draw_blocks(rock, edges, rxo, result.std["rxo"], ORANGE, "Rxo")
-    draw_blocks(rock, edges, model.rt, result.std["rt"], BLUE, "Rt ± one standard deviation")
-    depth, unseen = (
-        shown.depth / shown.depth_scale,
-        np.interp(shown.depth, result.log.depth, result.quality) == 3,
-    )
-    if unseen.any():
-        rock.fill_betweenx(depth, *limits, unseen, color="0.9", zorder=3, label="no readings")
-    logarithmic(rock, limits, "True resistivity (ohm·m)\n")
-    if model.ri is not None:
-        draw_section(tracks[len(result.tools) + 1], model, edges, limits)
-    if result.archie:
-        _draw_bed_saturation(tracks[-1], result)
-    for track in tracks:
-        if track.get_legend_handles_labels()[0]:
-            legend(track)
-    return figure
+    def sheet(self, span: Span) -> Figure:
+        fit, limits = self._fit, self._limits
+        share = _SHARES["rt"] * len(self._groups) ** -0.35
+        shares = _SHARES | dict.fromkeys(self._groups, share)
+        rows = max(3, *map(len, self._groups.values()))
+        sheet = Sheet(span, self._heading(span), self._order, shares, _STRIPS, rows)
+        parts = pieces(fit, span.top, span.base)
+        sheet.key(_key(fit))
+        sheet.number_depths(sheet.tracks["depth"], fit.log.depth_unit)
+        if self._guides:
+            tracks.draw_guides(sheet, fit, self._guides)
+        if fit.rocks:
+            tracks.draw_rocks(sheet, fit, parts)
+        for name, curves in self._groups.items():
+            tracks.draw_curves(sheet, sheet.tracks[name], fit, curves, limits)
+        tracks.draw_quality(sheet, parts)
+        tracks.draw_rock_resistivity(sheet, fit, parts, limits)
+        if fit.model.ri is not None:
+            tracks.draw_invasion(sheet, fit, parts, limits, section_width(fit.model))
+        if fit.sw is not None:
+            tracks.draw_saturation(sheet, fit)
+        if span.overview:
+            for line in (line for track in sheet.tracks.values() for line in track.lines):
+                line.set_linewidth(0.55 * line.get_linewidth())
+        return sheet.figure
+
+    def _heading(self, span: Span) -> Heading:
+        log, model = self._shown, self._fit.model
+        first, last = model.bed_at(log.depth[[0, -1]])
+        beds = slice(first, last + 1)
+        facts = f"{log.extent}: {last - first + 1} bed{'s' * int(last > first)}"
+        if model.ri is not None:
+            facts += f", {model.invaded[beds].sum()} invaded"
+        if model.borehole is None:
+            facts += "; no borehole in the model"
+        else:
+            hole, mud = (
+                np.median(np.broadcast_to(each, model.rt.shape)[beds])
+                for each in (model.borehole.diameter, model.borehole.rm)
+            )
+            facts += f"; hole about {1e3 * hole:.0f} mm ({hole / INCH:.1f} in), Rm {mud:.3g} ohm·m"
+        scale = f"{'Overview at' if span.overview else 'Scale'} 1:{span.scale}"
+        scale += ", page {} of {}".format(*span.page) if span.page else ""
+        header = {key.upper(): item.value.strip() for key, item in log.header.items()}
+        header["UWI"] = header.get("UWI") or header.get("API", "")
+        identity = [f"{name}: {header[key]}" for key, name in _IDENTITY.items() if header.get(key)]
+        lines = ["    ".join(identity), f"{facts}.  {scale}.  Inverted by ohmstrata {__version__}."]
+        title = f"Well {log.name}" if log.name else "Unnamed well"
+        alarm = self._fit.alarm
+        return Heading(title, alarm[:1].upper() + alarm[1:], [*filter(None, lines)])
 
 
-def _draw_bed_saturation(track: Axes, result: "LogResult") -> None:
-    """A block for each sample, since porosity varies within a bed. It steps where Rt does."""
-    assert result.archie
-    depth, model = result.log.depth, result.model
-    bed = model.bed_at(depth)
-    edges = (depth[1:] + depth[:-1]) / 2
-    crossed = np.diff(bed) > 0
-    edges[crossed] = model.boundaries[bed[:-1][crossed]]
-    ends = np.r_[depth[0], edges.repeat(2), depth[-1]] / result.log.depth_scale
-    sw, log_std = result.archie.saturation(model.rt[bed], result.std["rt"][bed])
-    draw_saturation(track, ends, sw.repeat(2), log_std.repeat(2))
+def _grouped(curves: Sequence[CurveFit], to_a_track: int) -> list[list[CurveFit]]:
+    """Like tools together, and the deepest last."""
+    kinds = "micro", "laterolog", "induction", "normal", "lateral"
+    rank = {kind: k for k, kind in enumerate(kinds)}
+    ordered = sorted(curves, key=lambda each: (rank.get(each.tool.kind, 9), each.tool.spacing))
+    count = min(-(-len(curves) // to_a_track), _MOST_TRACKS)
+    return [[ordered[k] for k in rows] for rows in np.array_split(np.arange(len(curves)), count)]
 
 
-def _draw_curve(track: Axes, result: "LogResult", name: str, limits: tuple[float, float]) -> None:
-    """At the depths where it was really measured, so that it lines up with the beds."""
-    log, shift = result.log, result.shifts[name]
-    depth, measured = (log.depth + shift) / log.depth_scale, result.measured[name]
-    moved = f", moved {'down' if shift > 0 else 'up'} {log.label(abs(shift))}"
-    label = "measured" + (moved if abs(shift) >= 0.01 else "")
-    dots = "." if log.depth.size < 150 else ""
-    track.plot(measured, depth, color=INK, linewidth=0.9, marker=dots, markersize=3, label=label)
-    track.plot(result.predicted[name], depth, color=RED, linewidth=0.9, label="simulated")
-    if (odd := result.distrusted[name]).any():
-        # A spike that runs off the scale is marked at the edge.
-        marks = measured[odd].clip(1.05 * limits[0], limits[1] / 1.05)
-        track.plot(marks, depth[odd], "x", color=ORANGE, markersize=4, label="spike or clipped")
+def _guide_limits(role: str, values: Floats, unit: str) -> Limits:
+    """Wide enough that a quiet curve looks quiet."""
+    if role == "gamma":
+        return linear_limits(values, least=150 * ("API" in unit.upper()), from_zero=True)
+    if role == "sp":
+        return linear_limits(values, least=50 * (unit.upper() == "MV"))
+    known = values[values > 0]
+    return linear_limits(known, least=float(np.median(known)) if known.size else 0)
+
+
+def _key(fit: LogFit) -> list[Artist]:
+    """Only what this well's sheets use."""
+    key: list[Artist] = [
+        Patch(color=colour, linewidth=0, label=name)
+        for name, colour in tracks.ROCK_COLOURS.items()
+        if name in fit.rocks
+    ]
+    key.append(Line2D([], [], color=BLUE, linewidth=1.1, label="measured"))
+    key.append(Line2D([], [], color=INK, label="simulated", **tracks.SIMULATED))
+    if any(each.distrusted.any() for each in fit.curves):
+        key.append(Line2D([], [], color=BLUE, label="spike or clipped", **tracks.LEFT_OUT))
+    key.append(Patch(color=BLUE, alpha=tracks.BAND, linewidth=0, label="± one standard deviation"))
+    return key + [
+        Patch(color=tracks.QUALITY_COLOURS[flag], linewidth=0, label=label)
+        for flag, label in _QUALITIES.items()
+        if flag in fit.quality
+    ]

@@ -37,7 +37,8 @@ def plot_simulation(model: Formation, log: WellLog) -> Figure:
     )
     tracks, depth = make_tracks(figure, log, widths), log.depth / log.depth_scale
     edges = np.r_[log.depth[0] - 1e4, model.boundaries, log.depth[-1] + 1e4] / log.depth_scale
-    limits = decades([*log.curves.values(), model.rt, model.rt if model.rxo is None else model.rxo])
+    rock = [each[model.bed_at(log.depth)] for each in (model.rt, model.rxo) if each is not None]
+    limits = decades([*log.curves.values(), *rock])
     draw_blocks(tracks[0], edges, model.rt, np.zeros(model.rt.size), INK, "Rt")
     for (name, values), color in zip(
         log.curves.items(), cycle([BLUE, RED, GREEN, ORANGE, PURPLE, GREY])

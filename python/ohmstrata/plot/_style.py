@@ -2,7 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,6 +17,7 @@ from ohmstrata._arrays import Floats
 INK, BLUE, RED, GREEN, ORANGE, PURPLE, GREY = (
     "#1a1a1a", "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#8c8c8c",
 )  # fmt: skip
+_DPI = 130
 
 
 def new_figure(width: float, height: float, title: str = "") -> Figure:
@@ -25,9 +27,9 @@ def new_figure(width: float, height: float, title: str = "") -> Figure:
     return figure
 
 
-def literal(text: str) -> str:
+def literal(text: str, longest: int | None = 140) -> str:
     """Users' text, which must not be read as mathematics or stretch the figure."""
-    lines = ("".join(filter(str.isprintable, line))[:140] for line in text.split("\n"))
+    lines = ("".join(filter(str.isprintable, line))[:longest] for line in text.split("\n"))
     return "\n".join(lines).replace("$", r"\$")
 
 
@@ -56,7 +58,23 @@ def credible_bands(fill: Callable[..., object], places: Floats, profiles: Floats
 
 def figure_bytes(figure: Figure, kind: str) -> bytes:
     out = io.BytesIO()
+    with _any_script():
+        figure.savefig(out, format=kind, dpi=_DPI)
+    return out.getvalue()
+
+
+def pdf_bytes(pages: Iterable[Figure]) -> bytes:
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    out = io.BytesIO()
+    with _any_script(), PdfPages(out) as document:
+        for page in pages:
+            document.savefig(page, dpi=_DPI)
+    return out.getvalue()
+
+
+@contextmanager
+def _any_script() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(out, format=kind, dpi=130)
-    return out.getvalue()
+        yield

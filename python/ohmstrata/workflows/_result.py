@@ -129,11 +129,14 @@ class Result(Appraised):
         if plot is not None:
             require_choice("plot", plot, ("png", "pdf", "svg"))
             with _drawing:
-                by_ending[f".{plot}"] = _outlets.figure_bytes(self.plot(**drawing), plot)
+                by_ending |= self._figures(plot, **drawing)
         by_ending[".json"] = _outlets.json_text(self.to_dict()).encode()
         return {
             f"{_outlets.safe_name(name)}_{self.kind}{end}": each for end, each in by_ending.items()
         }
+
+    def _figures(self, kind: str, **drawing: Any) -> dict[str, bytes]:
+        return {f".{kind}": _outlets.figure_bytes(self.plot(**drawing), kind)}
 
     def _tables(self) -> dict[str, bytes]:
         """File contents by the ending of their names."""

@@ -67,12 +67,40 @@ class LogResult(Result):
     _run: Mapping[str, float]
 
     def plot(self, *, top: float | None = None, base: float | None = None) -> "Figure":
-        """The tracks, from `top` to `base` in metres."""
-        return _outlets.plot_log(self, top, base)
+        """The log plot on one sheet, from `top` to `base` in metres.
+
+        For a well that is too long to be read so, `save` adds pages.
+        """
+        return _outlets.plot_log(self._drawn(), top, base)
 
     def to_dict(self) -> dict[str, Any]:
         """A summary in values that JSON can hold. It begins with `failure`, None for a good fit."""
         return {"failure": self._failure or None} | super().to_dict()
+
+    def _figures(self, kind: str, **drawing: Any) -> dict[str, bytes]:
+        return _outlets.log_figure_files(self._drawn(), kind)
+
+    def _drawn(self) -> "_outlets.LogFit":
+        model, bed = self.model, self.model.bed_at(self.log.depth)
+        curves = [
+            _outlets.CurveFit(
+                name,
+                tool,
+                self.measured[name],
+                self.predicted[name],
+                self.distrusted[name],
+                self.shifts[name],
+                self.gains[name],
+                self.median_misfit[name],
+            )
+            for name, tool in self.tools.items()
+        ]
+        std = {**self.std, **({} if model.anisotropy is None else {"rv": self._rv_std()})}
+        sw = self.archie.saturation(model.rt[bed], std["rt"][bed]) if self.archie else None
+        alarm = self._failure or ("" if self.converged else f"not converged: {self.reason}")
+        return _outlets.LogFit(
+            self.log, model, std, curves, self._guides, self._rocks, self.quality, sw, alarm
+        )
 
     def _tables(self) -> dict[str, bytes]:
         scale, unit = self.log.depth_scale, self.log.depth_unit
