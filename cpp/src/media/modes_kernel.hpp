@@ -14,7 +14,7 @@ constexpr std::size_t kNoColumn = ~std::size_t{0};
 // rows. For electrodes K = stiffness' resistance^-1 stiffness. For coils K = stiffness + i
 // resistance.
 struct RadialMatrices {
-  double *mass, *stiffness, *resistance;
+  double *mass, *resistance, *stiffness;
   double* trace[2];  // each function on the bed's top and base (rows), in the bed's own
 };
 constexpr std::size_t kRadialMatrices = 5;
@@ -36,7 +36,8 @@ class RadialBasis {
  public:
   virtual ~RadialBasis();
   // Writes one set of RadialMatrices, and then its derivative by each property. Beyond the size of
-  // the basis, up to `order`, come functions that are coupled to nothing.
+  // the basis, up to `order`, come functions that are coupled to nothing. A property that does not
+  // move the basis writes only the mass and the resistance.
   virtual void assemble(std::size_t bed, std::size_t order, double* sets) const = 0;
 };
 

@@ -82,12 +82,14 @@ class RadialModes {
   // out = matrix x rows, for a matrix that reaches `below` and `above` its diagonal.
   void banded(const double* matrix, const V* rows, V* out, std::size_t below,
               std::size_t above) const {
-    for (std::size_t r = 0; r < n_; ++r, matrix += n_, out += width_) {
-      const std::size_t first = r > below ? r - below : 0,
-                        end = r + above < n_ ? r + above + 1 : n_;
-      for (std::size_t v = 0; v < width_; ++v) {
+    const std::size_t n = n_, width = width_;
+    for (std::size_t r = 0; r < n; ++r, matrix += n, out += width) {
+      std::size_t first = r > below ? r - below : 0, end = r + above < n ? r + above + 1 : n;
+      while (first < end && matrix[first] == 0) ++first;
+      while (first < end && matrix[end - 1] == 0) --end;
+      for (std::size_t v = 0; v < width; ++v) {
         V total = 0.0;
-        for (std::size_t c = first; c < end; ++c) total += matrix[c] * rows[c * width_ + v];
+        for (std::size_t c = first; c < end; ++c) total += matrix[c] * rows[c * width + v];
         out[v] = total;
       }
     }
@@ -107,42 +109,24 @@ class RadialModes {
     const V shift = complex_of(0.0, problem_.omega_mu / problem_.resistivity[index]);
     if constexpr (kCoils) {
       for (std::size_t k = 0; k < space_.size(); ++k) stiffness[k] -= shift * mass[k];
-      cholesky(space_, stiffness);
+      cholesky(space_, stiffness, problem_.band);
     } else {
       read(own.resistance, nullptr, factor);
-      cholesky(space_, factor);
-      divide_by_factor<true>(stiffness);
+      cholesky(space_, factor, problem_.band - 1);
+      divide_by_factor<true>(space_, factor, problem_.band - 1, stiffness);
     }
-    eigenmodes(space_, stiffness, mass, bed.lambda, work(kModes), work(kScratch));
+    eigenmodes(space_, stiffness, mass, problem_.band, bed.lambda, work(kModes), work(kScratch));
     for (std::size_t v = 0; v < width_; ++v) {
       work(kSquares)[v] = bed.lambda[v] * bed.lambda[v];
       bed.lambda[v] = root(work(kSquares)[v] + shift);
     }
   }
 
-  // From the left, by the resistance's Cholesky factor or its transpose.
-  template <bool kTransposed>
-  void divide_by_factor(V* rows) const {
-    const V* const factor = work(kFactor);
-    for (std::size_t done = 0; done < n_; ++done) {
-      const std::size_t r = kTransposed ? done : n_ - 1 - done;
-      V* const row = rows + r * width_;
-      for (std::size_t k = 1; k < problem_.band && k <= done; ++k) {
-        const std::size_t c = kTransposed ? r - k : r + k;
-        add_multiple(row,
-                     -(kTransposed ? entry(factor + c * width_, r) : entry(factor + r * width_, c)),
-                     rows + c * width_, width_);
-      }
-      const V reciprocal(1.0 / entry(factor + r * width_, r));
-      for (std::size_t v = 0; v < width_; ++v) row[v] *= reciprocal;
-    }
-  }
-
   void differentiate(const RadialMatrices& own, const ModalBed<V>& bed) const {
     if constexpr (!kCoils) {
       banded(own.stiffness, work(kColumns), work(kCurrentColumns));
-      divide_by_factor<true>(work(kCurrentColumns));
-      divide_by_factor<false>(work(kCurrentColumns));
+      divide_by_factor<true>(space_, work(kFactor), problem_.band - 1, work(kCurrentColumns));
+      divide_by_factor<false>(space_, work(kFactor), problem_.band - 1, work(kCurrentColumns));
       space_.transpose(work(kCurrentColumns), work(kCurrents));
     }
     // From the amplitudes on a boundary back to the functions there.
@@ -198,19 +182,31 @@ class RadialModes {
   void perturb(const ModalBed<V>& bed, std::size_t p, V* mixing) const {
     const V *const mass = work(kMass), *const stiffness = work(kStiffness),
                    *const squares = work(kSquares);
-    V* const gap = work(kScratch);
-    for (std::size_t m = 0; m < n_; ++m) {
-      const V own(entry(squares, m)), per_scale(1.0 / entry(bed.scale, m));
-      V* const row = mixing + m * width_;
-      for (std::size_t v = 0; v < width_; ++v) gap[v] = squares[v] - own;
-      set_entry(gap, m, 1.0);
-      for (std::size_t v = 0, at = m * width_; v < width_; ++v, ++at)
-        row[v] = (stiffness[at] - own * mass[at]) / gap[v];
-      set_entry(bed.by_lambda + p * width_, m, entry(row, m) / (2.0 * entry(bed.lambda, m)));
-      set_entry(row, m, 0.5 * entry(mass + m * width_, m));
-      set_entry(bed.by_coupling + p * width_, m, -dot<V>(row, bed.coupling, width_));
-      for (std::size_t v = 0; v < width_; ++v) row[v] *= per_scale * bed.scale[v];
+    const V *const scale = bed.scale, *const coupling = bed.coupling;
+    const std::size_t width = width_;
+    // Each of these picks one lane: a mode against itself gives the change of its eigenvalue.
+    V *const unit = work(kScratch), *const by_lambda = bed.by_lambda + p * width;
+    fill_zero(unit, kLanes);
+    for (std::size_t lane = 0; lane < kLanes; ++lane) set_entry(unit + lane, lane, 1.0);
+    fill_zero(by_lambda, width);
+    for (std::size_t m = 0, at = 0; m < n_; ++m) {
+      const V own(entry(squares, m)), per_scale(1.0 / entry(scale, m));
+      V coupled = 0.0;
+      for (std::size_t v = 0; v < width; ++v, ++at) {
+        V change = stiffness[at] - own * mass[at];
+        if (v == m / kLanes) {
+          const V self = unit[m % kLanes];
+          by_lambda[v] += self * change;
+          change = (1.0 - self) * change / (squares[v] - own + self) + 0.5 * (self * mass[at]);
+        } else {
+          change = change / (squares[v] - own);
+        }
+        coupled = mul_add(change, coupling[v], coupled);
+        mixing[at] = change * (per_scale * scale[v]);
+      }
+      set_entry(bed.by_coupling + p * width, m, -sum(coupled));
     }
+    for (std::size_t v = 0; v < width; ++v) by_lambda[v] = by_lambda[v] / (2.0 * bed.lambda[v]);
   }
 
   const ModesProblem& problem_;

@@ -4,8 +4,14 @@
 namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
 
-inline double signal_of(double value) { return value; }
-inline double signal_of(Complex<double> value) { return value.im; }
+template <class T>
+inline T signal_of(T value) {
+  return value;
+}
+template <class T>
+inline T signal_of(Complex<T> value) {
+  return value.im;
+}
 
 // The part of a segment that lies in one bed.
 struct Piece {

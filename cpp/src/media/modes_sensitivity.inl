@@ -44,25 +44,31 @@ class Sensitivity {
     // The outermost beds feel a change at their far boundaries too.
     top_ -= top_ > 0, bottom_ += bottom_ + 1 < beds_.problem.beds;
     storage_.reserve(((bottom_ - top_ + 1) * kArrays + 4) * block_);
-    for (std::size_t index = top_; index <= bottom_; ++index) launch(index);
+    for (std::size_t index = pieces_.first_bed; index <= pieces_.last_bed; ++index) launch(index);
     spread(kBelow);
     spread(kAbove);
     for (std::size_t index = top_; index <= bottom_; ++index) {
-      const V *a = array(index, kDown), *b = array(index, kUp);
-      for (std::size_t k = 0; k < block_; ++k)
-        array(index, kDown)[k] = a[k] + array(index, kAddedDown)[k];
-      for (std::size_t k = 0; k < block_; ++k)
-        array(index, kUp)[k] = b[k] + array(index, kAddedUp)[k];
+      if (pieces_.first_bed <= index && index <= pieces_.last_bed) {
+        V *const waves = array(index, kDown), *const added = array(index, kAddedDown);
+        for (std::size_t k = 0, end = 2 * block_; k < end; ++k) waves[k] += added[k];
+      }
       select_readings(index, 1);
       at_boundaries(index);
       if (!beds_.problem.moving) select_readings(index, 0);
       if (!properties_ || begin_ == end_) continue;
+      fill_zero(changes_.reserve(count_ * properties_), count_ * properties_);
       if constexpr (Space::kFull) {
-        through_modes<2>(index, beds_.bed(index).mixing, properties_);
+        through_modes<2>(beds_.bed(index).mixing, properties_);
         if (beds_.problem.moving)
-          through_modes<1>(index, beds_.bed(index).top_mixing, beds_.problem.moving);
+          through_modes<1>(beds_.bed(index).top_mixing, beds_.problem.moving);
       }
       within_bed(index);
+      for (std::size_t k = 0; k < properties_; ++k) {
+        const Varied varied = beds_.problem.varied[k];
+        const std::size_t bed = neighbour(index, varied.offset, beds_.problem.beds);
+        for (std::size_t r = begin_; r < end_; ++r)
+          record(r, bed, varied.column, changes_[(r - begin_) * properties_ + k]);
+      }
     }
   }
 
@@ -94,21 +100,12 @@ class Sensitivity {
   std::size_t first_bed(std::size_t r) const { return row_beds_[2 * r]; }
   std::size_t last_bed(std::size_t r) const { return row_beds_[2 * r + 1]; }
 
-  template <class Change>
-  void record(std::size_t r, std::size_t index, std::size_t column, Change change) const {
+  void record(std::size_t r, std::size_t index, std::size_t column, Lanes change) const {
     const std::int64_t* const start = readings_.row_start + first_ + r;
     const std::int64_t at =
         static_cast<std::int64_t>(index * columns_ + column) - readings_.first_column[first_ + r];
     if (column == kNoColumn || at < 0 || at >= start[1] - start[0]) return;
-    readings_.derivatives[start[0] + at] +=
-        readings_.factor * beds_.problem.scale * signal_of(sum(change));
-  }
-
-  template <class Change>
-  void record_property(std::size_t r, std::size_t index, std::size_t property,
-                       Change change) const {
-    const Varied& varied = beds_.problem.varied[property];
-    record(r, neighbour(index, varied.offset, beds_.problem.beds), varied.column, change);
+    readings_.derivatives[start[0] + at] += readings_.factor * beds_.problem.scale * sum(change);
   }
 
   // Leaves out the first and last readings, if their rows end more than `margin` beds from this
@@ -207,9 +204,23 @@ class Sensitivity {
                                     bed.coupling[v] * array(index, direct)[k + v]);
         }
       }
-      space_.multiply(leaving, 2 * count_, bed.transmission[side], entering);
       index = down ? index + 1 : index - 1;
       const Bed next = beds_.bed(index);
+      if (index < pieces_.first_bed || index > pieces_.last_bed) {
+        // Beyond the sonde these are a bed's only waves, and fewer readings may still need them.
+        select_readings(index, 1);
+        const std::size_t at = 2 * begin_ * width_, rows = 2 * (end_ - begin_), width = width_;
+        V* const waves = array(index, onward) + at;
+        space_.multiply(leaving + at, rows, bed.transmission[side], waves);
+        for (std::size_t k = 0; k < rows * width; k += width) {
+          for (std::size_t v = 0; v < width; ++v)
+            leaving[at + k + v] = waves[k + v] * next.decay[v];
+        }
+        space_.multiply(leaving + at, rows, next.reflection[side],
+                        array(index, down ? kUp : kDown) + at);
+        continue;
+      }
+      space_.multiply(leaving, 2 * count_, bed.transmission[side], entering);
       V* const added = array(index, down ? kAddedDown : kAddedUp);
       for (std::size_t k = 0; k < block_; k += width_) {
         for (std::size_t v = 0; v < width_; ++v) {
@@ -228,36 +239,44 @@ class Sensitivity {
     const V *p = array(index, kDirectUp), *q = array(index, kDirectDown),
             *pairs = array(index, kPairs);
     const V *p1 = array(index, kMomentUp), *q1 = array(index, kMomentDown);
-    V* const half = scratch(0);
-    for (std::size_t m = 0; m < width_; ++m) half[m] = 0.5 / bed.lambda[m];
+    const std::size_t width = width_;
+    const bool sources = has_sources(index);
+    V *const half = by_mode_, *const alike = half + width, *const opposed = alike + width,
+             *const products = opposed + width, *const at_sources = products + width;
+    for (std::size_t m = 0; m < width; ++m) {
+      half[m] = 0.5 / bed.lambda[m], alike[m] = (1.0 - bed.decay[m] * bed.decay[m]) * half[m];
+      opposed[m] = beds_.thickness(index) * bed.decay[m];
+    }
     for (std::size_t r = begin_; r < end_; ++r) {
-      V* const changes = by_property_;
-      fill_zero(changes, properties_);
-      for (std::size_t m = 0, u = 2 * r * width_, v = u + width_; m < width_; ++m, ++u, ++v) {
+      for (std::size_t m = 0, u = 2 * r * width, v = u + width; m < width; ++m, ++u, ++v) {
+        products[m] = mul_add(a[u], a[v], b[u] * b[v]) * alike[m] +
+                      mul_add(a[u], b[v], b[u] * a[v]) * opposed[m];
+        if (!sources) continue;
         const V fade = bed.decay[m], e = bed.coupling[m];
-        V product = (a[u] * a[v] + b[u] * b[v]) * (1.0 - fade * fade) * half[m] +
-                    (a[u] * b[v] + b[u] * a[v]) * (beds_.thickness(index) * fade);
-        V at_sources = 0.0;
-        if (has_sources(index)) {
-          const auto against = [&](std::size_t wave, std::size_t source) {
-            return a[wave] * (p1[source] + (p[source] - fade * q[source]) * half[m]) +
-                   b[wave] * (q1[source] + (q[source] - fade * p[source]) * half[m]);
-          };
-          const V directs = (2.0 * pairs[u] - p[u] * p[v] - q[u] * q[v]) * half[m] + pairs[v];
-          product += e * (against(u, v) + against(v, u) + e * directs);
-          at_sources = a[v] * p[u] + b[v] * q[u] + a[u] * p[v] + b[u] * q[v] + 2.0 * (e * pairs[u]);
-        }
-        for (std::size_t k = 0; k < properties_; ++k) {
-          changes[k] += bed.by_coupling[k * width_ + m] * at_sources -
-                        bed.by_lambda[k * width_ + m] * product;
-        }
+        const auto against = [&](std::size_t wave, std::size_t source) {
+          return a[wave] * (p1[source] + (p[source] - fade * q[source]) * half[m]) +
+                 b[wave] * (q1[source] + (q[source] - fade * p[source]) * half[m]);
+        };
+        const V directs = (2.0 * pairs[u] - p[u] * p[v] - q[u] * q[v]) * half[m] + pairs[v];
+        products[m] += e * (against(u, v) + against(v, u) + e * directs);
+        at_sources[m] =
+            a[v] * p[u] + b[v] * q[u] + a[u] * p[v] + b[u] * q[v] + 2.0 * (e * pairs[u]);
       }
-      for (std::size_t k = 0; k < properties_; ++k) record_property(r, index, k, changes[k]);
+      for (std::size_t k = 0; k < properties_; ++k) {
+        const V *const by_lambda = bed.by_lambda + k * width, *const by_coupling =
+                                                                  bed.by_coupling + k * width;
+        V lost = 0.0, gained = 0.0;
+        for (std::size_t m = 0; m < width; ++m) lost = mul_add(by_lambda[m], products[m], lost);
+        for (std::size_t m = 0; m < width && sources; ++m)
+          gained = mul_add(by_coupling[m], at_sources[m], gained);
+        changes_[(r - begin_) * properties_ + k] += signal_of(gained - lost);
+      }
     }
   }
 
   void at_boundaries(std::size_t index) {
     const Bed bed = beds_.bed(index);
+    const std::size_t width = width_;
     for (std::size_t r = begin_; r < end_; ++r) {
       for (std::size_t side = kAbove; side <= kBelow; ++side) {
         const V *toward = array(index, side ? kDown : kUp),
@@ -265,18 +284,18 @@ class Sensitivity {
         const V* direct =
             has_sources(index) ? array(index, side ? kDirectDown : kDirectUp) : nullptr;
         V *const potential = scratch(side), *const flux = scratch(2 + side), energy = 0.0;
-        for (std::size_t m = 0, u = 2 * r * width_; m < width_; ++m, ++u) {
+        for (std::size_t m = 0, u = 2 * r * width; m < width; ++m, ++u) {
           V arriving[2];
-          for (std::size_t f = 0, at = u; f < 2; ++f, at += width_) {
+          for (std::size_t f = 0, at = u; f < 2; ++f, at += width) {
             arriving[f] = toward[at] * bed.decay[m];
             if (direct) arriving[f] = mul_add(bed.coupling[m], direct[at], arriving[f]);
             potential[at] = arriving[f] + away[at];
             flux[at] = 0.5 * (arriving[f] - away[at]);
           }
-          energy += bed.lambda[m] * (arriving[0] * away[u + width_] + away[u] * arriving[1]);
+          energy += bed.lambda[m] * (arriving[0] * away[u + width] + away[u] * arriving[1]);
         }
         if (const std::size_t upper = index + side - 1; upper < beds_.problem.beds - 1)
-          record(r, upper, beds_.problem.base_column, side ? -energy : energy);
+          record(r, upper, beds_.problem.base_column, signal_of(side ? -energy : energy));
       }
     }
   }
@@ -285,38 +304,46 @@ class Sensitivity {
   // product serves every property and both boundaries, and of a complex result only the imaginary
   // part is wanted: both save multiplications.
   template <std::size_t kSides>
-  void through_modes(std::size_t index, const V* matrices, std::size_t count) {
+  void through_modes(const V* matrices, std::size_t count) {
     constexpr std::size_t kParts = sizeof(V) / sizeof(Lanes);
     const std::size_t readings = end_ - begin_;
     V* const outer = outer_.reserve(readings * kRowsInCache * width_);
-    Lanes* const changes = changes_.reserve(readings * count);
-    fill_zero(changes, readings * count);
     for (std::size_t first = 0; first < beds_.problem.size; first += kRowsInCache) {
-      V* next = outer;
-      for (std::size_t r = begin_; r < end_; ++r, next += kRowsInCache * width_) {
-        const std::size_t u = 2 * r * width_, v = u + width_;
-        for (std::size_t mode = 0; mode < kRowsInCache; ++mode) {
-          V of_u[kSides], of_v[kSides];
-          for (std::size_t side = 0; side < kSides; ++side) {
-            of_u[side] = V(entry(scratch(side) + u, first + mode));
-            of_v[side] = V(entry(scratch(side) + v, first + mode));
-          }
-          const V *const above = scratch(2), *const below = scratch(3);
-          for (std::size_t m = 0; m < width_; ++m) {
-            V total = mul_add(of_u[0], above[v + m], of_v[0] * above[u + m]);
-            if constexpr (kSides == 2)
-              total = mul_add(of_u[1], below[v + m], mul_add(of_v[1], below[u + m], total));
-            next[mode * width_ + m] = crossed(total);
-          }
-        }
-      }
+      for (std::size_t r = 0; r < readings; ++r)
+        outer_rows<kSides>(scratch(0) + 2 * (begin_ + r) * width_, first,
+                           outer + r * kRowsInCache * width_);
       add_inner_products(reinterpret_cast<const Lanes*>(outer), readings,
                          reinterpret_cast<const Lanes*>(matrices + first * width_), count,
-                         kRowsInCache * width_ * kParts, space_.size() * kParts, changes);
+                         kRowsInCache * width_ * kParts, space_.size() * kParts,
+                         changes_ + (properties_ - count), properties_);
     }
-    for (std::size_t r = 0; r < readings; ++r) {
-      for (std::size_t k = 0; k < count; ++k)
-        record_property(begin_ + r, index, properties_ - count + k, changes[r * count + k]);
+  }
+
+  // kRowsInCache rows of one reading's outer product. The fields at the base follow those at the
+  // top, and the fluxes the potentials.
+  template <std::size_t kSides>
+  OHMSTRATA_INLINE void outer_rows(const V* potential, std::size_t first, V* out) const {
+    constexpr std::size_t kTerms = 2 * kSides, kRows = sizeof(V) > sizeof(Lanes) ? 1 : 4 / kSides;
+    const std::size_t width = width_, block = block_;
+    const V* const flux = potential + 2 * block;
+    for (std::size_t row = 0; row < kRowsInCache; row += kRows, out += kRows * width) {
+      V factors[kRows * kTerms];
+      OHMSTRATA_UNROLL for (std::size_t s = 0; s < kRows * kTerms; ++s) {
+        factors[s] =
+            V(entry(potential + s % kTerms / 2 * block + s % 2 * width, first + row + s / kTerms));
+      }
+      OHMSTRATA_KEEP_LOOP for (std::size_t m = 0; m < width; ++m) {
+        V totals[kRows];
+        OHMSTRATA_UNROLL for (std::size_t t = 0; t < kTerms; ++t) {
+          const V other = flux[t / 2 * block + (1 - t % 2) * width + m];
+          OHMSTRATA_UNROLL for (std::size_t k = 0; k < kRows; ++k) {
+            totals[k] = t ? mul_add(factors[k * kTerms + t], other, totals[k])
+                          : factors[k * kTerms] * other;
+          }
+        }
+        OHMSTRATA_UNROLL for (std::size_t k = 0; k < kRows; ++k) out[k * width + m] =
+            crossed(totals[k]);
+      }
     }
   }
 
@@ -333,7 +360,7 @@ class Sensitivity {
   std::size_t width_, columns_, properties_;
   std::size_t first_ = 0, count_ = 0, block_ = 0, top_ = 0, bottom_ = 0, begin_ = 0, end_ = 0;
   const double* weights_ = nullptr;
-  Buffer<V> storage_, outer_, by_property_{properties_};
+  Buffer<V> storage_, outer_, by_mode_{5 * width_};
   Buffer<Lanes> changes_;
   Buffer<std::size_t> row_beds_;
 };

@@ -247,10 +247,7 @@ class RadialSplines::Assembly {
 
 RadialSplines::RadialSplines(const Well& well, double mandrel, double omega_mu,
                              const Accuracy& accuracy, std::span<const Column> wrt)
-    : well_(well),
-      wrt_(wrt),
-      omega_mu_(omega_mu),
-      mesh_(well, mandrel, omega_mu > 0, accuracy, wrt) {
+    : well_(well), wrt_(wrt), omega_mu_(omega_mu), mesh_(well, mandrel, omega_mu > 0, accuracy) {
   for (const bool moving : {false, true}) {
     for (std::size_t k = 0; k < wrt.size(); ++k) {
       if (!is_felt(wrt[k].property, well, omega_mu > 0) || mesh_.may_move(wrt[k]) != moving)
@@ -275,7 +272,11 @@ void RadialSplines::describe(ModesProblem& problem) const {
 }
 
 void RadialSplines::assemble(std::size_t bed, std::size_t order, double* sets) const {
-  std::fill_n(sets, (1 + varied_.size()) * kRadialMatrices * order * order, 0.0);
+  for (std::size_t set = 0; set <= varied_.size(); ++set) {
+    const bool still = set > 0 && set + moving_ <= varied_.size();
+    std::fill_n(radial_matrices(sets, order, set).mass,
+                (still ? 2 : kRadialMatrices) * order * order, 0.0);
+  }
   if (mesh_.degree() == 2) return Assembly<2>(*this, bed, order, sets).run();
   Assembly<3>(*this, bed, order, sets).run();
 }

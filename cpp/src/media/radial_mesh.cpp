@@ -77,8 +77,7 @@ bool has_sharp_front(const Well& well) {
 
 }  // namespace
 
-RadialMesh::RadialMesh(const Well& well, double mandrel, bool coils, const Accuracy& accuracy,
-                       std::span<const Column> wrt)
+RadialMesh::RadialMesh(const Well& well, double mandrel, bool coils, const Accuracy& accuracy)
     : beds_(well.rt.size()), hole_(!well.diameter.empty()) {
   const std::size_t level = static_cast<std::size_t>(accuracy.mesh) + accuracy.refinements;
   fronts_ = !coils && (level > 0 || has_sharp_front(well));
@@ -87,8 +86,7 @@ RadialMesh::RadialMesh(const Well& well, double mandrel, bool coils, const Accur
   coordinate_ = {mandrel, wanted.core}, degree_ = wanted.degree;
   if (!coils) place_clusters(well, fronts_ ? std::min(ring_count(well), kMostFronts) : 0);
   one_wall_ = level == 0 && !coils && hole_ &&
-              std::ranges::min(well.diameter) == std::ranges::max(well.diameter) &&
-              !std::ranges::count(wrt, Property::diameter, &Column::property);
+              std::ranges::min(well.diameter) == std::ranges::max(well.diameter);
 
   // As many knots as the degree, close together, allow a kink. The grades resolve the corners.
   offsets_ = {-wanted.tight, wanted.tight};
@@ -179,8 +177,8 @@ double RadialMesh::lever(std::size_t bed, std::ptrdiff_t offset, Column column) 
 }
 
 bool RadialMesh::may_move(Column column) const {
-  return per_bed_ &&
-         (column.property == Property::diameter || (column.property == Property::ri && fronts_));
+  if (column.property == Property::diameter) return per_bed_ && !one_wall_;
+  return column.property == Property::ri && fronts_;
 }
 
 }  // namespace ohmstrata

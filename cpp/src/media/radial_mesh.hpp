@@ -3,7 +3,6 @@
 
 #include <cmath>
 #include <cstddef>
-#include <span>
 #include <vector>
 
 #include "ohmstrata/well.hpp"
@@ -30,8 +29,7 @@ struct RadialCoordinate {
 // The field of coils is smooth across all of these, and needs only the background.
 class RadialMesh {
  public:
-  RadialMesh(const Well& well, double mandrel, bool coils, const Accuracy& accuracy,
-             std::span<const Column> wrt);
+  RadialMesh(const Well& well, double mandrel, bool coils, const Accuracy& accuracy);
 
   // The clusters of the bed `offset` below the one in question, moved along with one of its radii.
   struct Motion {

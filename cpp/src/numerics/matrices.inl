@@ -103,20 +103,21 @@ OHMSTRATA_INLINE void add_inner_tile(const Lanes* a, const Lanes* b, std::size_t
   }
 }
 
-// Adds the product of row r of `a` with row c of `b` to out[r * columns + c], lane by lane. Rows
+// Adds the product of row r of `a` with row c of `b` to out[r * pitch + c], lane by lane. Rows
 // have `length` vectors, and those of `b` begin `stride` apart.
 template <std::size_t kRows = 4>
 void add_inner_products(const Lanes* a, std::size_t rows, const Lanes* b, std::size_t columns,
-                        std::size_t length, std::size_t stride, Lanes* out) {
-  for (; rows >= kRows; rows -= kRows, a += kRows * length, out += kRows * columns) {
+                        std::size_t length, std::size_t stride, Lanes* out, std::size_t pitch) {
+  for (; rows >= kRows; rows -= kRows, a += kRows * length, out += kRows * pitch) {
     std::size_t c = 0;
     for (; c + 3 <= columns && c + 4 != columns; c += 3)
-      add_inner_tile<kRows, 3>(a, b + c * stride, columns, length, stride, out + c);
+      add_inner_tile<kRows, 3>(a, b + c * stride, pitch, length, stride, out + c);
     for (; c + 2 <= columns; c += 2)
-      add_inner_tile<kRows, 2>(a, b + c * stride, columns, length, stride, out + c);
-    if (c < columns) add_inner_tile<kRows, 1>(a, b + c * stride, columns, length, stride, out + c);
+      add_inner_tile<kRows, 2>(a, b + c * stride, pitch, length, stride, out + c);
+    if (c < columns) add_inner_tile<kRows, 1>(a, b + c * stride, pitch, length, stride, out + c);
   }
-  if constexpr (kRows > 1) add_inner_products<kRows - 1>(a, rows, b, columns, length, stride, out);
+  if constexpr (kRows > 1)
+    add_inner_products<kRows - 1>(a, rows, b, columns, length, stride, out, pitch);
 }
 
 // Matrices of order n, each row of `width` vectors.
