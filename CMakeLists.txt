@@ -36,6 +36,9 @@ add_library(ohmstrata ${library_type}
   cpp/src/media/rings.cpp
   cpp/src/media/stations.cpp
   cpp/src/media/well.cpp
+  cpp/src/media/well_direct.cpp
+  cpp/src/media/well_layout.cpp
+  cpp/src/media/well_modes.cpp
   cpp/src/numerics/band.cpp
   cpp/src/numerics/bessel.cpp
   cpp/src/numerics/dispatch.cpp

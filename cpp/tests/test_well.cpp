@@ -14,8 +14,8 @@ using namespace ohmstrata;
 namespace {
 
 struct Formation {
-  Values boundaries, rt, rxo = {}, ri = {}, rm = {}, diameter = {};
-  Well well() const { return {boundaries, rt, rxo, ri, rm, diameter}; }
+  Values boundaries, rt, rxo = {}, ri = {}, rm = {}, diameter = {}, anisotropy = {}, ramp = {};
+  Well well() const { return {boundaries, rt, rxo, ri, rm, diameter, anisotropy, ramp}; }
 };
 
 // From parameters in the order of the Jacobian's columns.
@@ -108,6 +108,34 @@ TEST(jacobians_match_differences) {
   compare(Survey({"SN", "LL3", "ILM", "MICRO"}, {0.3, 1.1}), kInvaded, 5);
 }
 
+TEST(chosen_columns_match_differences_with_rings_and_ramps) {
+  const Column wrt[]{
+      {Property::ramp}, {Property::ri, 1}, {Property::anisotropy}, {Property::rxo, 0}};
+  const auto formation = [](const Values& p) {
+    return Formation{{1},        {4, 50},     {p[3], 2, p[7], 20}, {0.2, p[1], 0.3, p[5]},
+                     {0.5, 0.6}, {0.2, 0.24}, {p[2], p[6]},        {p[0], p[4]}};
+  };
+  const Values columns{0.1, 0.45, 1.5, 9, 0.8, 0.7, 2, 6};
+  const Survey survey({"SN", "LL3", "ILM", "MICRO"}, {0.3, 1.1});
+  const WellLayout rows = well_layout(formation(columns).well(), survey.logs, kInfinity, wrt);
+  expect_jacobian([&](const Values& p) { return survey.read(formation(p), kDraft); }, columns,
+                  survey.jacobian(formation(columns), rows, kDraft), 1e-4);
+}
+
+TEST(a_uniform_anisotropic_earth_reads_its_horizontal_resistivity) {
+  const Survey survey({"SN", "LL7", "ILD", "MICRO"}, {0.3});
+  const Formation formation{{0}, {20, 20}, {20, 20}, {0.3, 0.6}, {}, {}, {2, 2}};
+  for (const double reading : survey.read(formation)) expect_near(reading, 20, 1e-3);
+}
+
+TEST(twin_sondes_read_as_they_do_alone) {
+  const Formation formation = from_columns(kInvaded, 5);
+  const Survey both({"LLD", "LLS"}, {0.3}), alone({"LLS"}, {0.3});
+  const Values rows = both.jacobian(formation, both.layout(formation, 5), kDraft);
+  expect(Values(rows.begin() + 11, rows.end()) ==
+         alone.jacobian(formation, alone.layout(formation, 5), kDraft));
+}
+
 TEST(threads_and_reach_change_no_value) {
   Values depth;
   for (double z = 30; z > -3; z -= 0.61) depth.push_back(z);
@@ -149,7 +177,7 @@ TEST(models_at_the_limits_stay_in_bounds) {
     expect(alone.read(bare)[16] == f.rt[f.boundaries[0] <= -9e8]);
     expect(alone.jacobian(bare, alone.layout(bare, 1, 0)).back() == 1);
     const Values derivatives = in_hole.jacobian(f, in_hole.layout(f, 2, 0), kDraft);
-    expect(derivatives.back() == 1);
+    expect_near(derivatives.back(), 1, 1e-15);
   }
 }
 
@@ -159,6 +187,7 @@ TEST(bad_formations_are_refused) {
                                   "hole"};
   for (std::size_t property = 0; property < 5; ++property) {
     for (const double bad : kNotPositive) {
+      if (property == 2 && bad == 0) continue;  // a ring that is absent
       Values columns = kInvaded;
       columns[6 + property] = bad;
       expect_refusal(subjects[property], [&] { survey.read(from_columns(columns, 5)); });
@@ -171,7 +200,10 @@ TEST(bad_formations_are_refused) {
   expect_refusal("one more resistivity", [&] { survey.read({}); });
   expect_refusal("increase", [&] { survey.read({{2, 1}, {1, 2, 3}}); });
   expect_refusal("value per bed", [&] { survey.read({{0}, {1, 2}, {1, 2}}); });
-  expect_refusal("needs a borehole", [&] { survey.read({{}, {1}}); });
+  expect_refusal("ring to ring", [&] { survey.read({{}, {1}, {1, 2}, {0.5, 0.3}}); });
+  expect_refusal("anisotropy", [&] { survey.read({{}, {1}, {}, {}, {}, {}, {0}}); });
+  expect_refusal("ramp", [&] { survey.read({{}, {1}, {1}, {1}, {}, {}, {}, {2.1}}); });
+  expect_refusal("mesh", [&] { survey.read({{}, {1}}, {.refinements = 6}); });
   expect_refusal("mandrel", [&] { survey.read({{}, {1}, {1}, {1}, {1}, {0.08}}); });
   expect_refusal("tolerance", [&] { survey.read(from_columns(kInvaded, 5), {.tolerance = kNan}); });
 }
@@ -191,6 +223,11 @@ TEST(bad_outputs_and_layouts_are_refused) {
     layout.properties = properties;
     expect_refusal("properties", [&] { survey.jacobian(formation, layout); });
   }
+  const auto lay_out = [&](std::vector<Column> wrt) {
+    well_layout(formation.well(), survey.logs, 0, wrt);
+  };
+  expect_refusal("a ring that", [&] { lay_out({{Property::ri, 1}}); });
+  expect_refusal("twice", [&] { lay_out({{Property::rt}, {Property::rt}}); });
   const WellLayout of_more_beds = survey.layout({{1, 2, 3}, {1, 2, 3, 4}}, 1);
   expect_refusal("layout", [&] { survey.jacobian(formation, of_more_beds); });
 }

@@ -97,7 +97,8 @@ class ModesSolver {
   virtual void decompose(std::size_t begin, std::size_t end) = 0;
   virtual void eliminate(bool downwards) = 0;
   virtual void close(std::size_t begin, std::size_t end) = 0;
-  virtual void read(const ModesReadings& readings) const = 0;
+  // For `sondes` of the same segments and depths.
+  virtual void read(const ModesReadings* readings, std::size_t sondes) const = 0;
 };
 
 }  // namespace ohmstrata

@@ -12,12 +12,13 @@ class Solver final : public ModesSolver {
   void eliminate(bool downwards) override { beds_.eliminate(downwards ? kBelow : kAbove); }
   void close(std::size_t begin, std::size_t end) override { beds_.close(begin, end); }
 
-  void read(const ModesReadings& readings) const override {
+  void read(const ModesReadings* all, std::size_t sondes) const override {
+    const ModesReadings& readings = all[0];
     const FlushSubnormals flush;
     const std::size_t n = readings.patterns, most = readings.segment_count > 12 ? 4 : 12;
     Pieces pieces;
     Responses<Space> responses(beds_, pieces);
-    Sensitivity<Space> sensitivity(beds_, pieces, readings);
+    Sensitivity<Space> sensitivity(beds_, pieces);
     const Buffer<double> response(most * n * n), weights(most * 2 * n);
     for (std::size_t first = 0, count; first < readings.count; first += count) {
       // A block shares its range of beds, so its depths must be close.
@@ -26,13 +27,15 @@ class Solver final : public ModesSolver {
       }
       pieces.cut(beds_.problem, readings, first, count);
       responses.compute(count, n, response);
-      for (std::size_t r = 0; r < count; ++r) {
-        double* const currents = readings.derivatives ? weights + 2 * r * n : nullptr;
-        readings.values[first + r] +=
-            readings.factor * readings.focusing->solve(response + r * n * n, currents,
-                                                       currents ? currents + n : nullptr);
+      for (const ModesReadings* sonde = all; sonde < all + sondes; ++sonde) {
+        for (std::size_t r = 0; r < count; ++r) {
+          double* const currents = sonde->derivatives ? weights + 2 * r * n : nullptr;
+          sonde->values[first + r] +=
+              sonde->factor * sonde->focusing->solve(response + r * n * n, currents,
+                                                     currents ? currents + n : nullptr);
+        }
+        if (sonde->derivatives) sensitivity.add(*sonde, first, count, weights);
       }
-      if (readings.derivatives) sensitivity.add(first, count, weights);
     }
   }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <tuple>
 #include <vector>
 
 #include "numerics/aligned.hpp"
@@ -45,10 +44,7 @@ struct Family {
 
 bool same_segments(const Sonde::Model& a, const Sonde::Model& b) {
   return a.electrode == b.electrode && a.design.output.size() == b.design.output.size() &&
-         std::ranges::equal(a.segments, b.segments, [](auto& s, auto& t) {
-           return std::tie(s.top, s.base, s.weight, s.pattern, s.source, s.receiver) ==
-                  std::tie(t.top, t.base, t.weight, t.pattern, t.source, t.receiver);
-         });
+         a.segments == b.segments;
 }
 
 Geometry make_geometry(const Sonde::Model& model) {

@@ -10,6 +10,8 @@ struct Segment {
   double top, base, weight;
   std::size_t pattern;
   bool source, receiver;  // whether it carries current, and whether its potential is used
+
+  bool operator==(const Segment&) const = default;
 };
 
 }  // namespace ohmstrata
