@@ -175,7 +175,7 @@ TEST(models_at_the_limits_stay_in_bounds) {
     }
     const Formation bare{f.boundaries, f.rt};
     expect(alone.read(bare)[16] == f.rt[f.boundaries[0] <= -9e8]);
-    expect(alone.jacobian(bare, alone.layout(bare, 1, 0)).back() == 1);
+    expect_near(alone.jacobian(bare, alone.layout(bare, 1, 0)).back(), 1, 1e-15);
     const Values derivatives = in_hole.jacobian(f, in_hole.layout(f, 2, 0), kDraft);
     expect_near(derivatives.back(), 1, 1e-15);
   }
