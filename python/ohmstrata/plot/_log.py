@@ -107,6 +107,8 @@ class _Plot:
     def _heading(self, span: Span) -> Heading:
         log, model = self._shown, self._fit.model
         first, last = model.bed_at(log.depth[[0, -1]])
+        if log.depth.size == self._fit.log.depth.size:  # Beds just beyond its ends count too.
+            first, last = 0, model.rt.size - 1
         beds = slice(first, last + 1)
         facts = f"{log.extent}: {last - first + 1} bed{'s' * int(last > first)}"
         if model.ri is not None:

@@ -163,7 +163,7 @@ class Sheet:
             text = f"{value:g}" if value < 1e4 else f"{value / 1e3:g}k"
             half = len(text) * 7 * _CHARACTER / 2 + 0.035
             middle = np.clip(left + place * (right - left), left + half, right - half)
-            if middle - half > taken - 0.03:
+            if middle - half > taken - 0.01:
                 self._write(middle, level, text, 7, ha="center")
                 taken = middle + half
 
