@@ -76,7 +76,10 @@ class Run:
     shift: float = 1.0
     largest_shift: float = 3.0
     gain: float = 0.03
-    pad_gain: float = 0.12  # a pad reads through mudcake
+    pad_gain: float = 0.08
+    # The mud's share of a pad's reading: through mudcake, and per unit of washout; then that of
+    # the anisotropy.
+    pad_faults: tuple[float, float, float] = (0.03, 0.2, 0.4)
     miscalibrated: tuple[float, float, float] = (0.0, 0.4, 0.02)
     coil_offset: float = 0.0015  # S/m
     corrected: tuple[float, float, float] = (1.0, 0.15, 0.1)  # share of the hole's signal removed
@@ -101,10 +104,11 @@ class Errors:
     coil_floor: float = 0.02  # S/m; below this an induction error stops shrinking with the signal
     length: tuple[float, float] = (0.6, 4.0)  # the least and most over which errors persist
     steep: float = 1.5  # per metre; the slope of a curve at which its smooth error grows by 1.4
-    absorbed: float = 1.5  # the smooth error over what the fit leaves of it
+    absorbed: float = 2.0  # the smooth error over what the fit leaves of it
     in_search: float = 1.0
     run_trust: float = 0.3  # weight of the data on questions of the whole run, which errors outlast
     common: float = 0.7  # no curve's smooth error is below this share of the median
+    profile: float = 0.3  # of the correction for invasion, whose true profile is not known
     memory: int = 3  # earlier readings that each is whitened against
     spike: float = 3.5  # deviations; a suspected spike nearer than this to the model is real
 
@@ -127,6 +131,7 @@ class Search:
     final_reach: float = 6.0
     edge: float = 2.5  # deviations; a step in the curves that starts as a boundary
     split: float = 3.0  # chi-square that a step in the residuals must promise to be tried
+    sliver: tuple[float, float] = (1.5, 0.3)  # in least thicknesses, and its step in Rxo and guides
     beyond: tuple[float, ...] = (0.7, 2.0, 5.0)  # boundaries tried past the ends of the log
     boundary: float = 1.0  # deviation of a boundary about where it last was
     given_top: float = 0.5  # deviation of a top that the user gives

@@ -7,17 +7,18 @@ from scipy import sparse
 
 from ohmstrata._arrays import Floats
 from ohmstrata.earth._bed_table import BASE
+from ohmstrata.forward._rings import RingsOperator
 from ohmstrata.inverse import Appraisal, Iteration, Penalty, roughness
 from ohmstrata.inverse._operators import on_columns
 from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, SEARCH
-from ohmstrata.workflows.log._curves import resistivity_curves, span, to_resistivity
+from ohmstrata.workflows.log._curves import resistivity_curves, sondes, span, to_resistivity
 from ohmstrata.workflows.log._estimate import CONTACT, LINK, ROCK, Estimate, Well, middles
 from ohmstrata.workflows.log._evidence import Linear
 from ohmstrata.workflows.log._first_beds import cell_boundaries
 from ohmstrata.workflows.log._fitting import Fit, fit
 from ohmstrata.workflows.log._moves import slide_profile, spaced_groups
 from ohmstrata.workflows.log._noise import estimate_noise, without_real_spikes
-from ohmstrata.workflows.log._response import predict
+from ohmstrata.workflows.log._response import formation, predict
 from ohmstrata.workflows.log._rocks import TIED, learn_scatter, settled
 
 _FEW_BEDS = 40  # up to here, or a quarter of it with a borehole, no corner is cut in the last fit
@@ -137,6 +138,9 @@ def _appraise(well: Well, last: Fit) -> Appraisal:
         linear = Linear(well, last)
         choices = linear.choices(estimate, posterior := linear.posterior(estimate))
         wanted[places["rt"]] = choices.spread_of_rt(posterior.mean[places["rt"]])
+    if "ri" in places:
+        doubt = ERRORS.profile * _invasion_correction(well, estimate) * (wanted[places["rt"]] > 0)
+        wanted[places["rt"]] = np.hypot(np.fmax(wanted, appraisal.std)[places["rt"]], doubt)
     # In mud no electrode meets a boundary, so the misfit has no kinks.
     if well.hole is None:
         wanted[places[BASE]] = _boundary_spread(well, estimate, appraisal)
@@ -144,6 +148,19 @@ def _appraise(well: Well, last: Fit) -> Appraisal:
     return appraisal._widened(
         np.divide(wanted, appraisal.std, np.ones(known.size), where=known) ** 2
     )
+
+
+def _invasion_correction(well: Well, estimate: Estimate) -> Floats:
+    """By how much invasion would change the reading that it changes least, were each bed thick."""
+    model = formation(estimate)
+    assert model.borehole
+    assert model.ri is not None
+    rings = RingsOperator([each.tool for each in sondes(well.curves) if each.tool])._for_trials()
+    radii = np.c_[np.asarray(model.borehole.diameter) / 2, model.ri]
+    invaded, plain = (
+        rings(np.c_[model.borehole.rm, wall, model.rt], radii) for wall in (model.rxo, model.rt)
+    )
+    return np.asarray(np.abs(np.log(np.abs(invaded / plain))).min(1))
 
 
 def _boundary_spread(well: Well, estimate: Estimate, appraisal: Appraisal) -> Floats:

@@ -64,6 +64,28 @@ def split(well: Well, estimate: Estimate, predicted: Floats) -> Estimate:
     return replace(estimate, beds=cut.with_columns(**{LINK: link}))
 
 
+def dissolve(well: Well, estimate: Estimate) -> Estimate:
+    """Joins each sliver to a neighbour that looks the same at the wall.
+
+    Only the deep curves ask for such a boundary, and too weakly for the linear model to say how
+    they would take its loss. If they insist, the next split finds it again.
+    """
+    beds = estimate.beds
+    if "rxo" not in beds:
+        return estimate
+    guides = [beds[each.column] for each in well.curves if each.tool is None]
+    steps = np.linalg.norm(np.diff([np.log(beds["rxo"]), *guides]), axis=0)
+    thin = np.flatnonzero(
+        (np.diff(beds.boundaries) < SEARCH.sliver[0] * well.min_thickness)
+        & ~well.frozen(beds)[1:-1]
+    )
+    nearer = thin + (steps[thin + 1] < steps[thin])
+    changed = beds[ROCK][nearer] != beds[ROCK][nearer + 1]
+    removed = np.unique(nearer[(steps[nearer] < SEARCH.sliver[1]) & changed])
+    links = np.delete(beds[LINK], removed + 1)
+    return replace(estimate, beds=settled(well, beds.merge(removed).with_columns(**{LINK: links})))
+
+
 def relabel(well: Well, fit: Fit) -> Estimate:
     """Gives each bed the rock and the link with the most evidence, and joins those that are one."""
     linear, estimate = Linear(well, fit), fit.estimate

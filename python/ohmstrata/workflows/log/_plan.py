@@ -17,6 +17,7 @@ from ohmstrata.workflows.log._curves import Curve, sharpest, sondes, to_resistiv
 from ohmstrata.workflows.log._estimate import SharedPrior, Well, WellHole, key
 from ohmstrata.workflows.log._knowledge import Sources
 from ohmstrata.workflows.log._noise import first_noise
+from ohmstrata.workflows.log._response import PAD_FAULTS
 from ohmstrata.workflows.log._rocks import TIED
 
 
@@ -101,6 +102,9 @@ class Plan:
             usual = (RUN.pad_gain if curve.column else RUN.gain) if self.hole else 0.0
             other = RUN.miscalibrated if np.isnan(given) else None
             yield key("gains", curve), SharedPrior(_or(given, usual), unusual=other, step=0.3)
+            if self.hole and self.hole.shown and curve.column and given != 0:
+                for kind, std in zip(PAD_FAULTS, RUN.pad_faults, strict=True):
+                    yield key(kind, curve), SharedPrior(std, bounds=(0, 1), step=2 * std)
             if not self.hole or curve.column:
                 continue
             if curve.is_coil and given != 0:

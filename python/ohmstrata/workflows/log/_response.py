@@ -15,11 +15,12 @@ from ohmstrata.earth._formation import Formation
 from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.forward._medium import Simulator
 from ohmstrata.inverse._rows import Bordered
-from ohmstrata.workflows.log._constants import ERRORS, GUIDES, RUN
+from ohmstrata.workflows.log._constants import ERRORS, GUIDES, PERMEABLE, RUN
 from ohmstrata.workflows.log._curves import LEAST, Curve, to_scale, to_signal
-from ohmstrata.workflows.log._estimate import Estimate, Well, key
+from ohmstrata.workflows.log._estimate import ROCK, Estimate, Well, key
 from ohmstrata.workflows.log._guides import BLURS
 
+PAD_FAULTS = "mudcake", "standoff", "across"
 _BLUR_REACH = 4.5  # deviations
 
 
@@ -128,10 +129,38 @@ def _sondes(
     return signals
 
 
+def _levels(
+    estimate: Estimate, curve: Curve
+) -> tuple[Floats, dict[str, Floats], dict[str, Floats]]:
+    """What a guide or a pad reads in a thick bed, and its slopes by columns and by shared numbers.
+
+    Mudcake, or the mud in a washout, takes a share of a pad's reading, and it feels a little of Rv.
+    """
+    beds, ones = estimate.beds, np.ones(len(estimate.beds))
+    if curve.tool is None:
+        return beds[curve.column], {curve.column: ones}, {}
+    rock = np.log(beds[curve.column])
+    if key("mudcake", curve) not in estimate.shared:
+        return rock, {curve.column: ones}, {}
+    cake, standoff, across = (estimate.shared[key(kind, curve)] for kind in PAD_FAULTS)
+    to_mud, permeable = np.log(beds["rm"]) - rock, beds[ROCK] == PERMEABLE
+    washout = GUIDES.full_washout * beds["caliper"] if "caliper" in beds else 0 * ones
+    anisotropy = np.log(beds["anisotropy"]) if "anisotropy" in beds else 0 * ones
+    share = cake * permeable + standoff * washout
+    by_columns = {curve.column: 1 - share, "anisotropy": across * ones}
+    by_columns["caliper"] = standoff * GUIDES.full_washout * to_mud
+    by_shared = permeable * to_mud, washout * to_mud, anisotropy
+    return (
+        rock + share * to_mud + across * anisotropy,
+        {name: each for name, each in by_columns.items() if name in beds},
+        {key(kind, curve): each for kind, each in zip(PAD_FAULTS, by_shared, strict=True)},
+    )
+
+
 def _trace(well: Well, estimate: Estimate, curve: Curve, *, derivatives: bool) -> _Signal:
-    """A guide or a pad: one property of the beds, through a Gaussian blur."""
+    """A guide or a pad: a level for each bed, through a Gaussian blur."""
     beds, shared = estimate.beds, estimate.shared
-    levels = beds[curve.column] if curve.tool is None else np.log(beds[curve.column])
+    levels, by_columns, by_faults = _levels(estimate, curve)
     blur = BLURS.get(curve.column, GUIDES.pad_blur) * np.exp(shared[key("blurs", curve)])
     depth = curve.depth + shared[key("shifts", curve)]
     first, last = (beds.bed_at(depth + side * _BLUR_REACH * blur) for side in (-1, 1))
@@ -146,15 +175,16 @@ def _trace(well: Well, estimate: Estimate, curve: Curve, *, derivatives: bool) -
         return _Signal(values)
     by_base = -np.diff(levels, append=0)[near] * np.exp(-(below**2) / 2) / np.sqrt(2 * np.pi) / blur
     width = len(well.fields)
-    columns = width * near[:, :, None] + [well.fields.index(curve.column), width - 1]
-    entries = np.stack([shares, by_base], 2).ravel()
-    starts = 2 * near.shape[1] * np.arange(depth.size + 1)
-    local = sparse.csr_array((entries, columns.ravel(), starts), (depth.size, width * len(beds)))
-    by_shared = {
-        key("shifts", curve): -by_base.sum(1),
-        key("blurs", curve): -(by_base * below).sum(1) * blur,
-    }
-    return _Signal(values, local, by_shared)
+    columns = width * near[:, :, None] + [*map(well.fields.index, by_columns), width - 1]
+    entries = np.stack([*(shares * each[near] for each in by_columns.values()), by_base], 2)
+    starts = entries[0].size * np.arange(depth.size + 1)
+    shape = depth.size, width * len(beds)
+    by_shared = {name: (shares * each[near]).sum(1) for name, each in by_faults.items()}
+    by_shared[key("shifts", curve)] = -by_base.sum(1)
+    by_shared[key("blurs", curve)] = -(by_base * below).sum(1) * blur
+    return _Signal(
+        values, sparse.csr_array((entries.ravel(), columns.ravel(), starts), shape), by_shared
+    )
 
 
 def _processed(curve: Curve, signal: _Signal, estimate: Estimate) -> _Signal:

@@ -6,7 +6,7 @@ from ohmstrata.earth._bed_table import BASE
 from ohmstrata.workflows.log._constants import SEARCH
 from ohmstrata.workflows.log._estimate import Estimate, Well
 from ohmstrata.workflows.log._fitting import fit, improved
-from ohmstrata.workflows.log._moves import choose_cases, relabel, slide, split
+from ohmstrata.workflows.log._moves import choose_cases, dissolve, relabel, slide, split
 from ohmstrata.workflows.log._noise import estimate_noise
 from ohmstrata.workflows.log._response import predict
 from ohmstrata.workflows.log._rocks import learn_scatter
@@ -56,6 +56,7 @@ def improve_beds(well: Well, estimate: Estimate) -> Estimate:
     if well.hole is None:
         estimate = improved(well, slide(well, estimate), SEARCH.plain_steps)
     if well.belief is None:
+        estimate = dissolve(well, estimate)
         estimate = split(well, estimate, predict(well, estimate))
     estimate = relabel(well, fit(well, estimate, 0))
     return improved(well, estimate, SEARCH.steps if well.hole else SEARCH.plain_steps)
