@@ -141,7 +141,7 @@ class Sensitivity : Fields<Space> {
     constexpr std::size_t kParts = sizeof(V) / sizeof(Lanes);
     const std::size_t readings = end_ - begin_;
     V* const outer = outer_.reserve(readings * kRowsInCache * width_);
-    for (std::size_t first = 0; first < beds_.problem.size; first += kRowsInCache) {
+    for (std::size_t first = 0; first < space_.n; first += kRowsInCache) {
       for (std::size_t r = 0; r < readings; ++r)
         outer_rows<kSides>(scratch(0) + 2 * (begin_ + r) * width_, first,
                            outer + r * kRowsInCache * width_);
