@@ -12,14 +12,11 @@ SUITES = [["LLD", "LLS", "ILD", "ILM"], ["GZ1", "GZ2", "GZ3", "GZ4", "PZ"], ["SN
 
 
 def reference() -> Iterator[Figure]:
-    for accuracy, worst in (("standard", 2), ("high", 0.5)):
-        errors = 100 * support.axisymmetric_errors(accuracy)
-        yield Figure(
-            "axisymmetric set", f"median error in %, {accuracy}", np.median(errors), "<= 0.2"
-        )
-        yield Figure(
-            "axisymmetric set", f"worst error in %, {accuracy}", errors.max(), f"<= {worst}"
-        )
+    for name in ("axisymmetric", "hard", "anisotropic"):
+        for accuracy, worst in (("standard", 1.5), ("high", 0.4)):
+            errors, case = 100 * support.axisymmetric_errors(accuracy, name), f"{name} set"
+            yield Figure(case, f"median error in %, {accuracy}", np.median(errors), "<= 0.1")
+            yield Figure(case, f"worst error in %, {accuracy}", errors.max(), f"<= {worst}")
 
 
 def remo3d(name: str) -> Iterator[Figure]:

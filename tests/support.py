@@ -78,12 +78,12 @@ def invaded_well(rng, beds):
     return oh.Formation(np.cumsum(rng.uniform(1.2, 4, beds - 1)), rt, **zones)
 
 
-def axisymmetric_errors(accuracy):
+def axisymmetric_errors(accuracy, name="axisymmetric"):
+    hard = json.loads((Path(__file__).parent / "reference" / "hard.json").read_text())
     errors = []
-    for case in REFERENCE["axisymmetric"]:
-        zones = {"rxo": case["rxo"], "ri": case["ri"]}
-        hole = oh.Borehole(case["diameter"], case["rm"])
-        formation = oh.Formation(case["boundaries"], case["rt"], **zones, borehole=hole)
+    for case in (REFERENCE | hard)[name]:
+        rock = {key: case.get(key) for key in ("boundaries", "rt", "rxo", "ri", "anisotropy")}
+        formation = oh.Formation(**rock, borehole=oh.Borehole(case["diameter"], case["rm"]))
         readings = oh.simulate_log(formation, case["readings"], case["depth"], accuracy=accuracy)
         errors.append(np.abs(readings / [*case["readings"].values()] - 1))
     return np.array(errors)

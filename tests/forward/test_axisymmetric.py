@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import ohmstrata as oh
 from ohmstrata import _core
-from support import assert_taylor, axisymmetric_errors, log_uniform, random_formation
+from support import assert_taylor, log_uniform, random_formation
 
 TOOLS = ["SN", "LAT", "A2.0O", "LL3", "LL7", "LLD", "LLS", "6FF40", "ILD", "ILM"]
 FIELDS = ["rt", "boundaries", "rxo", "ri", "rm", "diameter"]
@@ -20,13 +20,6 @@ def invaded_formation(rng, beds=6):
     plain = random_formation(rng, beds, rt=(2, 60), thickness=(0.5, 2))
     rxo, ri = log_uniform(rng, 2, 60, beds), rng.uniform(0.2, 0.9, beds)
     return oh.Formation(plain.boundaries, plain.rt, rxo=rxo, ri=ri, borehole=hole)
-
-
-@pytest.mark.parametrize(("accuracy", "worst"), [("standard", 0.02), ("high", 0.005)])
-def test_reference(accuracy, worst):
-    errors = axisymmetric_errors(accuracy)
-    assert np.median(errors) <= 0.002
-    assert np.max(errors) <= worst
 
 
 def test_coils_in_beds_meet_empymod():

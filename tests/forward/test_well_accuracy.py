@@ -1,33 +1,24 @@
 """What `accuracy` promises with beds and a borehole, and where the tools' range ends."""
 
-import json
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import ohmstrata as oh
+from ohmstrata import _core
 from ohmstrata.forward._medium import Simulator
 from ohmstrata.forward._well import WellMedium
-from support import log_uniform
+from support import axisymmetric_errors, log_uniform
 
-HARD = json.loads((Path(__file__).parents[1] / "reference" / "hard.json").read_text())
 HOLE = oh.Borehole(0.2, 0.1)
 
 
-def errors_of(case, accuracy):
-    rock = {name: case.get(name) for name in ("boundaries", "rt", "rxo", "ri", "anisotropy")}
-    formation = oh.Formation(**rock, borehole=oh.Borehole(case["diameter"], case["rm"]))
-    readings = oh.simulate_log(formation, list(case["readings"]), case["depth"], accuracy=accuracy)
-    return np.abs(readings / list(case["readings"].values()) - 1)
-
-
-@pytest.mark.parametrize("name", ["hard", "anisotropic"])
+@pytest.mark.parametrize("name", ["axisymmetric", "hard", "anisotropic"])
 @pytest.mark.parametrize(("accuracy", "worst"), [("standard", 0.015), ("high", 0.004)])
 def test_meets_the_finite_elements(name, accuracy, worst):
-    errors = np.array([errors_of(case, accuracy) for case in HARD[name]])
+    errors = axisymmetric_errors(accuracy, name)
     assert np.median(errors) <= 0.001
     assert errors.max() <= worst
 
@@ -107,6 +98,15 @@ def test_a_tolerance_out_of_reach_is_refused_with_one_that_can_be_had():
     readings = oh.simulate_log(carbonate(), "SN", 0.3, accuracy=best)
     assert best < 1e-4
     assert_allclose(readings, oh.simulate_log(carbonate(), "SN", 0.3, accuracy="high"), rtol=2e-4)
+
+
+def test_anisotropy_acts_on_a_mandrel_as_a_smaller_radius_does():
+    design = oh.tool("LL3")._design
+    thinner = design._replace(radius=design.radius / 2)
+    constants = [_core.Sonde(1, *each[1:], 5).constant for each in (design, thinner)]
+    earth = oh.Formation([0.3], [20.0, 20.0], anisotropy=2)
+    reading = oh.simulate_log(earth, "LL3", 0, accuracy="high")
+    assert_allclose(reading, 20 * constants[0] / constants[1], rtol=1e-3)
 
 
 def test_a_focused_tool_out_of_its_range_says_so():
