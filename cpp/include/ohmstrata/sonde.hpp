@@ -54,8 +54,8 @@ struct SondeDesign {
 // conductivity. Immutable: copies share their state, and any number of threads may use one.
 class Sonde {
  public:
-  // Bands are cut into segments, graded to their edges. `fineness` multiplies their number. Zero
-  // gives the few that are enough in the rings medium.
+  // Bands are cut into segments, graded to their edges. Their error falls as the square of
+  // `fineness`, up to 8. Zero gives the few that are enough in the rings medium.
   OHMSTRATA_API explicit Sonde(const SondeDesign& design, int fineness = 1);
 
   // The apparent resistivity per unit signal; for coils, the apparent conductivity.

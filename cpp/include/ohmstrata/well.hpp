@@ -1,6 +1,6 @@
 // Any sonde in horizontal beds, with or without a borehole and invasion.
 //
-// With a borehole this is the axisymmetric medium, solved by mode matching: finite elements in
+// With a borehole this is the axisymmetric medium, solved by mode matching: splines in
 // radius, exact exponentials in depth, and elimination of the block-tridiagonal system over the
 // beds. Without one, coils run through the same elimination with a wavenumber for each mode, and
 // point electrodes through beds.hpp.
@@ -55,7 +55,7 @@ struct WellLayout {
   std::vector<Column> wrt{};
 };
 
-// Their usual errors are 2e-3, 1e-4 and 1e-5.
+// Their usual errors are 5e-4, 2e-4 and 1e-5.
 enum class Mesh { draft, standard, fine };
 
 struct Accuracy {

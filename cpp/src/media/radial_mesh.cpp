@@ -92,9 +92,9 @@ RadialMesh::RadialMesh(const Well& well, double mandrel, bool coils, const Accur
   offsets_ = {-wanted.tight, wanted.tight};
   if (degree_ > 2) offsets_.push_back(0.2 * wanted.tight);
   // Where the mud is far more conductive than the rock, a knot just outside the wall would leave a
-  // sliver of mud all but insulated from the rest. So these knots lie inside it.
+  // sliver of mud all but insulated from the rest. So these knots lie inside it. A cluster on its
+  // own is kept narrow; several of differing width also resolve the corners.
   wall_offsets_ = offsets_;
-  // A cluster on its own is kept narrow; several of differing width also resolve the corners.
   const double narrowing = one_wall_ ? 0.01 : 0.6;
   for (double& each : wall_offsets_) each = (each - wanted.tight) * narrowing - kWallGap;
   for (double k = 1, steps = static_cast<double>(wanted.grades + 1); k < steps; ++k) {

@@ -44,7 +44,7 @@ class LogOperator:
         depth: Depths of the measure point, in metres, in any order.
         accuracy: "draft", "standard" or "high". In beds alone these are relative errors of 1e-4,
             1e-6 and 1e-10. With beds and a borehole the usual errors are 5e-4, 2e-4 and 1e-5, and
-            the worst a hundred times that. A number is a tolerance for every reading: the model is
+            the worst thirty times that. A number is a tolerance for every reading: the model is
             refined until it is met, or the call is refused with the best that can be had.
         quadrature: For normals and laterals in beds alone. "tuned" is a trapezoid rule in the
             logarithm of the wavenumber, with its step set beforehand. "trapezoid" and "simpson"
