@@ -42,6 +42,8 @@ def assemble(
     simulated = dict(zip(curves, whole.by_curve(predict(whole, estimate)), strict=True))
     residuals = {each: each.values - simulated[each][each.sample] for each in curves}
     misfit = {c.name: float(np.median(np.abs(residuals[c][c.trusted]))) for c in curves}
+    predicted = {each.name: to_resistivity(each.tool, simulated[each]) for each in curves}
+    ratios = {c.name: (measured[c.name] / predicted[c.name])[c.sample[c.trusted]] for c in curves}
     error = {each.name: well.noise[each.name].total for each in curves}
     scores = [residuals[c][c.trusted] / (well.stated.get(c.name) or error[c.name]) for c in curves]
     flags = quality(log, well, estimate, std["rt"])
@@ -66,14 +68,16 @@ def assemble(
         log=log,
         tools={each.name: each.tool for each in curves if each.tool},
         measured={each.name: measured[each.name] for each in curves},
-        predicted={each.name: to_resistivity(each.tool, simulated[each]) for each in curves},
+        predicted=predicted,
         distrusted={
             c.name: np.isin(np.arange(log.depth.size), c.sample[~c.trusted]) for c in curves
         },
         shifts={each.name: each.offset + shared[key("shifts", each)] for each in curves},
         gains={each.name: float(np.exp(shared[key("gains", each)])) for each in curves},
         error=error,
-        median_misfit=misfit,
+        median_misfit={
+            name: float(np.median(np.abs(np.log(each)))) for name, each in ratios.items()
+        },
         quality=flags,
         archie=archie,
         sw=sw,

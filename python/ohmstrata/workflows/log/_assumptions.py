@@ -10,7 +10,7 @@ from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._mud import usual_mud
 from ohmstrata.workflows._result import tradeoff_notes
 from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, ROCKS, RUN, VERDICT
-from ohmstrata.workflows.log._curves import Curve, longest, span, to_resistivity
+from ohmstrata.workflows.log._curves import Curve, longest, sondes, span, to_resistivity
 from ohmstrata.workflows.log._estimate import ROCK, Estimate, Well, key
 from ohmstrata.workflows.log._finish import Finished
 from ohmstrata.workflows.log._identity import likely_cause
@@ -19,7 +19,7 @@ from ohmstrata.workflows.log._quality import LOWER_BOUND, UNSEEN, WEAK
 
 def failure(well: Well, estimate: Estimate, misfit: Mapping[str, float]) -> str:
     """Why the fit is not to be trusted, or nothing."""
-    failed = [each for each in well.curves if misfit.get(each.name, 0) > VERDICT.failed]
+    failed = [each for each in sondes(well.curves) if misfit.get(each.name, 0) > VERDICT.failed]
     causes = (
         f"{each.name} is missed by {misfit[each.name]:.0%} "
         f"({'; '.join(likely_cause(well, estimate, each))})"
@@ -57,6 +57,9 @@ def _of_curve(
         action = "fitted as a gain" if abs(gain) > abs(ratio) / 2 else "given less weight"
         what = f"it reads {np.exp(ratio):.2g} times what the other curves imply"
         yield Note(name, what, f"{action}; check its tool and calibration")
+    if curve.column and (misfit := float(np.median(np.abs(residual)))) > VERDICT.failed:
+        what = f"it is missed by {misfit:.0%}, so the pad may have lost the wall"
+        yield Note(name, what, "given little weight; doubt Rxo")
     if key("corrected", curve) in estimate.unusual:
         what = f"{shared[key('corrected', curve)]:.0%} of the hole's signal is gone from it"
         yield Note(name, what, "taken as already corrected")
@@ -104,5 +107,8 @@ def _of_hole(well: Well, estimate: Estimate) -> Iterable[Note]:
             if name == "rm" and factor > 3 and before * factor > 3 * usual_mud(readings):
                 action += ". So high a value may mean that the curves are --corrected already"
             yield Note(name, f"it started at about {significant(before)} {unit}", action)
+    if well.hidden_invasion:
+        action = "none is fitted; the intervals of Rt allow for it"
+        yield Note("model", "one curve cannot show invasion", action)
     if "diameter" in well.columns:
         yield Note("hole", "there is no caliper", "washouts were estimated, mostly in shale")

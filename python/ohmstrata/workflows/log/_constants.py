@@ -42,7 +42,7 @@ class Rocks:
     guide_scatter: float = 0.45  # across a contact; guides run from 0 to about 1
     contact_price: float = 8.0
     gradation_price: float = 8.0
-    kink_price: float = 6.0  # more for either without mud, where a boundary can fit one reading
+    kink_price: float = 6.0  # more without mud, where a boundary can fit one reading's noise
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,7 @@ class Guides:
     lively_sp: float = 15.0  # mV; a smaller deflection says less
     sp_cut: tuple[float, float] = (0.3, 0.1)  # share of the full deflection: midpoint and width
     sp_odds: float = 2.5  # the most, as a logarithm, for or against being permeable
+    lone_sp: float = 0.8  # its weight without a gamma ray
     washout_cut: tuple[float, float] = (0.06, 0.015)  # hole over gauge: midpoint and width
     washout_odds: float = 2.0  # the most against being permeable
     full_washout: float = 0.4  # the caliper's index is 1 here
@@ -105,7 +106,7 @@ class Errors:
     length: tuple[float, float] = (0.6, 4.0)  # the least and most over which errors persist
     steep: float = 1.5  # per metre; the slope of a curve at which its smooth error grows by 1.4
     absorbed: float = 2.0  # the smooth error over what the fit leaves of it
-    in_search: float = 1.0
+    usual: tuple[float, float] = (0.04, 0.6)  # smooth error, and how far a larger is drawn to it
     run_trust: float = 0.3  # weight of the data on questions of the whole run, which errors outlast
     common: float = 0.7  # no curve's smooth error is below this share of the median
     profile: float = 0.3  # of the correction for invasion, whose true profile is not known
@@ -117,7 +118,7 @@ class Errors:
 class Search:
     rounds: int = 5
     tools_after: int = 2  # rounds; then rival tools are tried, and odd curves left out
-    level_steps: int = 2  # Gauss-Newton steps: on the first beds' levels,
+    level_steps: int = 1  # Gauss-Newton steps: on the first beds' levels,
     first_steps: int = 2  # then on everything,
     steps: int = 2  # after each change of the beds,
     plain_steps: int = 4  # the same in beds alone, where they are cheap,

@@ -17,6 +17,7 @@ from ohmstrata.workflows._recognition import resistivity_curve
 from ohmstrata.workflows.log._constants import ERRORS, SEARCH
 
 LEAST = 1e-4  # ohm-m; in a trial model an electrode tool may read less than nothing
+MUD_FACTORS = np.arange(-2.0, 3.1, 1.0)  # logarithms
 _FEWEST_READINGS = 3
 _PER_READING = "sample", "depth", "values", "censored", "spike", "hole_signal", "slope"
 
@@ -33,7 +34,7 @@ class Curve:
     values: Floats  # see `to_scale`; a clipped reading holds its limit
     censored: Floats
     spike: Bools
-    hole_signal: Floats  # what a correction for the hole would have added to `to_signal`
+    hole_signal: Floats  # what a correction would add to `to_signal`, for each of `MUD_FACTORS`
     slope: Floats  # of `values`, per metre
     corrected: bool = False  # as the user declared
     offset: float = 0.0  # the shift that `depth` already has
@@ -48,7 +49,18 @@ class Curve:
         # Over a fixed length, so that noise does not pass for slope in a finely sampled log.
         ends = np.interp([depth - 0.15, depth + 0.15], depth, values)
         slope = (ends[1] - ends[0]) / 0.3
-        return cls(name, tool, column, sample, depth, values, zeros, zeros > 0, zeros, slope)
+        return cls(
+            name,
+            tool,
+            column,
+            sample,
+            depth,
+            values,
+            zeros,
+            zeros > 0,
+            zeros[:, None][:, :0],
+            slope,
+        )
 
     @property
     def is_coil(self) -> bool:
@@ -73,7 +85,9 @@ class Curve:
     def at(self, depth: Floats) -> "Curve":
         """The same curve without readings, to be simulated at other depths."""
         blank = Curve.of(self.name, self.tool, self.column, depth, np.zeros(depth.size))
-        signal = np.interp(depth, self.depth, self.hole_signal)
+        signal = self.hole_signal[
+            np.searchsorted(self.depth, depth - 1e-6).clip(0, self.depth.size - 1)
+        ]
         return replace(blank, hole_signal=signal, corrected=self.corrected, offset=self.offset)
 
     def between(self, top: float, base: float) -> "Curve":

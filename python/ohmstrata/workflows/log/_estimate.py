@@ -103,6 +103,7 @@ class Well:
     reach: float = SEARCH.reach
     # In a window: the depths between which beds may change. What the run shares then stays.
     window: tuple[float, float] | None = None
+    hidden_invasion: bool = False  # there may be some, but these curves cannot show it
     stated: Mapping[str, float | None] = field(default_factory=dict)  # the user's errors
 
     @property

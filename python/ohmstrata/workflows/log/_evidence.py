@@ -16,7 +16,7 @@ from scipy.special import softmax
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata.inverse._banded import BandedMatrix
 from ohmstrata.inverse._rows import Rows
-from ohmstrata.workflows.log._constants import PERMEABLE, ROCKS
+from ohmstrata.workflows.log._constants import PERMEABLE, ROCKS, TIGHT
 from ohmstrata.workflows.log._curves import radial_reach, sondes
 from ohmstrata.workflows.log._estimate import (
     CONTACT,
@@ -195,7 +195,9 @@ class Linear:
     def _prices(self, estimate: Estimate, rock: Indices, link: Indices) -> Floats:
         well, beds = self.well, estimate.beds
         bed = np.arange(len(beds))
-        chances = log_chances(beds, well.curves)[:, : len(ROCKS.kinds)]
+        chances = log_chances(beds, well.curves)
+        if PERMEABLE not in well.kinds:
+            chances[:, TIGHT] = np.logaddexp(chances[:, TIGHT], chances[:, PERMEABLE])
         if len(well.kinds) == 1:
             chances = np.zeros(chances.shape)
         relative = chances - chances[:, well.kinds].max(1, keepdims=True)
@@ -205,7 +207,14 @@ class Linear:
         followers = sums[ends[np.searchsorted(ends, bed, "right")]] - sums[bed + 1]
         own = np.where(link == CONTACT, chances[bed, rock], relative[bed, rock])
         prices = np.choose(link, [ROCKS.contact_price, ROCKS.gradation_price, 0.0])
-        prices += ROCKS.kink_price * (well.hole is None) * (link != SAME)
+        if well.hole is None:
+            white = np.median(
+                [
+                    (well.noise[c.name].white / well.noise[c.name].total) ** 2
+                    for c in sondes(well.curves)
+                ]
+            )
+            prices += ROCKS.kink_price * white * (link != SAME)
         prices = prices - 2 * (own + followers[bed, rock])
         if well.belief and "ri" in well.belief.std:  # The user has said which beds are invaded.
             prices[(rock == PERMEABLE) != (well.belief.beds[ROCK] == PERMEABLE)] = np.inf

@@ -10,12 +10,19 @@ from ohmstrata.earth._bed_table import BASE
 from ohmstrata.forward._rings import RingsOperator
 from ohmstrata.inverse import Appraisal, Iteration, Penalty, roughness
 from ohmstrata.inverse._operators import on_columns
-from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, SEARCH
-from ohmstrata.workflows.log._curves import resistivity_curves, sondes, span, to_resistivity
+from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, ROCKS, SEARCH
+from ohmstrata.workflows.log._curves import (
+    radial_reach,
+    resistivity_curves,
+    sondes,
+    span,
+    to_resistivity,
+)
 from ohmstrata.workflows.log._estimate import CONTACT, LINK, ROCK, Estimate, Well, middles
 from ohmstrata.workflows.log._evidence import Linear
 from ohmstrata.workflows.log._first_beds import cell_boundaries
-from ohmstrata.workflows.log._fitting import Fit, fit
+from ohmstrata.workflows.log._fitting import Fit, fit, rewhitened
+from ohmstrata.workflows.log._guides import log_chances
 from ohmstrata.workflows.log._moves import slide_profile, spaced_groups
 from ohmstrata.workflows.log._noise import estimate_noise, without_real_spikes
 from ohmstrata.workflows.log._response import formation, predict
@@ -48,7 +55,12 @@ def finish(well: Well, estimate: Estimate) -> Finished:
         tolerance=tolerance,
         watch=steps.add,
     )
-    return Finished(measured, well, last, _appraise(well, last), tuple(steps.records))
+    residuals = measured.by_curve(measured.values - accurate)
+    wary = well.with_noise(
+        estimate_noise(measured.curves, residuals, well.stated, for_intervals=True)
+    )
+    appraisal = _appraise(wary, rewhitened(wary, last))
+    return Finished(measured, well, last, appraisal, tuple(steps.records))
 
 
 def constrain(done: Finished, constraint: str, tradeoff: float | str) -> Finished:
@@ -78,9 +90,9 @@ def constrain(done: Finished, constraint: str, tradeoff: float | str) -> Finishe
 
 
 def _with_all_errors(well: Well, estimate: Estimate, predicted: Floats) -> Well:
-    """Read off all the readings, and with what the fit has absorbed of them."""
+    """Read off all the readings."""
     residuals = well.by_curve(well.values - predicted)
-    noise = estimate_noise(well.curves, residuals, well.stated, ERRORS.absorbed)
+    noise = estimate_noise(well.curves, residuals, well.stated)
     pairs = zip(well.curves, residuals, strict=True)
     curves = tuple(without_real_spikes(c, residual, noise[c.name]) for c, residual in pairs)
     return replace(learn_scatter(well, estimate.beds), curves=curves).with_noise(noise)
@@ -141,6 +153,13 @@ def _appraise(well: Well, last: Fit) -> Appraisal:
     if "ri" in places:
         doubt = ERRORS.profile * _invasion_correction(well, estimate) * (wanted[places["rt"]] > 0)
         wanted[places["rt"]] = np.hypot(np.fmax(wanted, appraisal.std)[places["rt"]], doubt)
+    if well.hidden_invasion:
+        chance = np.exp(log_chances(estimate.beds, well.curves)[:, PERMEABLE])
+        share = 1 - max(radial_reach(each.tool) for each in sondes(well.curves))
+        doubt = (
+            np.sqrt(chance) * share * ROCKS.kinds[PERMEABLE].contrast * (wanted[places["rt"]] > 0)
+        )
+        wanted[places["rt"]] = np.hypot(wanted[places["rt"]], doubt)
     # In mud no electrode meets a boundary, so the misfit has no kinks.
     if well.hole is None:
         wanted[places[BASE]] = _boundary_spread(well, estimate, appraisal)

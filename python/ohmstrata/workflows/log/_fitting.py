@@ -28,6 +28,7 @@ class Fit:
     solution: Solution  # of the whitened problem
     predicted: Floats
     jacobian: Bordered  # whitened
+    plain: Bordered  # the same before that
 
 
 @dataclass(frozen=True)
@@ -43,34 +44,42 @@ class Limits:
 class _Whitened:
     """The forward model as the engine takes it. Only the first `fresh` Jacobians are computed."""
 
-    def __init__(self, well: Well, like: Estimate, fresh: float) -> None:
+    def __init__(self, well: Well, like: Estimate, fresh: float, known: Fit | None) -> None:
         self._well, self._like, self._fresh = well, like, fresh
-        self._tried: tuple[Floats, Floats, Bordered | None]
-        self.accepted: tuple[Floats, Floats, Bordered]
+        self._tried: tuple[Floats, Floats, Bordered | None] | None = None
+        self.accepted: tuple[Floats, Floats, Bordered, Bordered]
+        if known:
+            self._tried = well.pack(like), known.predicted, known.plain
 
     def forward(self, x: Floats) -> Floats:
-        # Most steps are accepted, and with a borehole the modes then serve the Jacobian too.
-        if self._fresh and self._well.hole:
-            self._tried = x, *self._linearized(x)
-        else:
-            self._tried = x, predict(self._well, self._well.unpack(self._like, x)), None
+        if self._tried is None or not np.allclose(x, self._tried[0], rtol=0, atol=1e-9):
+            estimate = self._well.unpack(self._like, x)
+            # Most steps are accepted, and with a borehole the modes then serve the Jacobian too.
+            if self._fresh and self._well.hole:
+                self._tried = x, *linearize(self._well, estimate)
+            else:
+                self._tried = x, predict(self._well, estimate), None
         return np.asarray(self._well.whitening @ self._tried[1])
 
     def jacobian(self, x: Floats) -> Bordered:
-        at, predicted, jacobian = self._tried
-        if not np.array_equal(x, at):
-            if np.array_equal(x, self.accepted[0]):
-                return self.accepted[2]
-            predicted, jacobian = self._linearized(x)
-        elif jacobian is None:
-            jacobian = self._linearized(x)[1] if self._fresh else self.accepted[2]
-        self.accepted, self._fresh = (x, predicted, jacobian), max(self._fresh - 1, 0)
-        return jacobian
+        assert self._tried
+        at, predicted, rows = self._tried
+        if not np.allclose(x, at, rtol=0, atol=1e-9):  # The engine looks back past a failed step.
+            return self.accepted[2]
+        if rows is None and not self._fresh:
+            self.accepted = x, predicted, *self.accepted[2:]
+        else:
+            rows = rows or linearize(self._well, self._well.unpack(self._like, x))[1]
+            whitened = Bordered(
+                *(self._well.whitening @ each for each in (rows.local, rows.shared))
+            )
+            self.accepted, self._fresh = (x, predicted, whitened, rows), max(self._fresh - 1, 0)
+        return self.accepted[2]
 
-    def _linearized(self, x: Floats) -> tuple[Floats, Bordered]:
-        predicted, rows = linearize(self._well, self._well.unpack(self._like, x))
-        whitening = self._well.whitening
-        return predicted, Bordered(whitening @ rows.local, whitening @ rows.shared)
+
+def rewhitened(well: Well, known: Fit) -> Fit:
+    """The same fit under the errors of `well`. Nothing is simulated."""
+    return fit(well, known.estimate, 0, known=known)
 
 
 def improved(well: Well, start: Estimate, steps: int, held: Collection[str] = ()) -> Estimate:
@@ -86,6 +95,7 @@ def fit(
     tolerance: float = 1e-3,
     held: Collection[str] = (),
     fresh: float = np.inf,
+    known: Fit | None = None,
     watch: Callable[[Well, Iteration, Estimate, Floats], object] | None = None,
     **options: Any,
 ) -> Fit:
@@ -93,7 +103,7 @@ def fit(
 
     `watch` gets each step with its estimate and prediction; `options` go to the engine.
     """
-    first, whitening, model = well.pack(start), well.whitening, _Whitened(well, start, fresh)
+    first, whitening, model = well.pack(start), well.whitening, _Whitened(well, start, fresh, known)
 
     def record(step: Iteration) -> None:
         assert watch

@@ -148,10 +148,14 @@ def log_chances(beds: BedTable, guides: Sequence[Curve]) -> Floats:
     odds = np.log(chances)
     if "sp" in logged:
         # A flat SP, as in salt mud, is no sign that nothing is permeable. Without a gamma ray to
-        # say which way it deflects, it counts for half.
-        lively = min(np.ptp(logged["sp"].values), 1) ** 2 * (1 if "gamma" in logged else 0.5)
+        # say which way it deflects, it counts for less.
+        lively = min(np.ptp(logged["sp"].values), 1) ** 2 * (
+            1 if "gamma" in logged else GUIDES.lone_sp
+        )
         sign = 2 * beyond("sp", GUIDES.sp_cut) - 1
         odds[:, PERMEABLE] += GUIDES.sp_odds * lively * sign * read["sp"]
+        # Tight rock carries a little of its neighbours' deflection, and shale none.
+        odds[:, SHALE] -= GUIDES.sp_odds / 3 * lively * sign * read["sp"]
     if "caliper" in logged:
         washed = beyond("caliper", GUIDES.washout_cut, GUIDES.full_washout) * read["caliper"]
         odds[:, [TIGHT, PERMEABLE]] -= GUIDES.washout_odds * washed[:, None]

@@ -47,19 +47,25 @@ def estimate_noise(
     curves: Sequence[Curve],
     residuals: Sequence[Floats],
     stated: Mapping[str, float | None],
-    absorbed: float = 0,
+    *,
+    for_intervals: bool = False,
 ) -> dict[str, Noise]:
-    """From the residuals, whose smooth part is `absorbed` times smaller than that of the errors.
+    """From the residuals. A stated error is widened if need be, and never narrowed.
 
-    A stated error is widened if need be, and never narrowed.
+    For fitting, a large misfit is in part the fault of beds not yet found, so the error is taken
+    nearer to what is usual. For intervals it is larger than the misfit, since a fit absorbs some.
     """
     found = {each.name: _read_off(each, part) for each, part in zip(curves, residuals, strict=True)}
     # Left alone, the curve that fits best gains weight and then fits better still.
-    common = ERRORS.common * float(np.median([found[each.name].smooth for each in sondes(curves)]))
+    typical = float(np.median([found[each.name].smooth for each in sondes(curves)]))
+    usual, pull = ERRORS.usual
+    factor = ERRORS.absorbed if for_intervals else min(usual / max(typical, 1e-9), 1) ** pull
     for curve in curves:
         noise = found[curve.name]
-        smooth = (absorbed or ERRORS.in_search) * max(noise.smooth, common * bool(curve.tool))
-        noise = replace(noise, smooth=max(smooth, 0 if curve.tool else ERRORS.least_of_guide))
+        if curve.tool:
+            noise = replace(noise, smooth=factor * max(noise.smooth, ERRORS.common * typical))
+        else:
+            noise = replace(noise, smooth=max(noise.smooth, ERRORS.least_of_guide))
         # A sample's deviation exceeds the true one by chance, which is no reason to overrule.
         given, chance = stated.get(curve.name) or 0, 1 + 3 / np.sqrt(max(curve.depth.size, 1))
         if noise.total <= max(given * chance, ERRORS.least * (given > 0)):

@@ -13,7 +13,15 @@ from ohmstrata.instruments._tool import is_unfocused, mandrel_radius
 from ohmstrata.inverse import Norm
 from ohmstrata.workflows.log import _knowledge
 from ohmstrata.workflows.log._constants import PERMEABLE, RUN, SHALE, TIGHT
-from ohmstrata.workflows.log._curves import Curve, sharpest, sondes, to_resistivity, to_signal
+from ohmstrata.workflows.log._curves import (
+    MUD_FACTORS,
+    Curve,
+    resistivity_curves,
+    sharpest,
+    sondes,
+    to_resistivity,
+    to_signal,
+)
 from ohmstrata.workflows.log._estimate import SharedPrior, Well, WellHole, key
 from ohmstrata.workflows.log._knowledge import Sources
 from ohmstrata.workflows.log._noise import first_noise
@@ -47,9 +55,12 @@ class Plan:
         if self.hole:
             curves = [self._with_hole_signal(each) for each in curves]
             electrodes = any(not each.is_coil for each in sondes(curves))
-            columns += ["rxo", "ri"] * self.invasion + ["anisotropy"] * electrodes
+            # One curve cannot tell invasion from the rock beyond it.
+            given = self.start is not None and self.start.ri is not None
+            invasion = self.invasion and (given or len(resistivity_curves(curves)) > 1)
+            columns += ["rxo", "ri"] * invasion + ["anisotropy"] * electrodes
             columns += ["diameter"] * (self.sources.diameter in ("bit", "guess"))
-            kinds += [PERMEABLE] * self.invasion + [SHALE]
+            kinds += [PERMEABLE] * invasion + [SHALE]
         if "rxo" not in columns:
             curves = [
                 replace(each, column="rt") if each.column == "rxo" else each for each in curves
@@ -70,6 +81,7 @@ class Plan:
             belief=belief,
             method=self.method,
             stated=self.errors,
+            hidden_invasion=bool(self.hole) and self.invasion and "ri" not in columns,
         )
 
     def _placed(self, curves: Sequence[Curve]) -> tuple[list[Curve], dict[str, SharedPrior]]:
@@ -109,7 +121,7 @@ class Plan:
                 continue
             if curve.is_coil and given != 0:
                 yield key("offsets", curve), SharedPrior(RUN.coil_offset, step=0.005)
-            if curve.hole_signal.any():
+            if curve.hole_signal.size:
                 yield key("corrected", curve), SharedPrior(TIED, 0, RUN.corrected, (0, 1.5), 1.0)
             yield key("filtered", curve), SharedPrior(TIED, 0, RUN.filtered, (-1, 4), 1.0)
 
@@ -146,8 +158,13 @@ class Plan:
         wall = np.maximum(
             self.hole.diameter[curve.sample, None] / 2, 1.1 * mandrel_radius(curve.tool)
         )
-        raw = RingsOperator(curve.tool)._for_trials()(np.c_[self.hole.rm[curve.sample], rt], wall)
-        return replace(curve, hole_signal=to_signal(curve.tool, rt) - to_signal(curve.tool, raw))
+        rm = self.hole.rm[curve.sample] * np.exp(MUD_FACTORS)[:, None]
+        raw = RingsOperator(curve.tool)._for_trials()(
+            np.stack(np.broadcast_arrays(rm, rt), 2), wall
+        )
+        return replace(
+            curve, hole_signal=(to_signal(curve.tool, rt) - to_signal(curve.tool, raw)).T
+        )
 
 
 def _or(given: float | None, usual: float) -> float:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.interpolate import CubicSpline
 from scipy.special import ndtr
 
 from ohmstrata._arrays import Floats
@@ -16,11 +17,12 @@ from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.forward._medium import Simulator
 from ohmstrata.inverse._rows import Bordered
 from ohmstrata.workflows.log._constants import ERRORS, GUIDES, PERMEABLE, RUN
-from ohmstrata.workflows.log._curves import LEAST, Curve, to_scale, to_signal
+from ohmstrata.workflows.log._curves import LEAST, MUD_FACTORS, Curve, to_scale, to_signal
 from ohmstrata.workflows.log._estimate import ROCK, Estimate, Well, key
 from ohmstrata.workflows.log._guides import BLURS
 
 PAD_FAULTS = "mudcake", "standoff", "across"
+_BETWEEN_MUDS = CubicSpline(MUD_FACTORS, np.eye(MUD_FACTORS.size))
 _BLUR_REACH = 4.5  # deviations
 
 
@@ -197,7 +199,8 @@ def _processed(curve: Curve, signal: _Signal, estimate: Estimate) -> _Signal:
     )
     factor = np.exp(-gain) if curve.is_coil else 1.0
     raw = signal.values * factor if curve.is_coil else signal.values + gain
-    values = raw + offset + corrected * curve.hole_signal
+    hole, by_mud = _hole_signal(curve, estimate.shared.get("rm", 0.0))
+    values = raw + offset + corrected * hole
     tested = key("filtered", curve) in estimate.shared
     bend = _bend(curve) if filtered or (tested and signal.by_beds is not None) else None
     if bend is not None:
@@ -213,13 +216,23 @@ def _processed(curve: Curve, signal: _Signal, estimate: Estimate) -> _Signal:
     if bend is not None and filtered:
         through = sparse.eye_array(values.size, format="csr") + filtered * bend
         by_beds, by_shared = through @ by_beds, {k: through @ v for k, v in by_shared.items()}
-    by_shared |= {key("offsets", curve): ones, key("corrected", curve): curve.hole_signal}
+    by_shared |= {key("offsets", curve): ones, key("corrected", curve): hole}
+    by_shared["rm"] = by_shared.get("rm", 0) + corrected * by_mud
     if bend is not None:
         by_shared[key("filtered", curve)] = bend @ raw
     if curve.is_coil:
         by_beds.data *= (slope * factor).repeat(np.diff(by_beds.indptr))
     by_shared = {name: each * slope for name, each in by_shared.items()}
     return _Signal(to_scale(curve.tool, values), by_beds, by_shared)
+
+
+def _hole_signal(curve: Curve, mud: float) -> tuple[Floats, Floats]:
+    """What a correction for this mud would add, and its slope by the mud."""
+    if not curve.hole_signal.size:
+        return np.zeros(curve.depth.size), np.zeros(curve.depth.size)
+    inside = float(np.clip(mud, *MUD_FACTORS[[0, -1]]))
+    slope = _BETWEEN_MUDS(inside, 1) * (inside == mud)
+    return curve.hole_signal @ _BETWEEN_MUDS(inside), curve.hole_signal @ slope
 
 
 def _bend(curve: Curve) -> sparse.csr_array:

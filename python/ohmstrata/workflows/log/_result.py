@@ -37,8 +37,7 @@ class LogResult(Result):
         shifts: What to add to each curve's depths, in metres. `std["shifts"]` follows its order.
         gains: What each curve reads over what it should.
         error: The relative error of each curve that the fit used.
-        median_misfit: The median of |ln(measured / predicted)|. For induction it goes over into the
-            difference of the conductivities, in units of 20 mS/m, where they are less than that.
+        median_misfit: The median of |ln(measured / predicted)|.
         quality: At each depth 0 if Rt is well seen, 1 if it is poorly determined, 2 if it is only a
             lower bound, and 3 if no reading was taken nearby.
         tradeoff: How the weight of a `constraint` was chosen.

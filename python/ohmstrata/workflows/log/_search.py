@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from ohmstrata.earth._bed_table import BASE
 from ohmstrata.workflows.log._constants import SEARCH
 from ohmstrata.workflows.log._estimate import Estimate, Well
-from ohmstrata.workflows.log._fitting import fit, improved
+from ohmstrata.workflows.log._fitting import Fit, fit, improved
 from ohmstrata.workflows.log._moves import choose_cases, dissolve, relabel, slide, split
 from ohmstrata.workflows.log._noise import estimate_noise
 from ohmstrata.workflows.log._response import predict
@@ -26,11 +26,7 @@ def search(
         report("fitting the run", turn / SEARCH.rounds)
         well = learn_scatter(well, estimate.beds)
         draft = well.thinned()
-        run = (
-            fit(draft, estimate, 0)
-            if turn
-            else fit(draft, levelled(draft, estimate), SEARCH.first_steps)
-        )
+        run = fit(draft, estimate, 0) if turn else first_fit(draft, estimate)
         noise = estimate_noise(
             draft.curves, draft.by_curve(draft.values - run.predicted), well.stated
         )
@@ -46,10 +42,11 @@ def search(
     return well, estimate
 
 
-def levelled(well: Well, estimate: Estimate) -> Estimate:
-    """Levels come before geometry, which would otherwise move to make up for them."""
+def first_fit(well: Well, estimate: Estimate) -> Fit:
+    """Levels and the curves' histories come first, or mud and geometry would make up for them."""
     shapes = [name for name in well.priors if name.startswith(("shifts", "blurs", "ramp"))]
-    return improved(well, estimate, SEARCH.level_steps, held=[BASE, "ri", *shapes])
+    levels = fit(well, estimate, SEARCH.level_steps, held=[BASE, "ri", "rm", *shapes])
+    return fit(well, choose_cases(well, levels), SEARCH.first_steps)
 
 
 def improve_beds(well: Well, estimate: Estimate) -> Estimate:
