@@ -1,4 +1,4 @@
-"""The sounding operator and the multi-start fit, beside SimPEG."""
+"""The sounding operator and the multi-start fit, beside SimPEG; and how often ranges hold."""
 
 import time
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 import ohmstrata as oh
+from field_sheets import random_sheet, ranges_hold
 from harness import Figure, duration, seconds, speedup
 
 AB2 = np.geomspace(1, 1000, 30)
@@ -107,6 +108,21 @@ def fit_figures() -> Iterator[Figure]:
         yield Figure("sounding fit", what, spent[0] / spent[k], target, detail)
 
 
+def range_figures() -> Iterator[Figure]:
+    """With the defaults: neither the count of layers nor the error is given."""
+    for label, options, target in (
+        ("ranges that hold the truth", {}, ">= 0.88"),
+        ("the same with the shortest MN taken as true", {"gains": "first"}, ""),
+    ):
+        held, start = [], time.process_time()
+        for truth, sounding in map(random_sheet, range(300)):
+            held.extend(ranges_hold(truth, oh.invert_sounding(sounding, **options)))
+        each = duration((time.process_time() - start) / 300)
+        detail = f"{len(held)} resolved layers in 300 soundings, at {each} a sounding"
+        yield Figure("sounding ranges", label, np.mean(held), target, detail)
+
+
 def figures() -> Iterator[Figure]:
     yield from forward_figures()
     yield from fit_figures()
+    yield from range_figures()

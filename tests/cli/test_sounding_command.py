@@ -50,6 +50,17 @@ def test_the_smooth_model_is_filed_beside_the_layers(command):
     assert names == ["site_S1_smooth_sounding.json", "site_S1_sounding.json"]
 
 
+@pytest.mark.parametrize("options", [[], ["--profile"]])
+def test_an_impossible_curve_is_named_before_any_model(command, options):
+    write_table(["S1", "S2"])
+    table = np.loadtxt("site.csv", delimiter=",", skiprows=1)
+    table[10:, 1] *= 1000
+    np.savetxt("site.csv", table, delimiter=",", header="AB/2,S1,S2", comments="")
+    out = command("sounding", "site.csv", "--plot", "none", "--layers", 2, *options)[1]
+    assert out.startswith("Warning: S1, rows 11 to 12: the curve jumps 964-fold")
+    assert out.count("no layered earth") == 1
+
+
 def write_line(stations):
     ab2 = np.geomspace(1, 300, 18)
     rng = np.random.default_rng(0)

@@ -116,7 +116,7 @@ def test_shifts_and_outliers_are_found_and_said():
     assert_allclose(oh.invert_sounding(clean, layers=4).shifts, 1, rtol=0.03)
     rhoa = clean.rhoa * shifts * np.where(np.arange(27) == 13, 2.5, 1)
     result = oh.invert_sounding(oh.Sounding(array, rhoa))
-    assert_allclose(result.shifts, shifts, rtol=0.05)
+    assert_allclose(result.gains / result.gains[0], shifts, rtol=0.05)
     assert np.flatnonzero(result.outliers).tolist() == [13]
     assert_allclose(result.model.depth[:2], TRUTH.depth[:2], rtol=0.2)
     assert any(note.where.startswith("row 14") for note in result.notes)
@@ -181,7 +181,8 @@ def test_smooth_model_stands_on_the_level_of_the_layered_one():
     array = segmented()
     rhoa = measured(array=array, noise=0.05).rhoa * np.repeat([1, 1.5, 2.6], [8, 10, 9])
     layered, smooth = (
-        oh.invert_sounding(oh.Sounding(array, rhoa), constraint=name) for name in (None, "flat")
+        oh.invert_sounding(oh.Sounding(array, rhoa), constraint=name, shifts="first")
+        for name in (None, "flat")
     )
     assert_allclose(smooth.shifts, layered.shifts, rtol=1e-9)
     assert ["in doubt" in note.action for note in layered.notes[:2]] == [False, True]
@@ -229,6 +230,8 @@ def test_coupling_steadies_a_profile_and_zero_coupling_changes_nothing():
         ({"layers": 16}, "31 unknowns for 30 readings"),
         ({"layers": 3, "start": TRUTH}, "start has 4"),
         ({"error": 3}, "fraction"),
+        ({"shifts": "middle"}, "shifts is 'middle'"),
+        ({"gains": "first", "shifts": None}, "they are one option"),
         ({"fixed": {"depth": {0: 5, 1: 4}}}, "depths increase"),
         ({"fixed": {"rho": {0: 5}}}, "'rho'"),
         ({"layers": 2, "fixed": {"thickness": {1: 5}}}, "at least 3"),

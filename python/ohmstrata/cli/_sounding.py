@@ -14,8 +14,9 @@ from ohmstrata.cli import _arguments as arguments
 from ohmstrata.cli._report import Report, aligned, note_lines, result_report
 from ohmstrata.io._output import safe_name
 from ohmstrata.io._sounding_headings import ARRAY_WORDS
-from ohmstrata.measurements._note import counted, significant
+from ohmstrata.measurements._note import Note, counted, significant
 from ohmstrata.workflows._options import Progress
+from ohmstrata.workflows.sounding._impossible import IMPOSSIBLE
 
 _QUANTITIES = {"rho": "resistivity", "h": "thickness", "z": "depth"}
 
@@ -49,10 +50,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the relative error, as 0.03 or 3%% (default: the file's, or estimated)",
     )
     group.add_argument(
+        "--gains",
         "--shifts",
-        choices=["first", "last", "none"],
-        default="first",
-        help="the MN segment that the others are levelled to (default: first)",
+        choices=["auto", "first", "last", "none"],
+        default="auto",
+        help="the MN segment that reads true; under auto, the default, all are uncertain; none "
+        "takes the readings as they are",
     )
     arguments.add_measure_arguments(
         group, "the many-layer model drawn beside the best (default: flat)", "discrepancy"
@@ -104,7 +107,7 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
     common = {
         "error": options.error,
         "loss": options.loss,
-        "shifts": None if options.shifts == "none" else options.shifts,
+        "gains": None if options.gains == "none" else options.gains,
     }
     layered = {"layers": options.layers, **common, **_knowledge(options)}
     if options.profile:
@@ -126,6 +129,7 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
             path.stem + (f"_{sounding.name}" if several else "") + (f"_{k + 1}" if repeated else "")
         )
         own = result_report(best, name, describe(best), options, beside=thin)
+        _warn_first(own, best.notes, f"{sounding.name}, ")
         own.lines += note_lines([note for note in thin.notes if note.where == "trade-off"])[2:]
         report.lines += [""] * bool(k) + own.lines
         report.files |= thin._files(f"{safe_name(name)}_smooth", None) | own.files
@@ -167,7 +171,17 @@ def _run_profile(
         "",
         *aligned([("sounding", "resistivities (ohm-m)", "bases (m)", "misfit"), *rows]),
     ]
-    return result_report(result, path.stem, lines, options)
+    report = result_report(result, path.stem, lines, options)
+    _warn_first(report, result.notes, "")
+    return report
+
+
+def _warn_first(report: Report, notes: Sequence[Note], label: str) -> None:
+    """Readings that no layers can give are named before any model, and not again after it."""
+    if faults := [note for note in notes if IMPOSSIBLE in note.what]:
+        others = note_lines([note for note in notes if note not in faults])
+        model = report.lines[: -len(note_lines(notes))]
+        report.lines = [*(f"Warning: {label}{note}." for note in faults), "", *model, *others]
 
 
 def _knowledge(options: Namespace) -> dict[str, Any]:

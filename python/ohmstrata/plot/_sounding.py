@@ -40,7 +40,7 @@ class SoundingFit(NamedTuple):
     sounding: Sounding
     error: Floats
     predicted: Floats
-    shifts: Floats
+    gains: Floats
     outliers: Bools
     model: Layers
     equivalents: Sequence[Layers]
@@ -76,7 +76,7 @@ def _abscissa(array: Array) -> tuple[Floats, str]:
     return array.spacing, "AB/2 (m)"
 
 
-def _branches(array: Array, shifts: Floats) -> tuple[Indices, Indices]:
+def _branches(array: Array, gains: Floats) -> tuple[Indices, Indices]:
     """An order that puts the readings of each kind and level together, and where each begins."""
     kind = np.isinf(array.positions).sum(1) + 10 * array._symmetric
     with np.errstate(invalid="ignore"):
@@ -84,7 +84,7 @@ def _branches(array: Array, shifts: Floats) -> tuple[Indices, Indices]:
     # A dipole that stays while the spacing grows draws a curve of its own.
     _, group, sizes = np.unique(dipole, return_inverse=True, return_counts=True)
     stays = (sizes[group] > 2) | (sizes.size <= len(array) / 2)
-    keys = np.array([np.where(stays, dipole, 0), shifts, kind])
+    keys = np.array([np.where(stays, dipole, 0), gains, kind])
     order = np.lexsort([array.spacing, *keys])
     return order, np.flatnonzero(np.diff(keys[:, order]).any(0)) + 1
 
@@ -103,17 +103,17 @@ def _draw_readings(axes: Axes, fit: SoundingFit) -> None:
         linewidth=0.7,
         label="measured",
     )
-    if (fit.shifts != 1).any():
+    if (fit.gains != 1).any():
         axes.plot(
             spacing,
-            rhoa / fit.shifts,
+            rhoa / fit.gains,
             "o",
             color=GREY,
             markerfacecolor="none",
             markersize=4,
             label="levelled",
         )
-    order, at = _branches(array, fit.shifts)
+    order, at = _branches(array, fit.gains)
     axes.plot(
         np.insert(spacing[order], at, np.nan),
         np.insert(fit.predicted[order], at, np.nan),
@@ -126,7 +126,7 @@ def _draw_readings(axes: Axes, fit: SoundingFit) -> None:
     if odd.any():
         axes.plot(spacing[odd], rhoa[odd], "x", color=ORANGE, markersize=10, label="down-weighted")
     axes.set(xscale="log", yscale="log", xlabel=label, ylabel="Apparent resistivity (ohm·m)")
-    axes.set_ylim(decades([rhoa, fit.predicted, rhoa / fit.shifts]))
+    axes.set_ylim(decades([rhoa, fit.predicted, rhoa / fit.gains]))
 
 
 def _steps(model: Layers, top: float, base: float) -> tuple[Floats, Floats]:

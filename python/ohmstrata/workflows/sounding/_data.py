@@ -8,12 +8,9 @@ import numpy as np
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.instruments._surface import Array
 from ohmstrata.measurements._sounding import Sounding
+from ohmstrata.workflows.sounding._gains import relative_std, usual_std
 
-GUESSED_ERROR = 0.03
-LEAST_ERROR = 0.001
 OUTLIER = 3.5  # standard deviations
-# Of ln(shift): a repeated spacing measures a jump, and without one it trades against the layers.
-_SHIFT_STD, _UNCHECKED_SHIFT_STD = 1.0, 0.1
 
 
 @dataclass(frozen=True)
@@ -21,8 +18,9 @@ class Data:
     sounding: Sounding
     error: Floats  # relative, of each reading
     stated: bool
-    segment: Indices  # of each reading; segment 0 has no shift
+    segment: Indices  # of each reading; segment 0 has no gain
     demoted: Floats  # the factor by which each outlier's error is widened
+    unevenness: float | None = None  # scales the gains' prior; None if a segment is taken as true
 
     @property
     def array(self) -> Array:
@@ -37,20 +35,40 @@ class Data:
         return int(self.present.sum())
 
     @cached_property
-    def shifts(self) -> int:
-        return int(self.segment.max())
+    def by_spacing(self) -> Indices:
+        """The readings that are present, in order."""
+        order = np.argsort(self.array.spacing, kind="stable")
+        return order[self.present[order]]
 
     @cached_property
-    def shift_std(self) -> Floats:
-        spacing = np.round(np.log(self.array.spacing), 6)
-        repeated = [
-            np.isin(
-                spacing[self.present & (self.segment == k)],
-                spacing[self.present & (self.segment != k)],
-            ).any()
-            for k in range(1, self.shifts + 1)
-        ]
-        return np.where(repeated, _SHIFT_STD, _UNCHECKED_SHIFT_STD)
+    def gains(self) -> int:
+        return int(self.segment.max())
+
+    @property
+    def floating(self) -> bool:
+        """Whether every segment has a gain, so that the readings leave their common level open."""
+        return self.unevenness is not None
+
+    @cached_property
+    def half_mn(self) -> Floats:
+        """Of each segment with a gain."""
+        first = [np.argmax(self.segment == k) for k in range(1, self.gains + 1)]
+        return np.asarray(np.abs(self.array.m[first] - self.array.n[first]) / 2)
+
+    @cached_property
+    def gain_std(self) -> Floats:
+        if self.unevenness is None:
+            return relative_std(self.array.spacing, self.segment, self.present)
+        return self.unevenness * usual_std(self.half_mn)
+
+    @cached_property
+    def held_by_prior(self) -> float:
+        """How many of the gains their prior decides, and not the readings."""
+        if not self.floating:
+            return 0.0
+        weight = np.where(self.present, (self.error * self.demoted) ** -2.0, 0)
+        held = 1 / (1 + np.bincount(self.segment, weight)[1:] * self.gain_std**2)
+        return float(held.mean() * (self.gains - 1))
 
     @cached_property
     def curve(self) -> tuple[Floats, Floats]:
@@ -67,17 +85,5 @@ class Data:
         """The root mean square of the residuals, without the outliers."""
         return float(np.sqrt(np.nanmean(self.residual(predicted)[self.demoted == 1] ** 2)))
 
-
-def find_segments(sounding: Sounding, reference: str) -> Indices:
-    """Readings that share their potential electrodes while the current ones move out.
-
-    All zero unless most readings belong to such runs; a Wenner array moves all four each time.
-    """
-    array = sounding.array
-    usable = array._symmetric & (array.m != array.n) & ~np.isnan(sounding.rhoa)
-    gap = np.round(np.log(np.abs(array.m[usable] - array.n[usable])), 6)
-    _, group, sizes = np.unique(gap, return_inverse=True, return_counts=True)
-    segment = np.zeros(len(array), dtype=np.intp)
-    if 1 < sizes.size <= usable.sum() / 2.5:
-        segment[usable] = group if reference == "first" else sizes.size - 1 - group
-    return segment
+    def median_misfit(self, predicted: Floats) -> float:
+        return float(np.nanmedian(np.abs(self.residual(predicted))))

@@ -1,7 +1,7 @@
 """The range of models that fit nearly as well as the best."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,9 @@ from ohmstrata.earth._layers import Layers
 from ohmstrata.inverse import Solution, solve
 from ohmstrata.measurements._note import significant
 from ohmstrata.workflows.sounding._layering import Layering
+from ohmstrata.workflows.sounding._noise import expected_variance
+from ohmstrata.workflows.sounding._search import Tried
+from ohmstrata.workflows.sounding._ties import TIE, cover
 
 _RISE = 4.0  # in chi-square: two standard deviations for any one quantity
 _PASSES = 7
@@ -24,8 +27,11 @@ _RUNAWAY = 30  # times; no range is this wide unless it follows an equivalence
 class Equivalence(Frozen):
     """Models whose chi-square is within 4 of the best: about 95 % for any one quantity.
 
+    Where the number of layers was chosen, the counts that tie with the best are covered too.
+
     Attributes:
-        models: Those that were found, the extreme ones among them.
+        models: Those that were found, the extreme ones among them. Those of a count that ties
+            come last.
         ranges: For "resistivity", "thickness", "depth", "conductance" (thickness over resistivity,
             in siemens) and "resistance" (their product, in ohm-m2), a row (least, most) per layer.
             0 or infinity means that the data set no limit.
@@ -48,11 +54,60 @@ class Equivalence(Frozen):
         return plain({name: getattr(self, name) for name in ("ranges", "resolved", "statements")})
 
 
-def find_equivalence(layering: Layering, best: Solution, variance: float) -> Equivalence:
+def find_equivalence(layering: Layering, best: Solution, tried: Sequence[Tried]) -> Equivalence:
+    """`tried` holds the best fit of each number of layers, if that was chosen."""
+    variance, model = _variance(layering, best), layering.model(best.model)
+    found, extremes = _explore(layering, best, variance, _RISE)
+    values = layering.quantities(found)
+    ranges = {name: np.column_stack([each.min(0), each.max(0)]) for name, each in values.items()}
+    models, tied = tuple(map(layering.model, extremes)), []
+    for other, start, candidate in tried[1:]:
+        if (behind := candidate.criterion - tried[0].candidate.criterion) <= TIE:
+            rival = replace(other, data=layering.data)
+            fit = rival.fit(
+                start[: len(rival.names)],
+                max_iterations=30,
+                tolerance=1e-3,
+                history=False,
+            )
+            # What a count is behind by comes out of its allowance.
+            theirs = tuple(map(rival.model, _explore(rival, fit, variance, _RISE - behind)[1]))
+            cover(ranges, layering, model, (candidate.model, *theirs))
+            models += theirs
+            tied.append(rival.layers)
+    _open_ends(layering, ranges)
+    _open_partners(layering, ranges)
+    resolved, statements = _verdicts(layering.quantities(best.model), ranges)
+    if tied:
+        counts = " or ".join(map(str, sorted(tied)))
+        statements += (f"A count of {counts} layers does about as well; the ranges cover that.",)
+    return Equivalence(models, ranges, resolved, statements)
+
+
+def _variance(layering: Layering, best: Solution) -> float:
+    """The factor on the readings' variances that the misfit, and the doubt about it, call for."""
+    data = layering.data
+    if data.stated:
+        return float(np.fmax(best.reduced_chi2, 1))
+    freedom = max(data.count - layering.free_parameters + round(data.held_by_prior), 0)
+    square = data.error[0] ** 2
+    expected = expected_variance(float(layering.misfit(best.model)) * square, freedom)
+    return max(expected / square, 1.0)
+
+
+def _explore(
+    layering: Layering, best: Solution, variance: float, allowance: float
+) -> tuple[Floats, Floats]:
     """Pushes each quantity either way, refitting all else, until the fit has worsened enough.
 
     The push is one more datum that asks for the quantity at a distance. All pushes are one batch.
+    Returns the parameters of every model that fitted, and those of the extreme ones.
     """
+    if layering.data.floating:
+        # A poor fit says nothing of the gains' level, so only the readings' errors are widened.
+        wider = replace(layering.data, error=layering.data.error * np.sqrt(variance))
+        layering, variance = replace(layering, data=wider), 1.0
+        best = layering.fit(best.model, max_iterations=0, history=False)
     centre = np.log(np.concatenate([*layering.quantities(best.model).values()]))
     which, side = np.tile(np.arange(centre.size), 2), np.repeat([-1.0, 1.0], centre.size)
     slopes = _slopes(layering, best.model[None])[0]
@@ -66,7 +121,7 @@ def find_equivalence(layering: Layering, best: Solution, variance: float) -> Equ
         trial, rise = _push(
             layering, models, which, centre[which] + side * reach, reach, best.objective
         )
-        rise = rise / variance / _RISE
+        rise = rise / variance / allowance
         fits = rise <= 1
         models[fits] = trial[fits]
         found.append(trial[fits])
@@ -77,14 +132,7 @@ def find_equivalence(layering: Layering, best: Solution, variance: float) -> Equ
             guess,
             (inside + np.minimum(outside, 1.1 * reach)) / 2,
         )
-
-    values = layering.quantities(np.concatenate(found))
-    ranges = {name: np.column_stack([each.min(0), each.max(0)]) for name, each in values.items()}
-    _open_ends(layering, ranges)
-    _open_partners(layering, ranges)
-    distinct = np.unique(models, axis=0)
-    resolved, statements = _verdicts(layering.quantities(best.model), ranges)
-    return Equivalence(tuple(map(layering.model, distinct)), ranges, resolved, statements)
+    return np.concatenate(found), np.unique(models, axis=0)
 
 
 def _slopes(layering: Layering, p: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """The entry point for one sounding."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,26 +8,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ohmstrata import _limits
-from ohmstrata._arrays import Floats, whole_number
+from ohmstrata._arrays import whole_number
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.earth._layers import Layers
 from ohmstrata.forward._sounding import SoundingOperator
-from ohmstrata.inverse import Huber, Norm, Solution
+from ohmstrata.inverse import Huber, Norm
 from ohmstrata.inverse._norms import as_norm
-from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._sounding import Sounding, reading_errors
 from ohmstrata.workflows._options import Progress, checked_constraint, reporter
-from ohmstrata.workflows._result import tradeoff_notes
-from ohmstrata.workflows.sounding._data import GUESSED_ERROR, Data, find_segments
+from ohmstrata.workflows.sounding._data import Data
+from ohmstrata.workflows.sounding._gains import REFERENCES, find_segments
+from ohmstrata.workflows.sounding._impossible import impossible_notes
 from ohmstrata.workflows.sounding._knowledge import Knowledge, Known, gather_knowledge
 from ohmstrata.workflows.sounding._layering import Layering
+from ohmstrata.workflows.sounding._noise import USUAL_ERROR
+from ohmstrata.workflows.sounding._notes import fit_notes, gain_notes
 from ohmstrata.workflows.sounding._refinement import Layered, fit_layers
 from ohmstrata.workflows.sounding._result import SoundingResult
 from ohmstrata.workflows.sounding._thin_layers import fit_thin_layers, layer_grid
 
 _ByLayer = Mapping[str, Any] | None
-_POOR_FIT = 0.2  # more than careless field work explains
-_LARGE_JUMP = 2.0
 
 
 def invert_sounding(
@@ -39,13 +39,14 @@ def invert_sounding(
     fixed: _ByLayer = None,
     bounds: _ByLayer = None,
     prior: _ByLayer = None,
-    shifts: str | None = "first",
+    gains: str | None = "auto",
     loss: Norm | str | None = None,
     constraint: str | None = None,
     tradeoff: float | str = "discrepancy",
     damping: str | float | None = None,
     max_iterations: int = 200,
     progress: Progress = None,
+    shifts: str | None = "auto",
 ) -> SoundingResult:
     """Fits horizontal layers to a sounding, in the logarithms of readings and parameters.
 
@@ -61,8 +62,9 @@ def invert_sounding(
         bounds: Pairs (lower, upper), either of which may be None. One pair covers all layers.
         prior: Pairs (mean, standard deviation), the latter in metres for a depth and otherwise of
             the natural logarithm. With `start`, bare deviations are about its values.
-        shifts: Where MN changes, the readings may jump. Their segments are levelled to the "first"
-            (the shortest MN) or the "last"; None takes the readings as they are.
+        gains: Where MN changes, the readings may jump, so each segment has a factor. Under "auto"
+            all are uncertain, and the model with them. "first" (the shortest MN) or "last" takes
+            that segment as true; None takes the readings as they are.
         loss: The measure of the residuals. By default it is squares, and readings more than 3.5
             standard deviations off are down-weighted.
         constraint: Fits many thin layers instead: "flat" is the usual smooth inversion, and
@@ -72,8 +74,10 @@ def invert_sounding(
         damping: That of the final fit; "eigenvalue" is Kim's. See `ohmstrata.inverse.solve`.
         max_iterations: The most steps of the final fit.
         progress: Called with the name of each stage and the fraction of the work that is done.
+        shifts: Another name for `gains`.
     """
-    data = _data(sounding, error, shifts)
+    gains = _reference(gains, shifts)
+    data = _data(sounding, error, gains)
     count = _layer_count(layers, start)
     constraint = checked_constraint(constraint, tradeoff, "discrepancy")
     knowledge = gather_knowledge(fixed, bounds, prior, start)
@@ -99,7 +103,8 @@ def invert_sounding(
         "fixed": fixed,
         "bounds": bounds,
         "prior": prior,
-        "shifts": shifts,
+        "gains": gains,
+        "shifts": gains,
         "loss": repr(measure),
         "constraint": constraint,
         "tradeoff": constraint and tradeoff,
@@ -108,18 +113,25 @@ def invert_sounding(
     return _result(found, settings)
 
 
-def _data(sounding: Sounding, error: ArrayLike | None, shifts: str | None) -> Data:
+def _reference(gains: str | None, shifts: str | None) -> str | None:
+    for name, value in (("gains", gains), ("shifts", shifts)):
+        if value:
+            require_choice(name, value, REFERENCES)
+    if "auto" not in (gains, shifts) and gains != shifts:
+        raise InputError(f"gains is {gains!r} and shifts {shifts!r}; they are one option")
+    return shifts if gains == "auto" else gains
+
+
+def _data(sounding: Sounding, error: ArrayLike | None, gains: str | None) -> Data:
     if not isinstance(sounding, Sounding):
         hint = "; take one from the list" if isinstance(sounding, list) else ""
         raise InputError(f"sounding is {sounding!r:.60}; it must be a Sounding{hint}")
     stated = sounding.error if error is None else reading_errors(error, sounding.rhoa)
     size = sounding.rhoa.size
-    segment = np.zeros(size, dtype=np.intp)
-    if shifts:
-        require_choice("shifts", shifts, ("first", "last"))
-        segment = find_segments(sounding, shifts)
-    errors = np.full(size, GUESSED_ERROR) if stated is None else stated
-    return Data(sounding, errors, stated is not None, segment, np.ones(size))
+    segment = find_segments(sounding, gains) if gains else np.zeros(size, dtype=np.intp)
+    unevenness = 1.0 if gains == "auto" and segment.any() else None
+    errors = np.full(size, USUAL_ERROR) if stated is None else stated
+    return Data(sounding, errors, stated is not None, segment, np.ones(size), unevenness)
 
 
 def _layer_count(layers: int | None, start: Layers | None) -> int | None:
@@ -160,7 +172,7 @@ def _fit_constrained(
             "a constraint needs three layers or more and sets their thicknesses; give others "
             "in start"
         )
-    # A few layers show the noise level, the outliers and the shifts.
+    # A few layers show the noise level, the outliers and the gains.
     few = fit_layers(
         replace(layering, layers=1, knowledge=Knowledge({})), None, True, demote, {}, report
     )
@@ -186,13 +198,13 @@ def _fit_constrained(
 
 
 def _result(found: Layered, settings: Mapping[str, Any]) -> SoundingResult:
-    layering, solution, candidates = found
+    layering, solution, tried = found
     data = layering.data
     sounding, size = data.sounding, len(data.array)
     reduced = float(solution.reduced_chi2)
     appraisal = solution.appraisal._widened(reduced if reduced > 1 else 1)
     predicted = solution.predicted[:size]
-    shifts = np.r_[1, solution.model[layering.size :]][data.segment]
+    gains = solution.model[layering.size :]
     return SoundingResult(
         model=layering.model(solution.model),
         std=layering.deviations(solution.model, appraisal.covariance),
@@ -202,46 +214,21 @@ def _result(found: Layered, settings: Mapping[str, Any]) -> SoundingResult:
         history=solution.history,
         appraisal=appraisal,
         parameters=tuple(layering.names),
-        notes=(*sounding.notes, *_assumptions(layering, solution, shifts)),
+        notes=(
+            *impossible_notes(data),
+            *sounding.notes,
+            *gain_notes(data, gains),
+            *fit_notes(data, solution),
+        ),
         settings=settings,
         sounding=sounding,
         predicted=predicted,
-        shifts=shifts,
+        gains=np.r_[1, gains][data.segment],
         error=data.error,
         outliers=data.demoted > 1,
         reduced_chi2=reduced,
-        candidates=candidates,
         tradeoff=solution.tradeoff,
         _layering=layering,
         _solution=solution,
+        _tried=tried,
     )
-
-
-def _assumptions(layering: Layering, solution: Solution, shifts: Floats) -> Iterator[Note]:
-    data = layering.data
-    half_mn = np.abs(data.array.m - data.array.n) / 2 if data.shifts else shifts
-    for segment in range(1, data.shifts + 1):
-        own, base = (
-            np.argmax(data.segment == segment),
-            np.argmax((data.segment == 0) & data.present),
-        )
-        what = f"it reads {shifts[own]:.2f} times the segment with MN/2 = {half_mn[base]:g} m"
-        action = "levelled to that one"
-        if abs(np.log(shifts[own])) > np.log(_LARGE_JUMP):
-            action += ", but the resistivities that it sees are in doubt by as much"
-        yield Note(f"segment with MN/2 = {half_mn[own]:g} m", what, action)
-    for k in np.flatnonzero(data.demoted > 1):
-        off = data.sounding.rhoa[k] / solution.predicted[k] - 1
-        where = f"row {data.sounding.rows[k]} (spacing {data.array.spacing[k]:g} m)"
-        side = "above" if off > 0 else "below"
-        yield Note(where, f"it is {abs(off):.0%} {side} the fit", "down-weighted")
-    if not data.stated:
-        yield Note("error", "none is given", f"estimated as {data.error[0]:.1%} from the misfit")
-    elif (excess := np.sqrt(solution.reduced_chi2)) > 1.4:
-        yield Note("error", f"the misfit is {excess:.1f} times the stated one", "intervals widened")
-    if (misfit := data.misfit(solution.predicted)) > _POOR_FIT:
-        what = f"a misfit of {misfit:.0%} is poor"
-        yield Note(
-            "fit", what, "check the readings, or try more layers; the ground may not be level"
-        )
-    yield from tradeoff_notes(solution.tradeoff)

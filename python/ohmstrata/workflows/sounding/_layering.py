@@ -1,6 +1,6 @@
 """The fit of a few layers, as a problem for the engine.
 
-The parameters are the resistivities, one length per interface, and the segments' shifts. A length
+The parameters are the resistivities, one length per interface, and the segments' gains. A length
 is a thickness unless the user knows a depth; then that depth takes a thickness's place, so that
 fixing or bounding it is exact.
 """
@@ -39,22 +39,20 @@ class Layering:
     @cached_property
     def names(self) -> list[str]:
         lengths = [f"{name}[{layer}]" for name, layer in self._lengths[0]]
-        shifts = [f"shifts[{k + 1}]" for k in range(self.data.shifts)]
-        return [f"resistivity[{layer}]" for layer in range(self.layers)] + lengths + shifts
+        gains = [f"shifts[{k + 1}]" for k in range(self.data.gains)]
+        return [f"resistivity[{layer}]" for layer in range(self.layers)] + lengths + gains
 
     @cached_property
     def known(self) -> Floats:
         """Rows low, high, mean and std, with a column per parameter."""
         keys = [("resistivity", layer) for layer in range(self.layers)] + self._lengths[0]
-        shifts = (
-            [Known(0, np.inf, 1, std) for std in self.data.shift_std] if self.data.shifts else []
-        )
-        return np.array([self.knowledge.of(*key) for key in keys] + shifts).T
+        gains = [Known(0, np.inf, 1, std) for std in self.data.gain_std]
+        return np.array([self.knowledge.of(*key) for key in keys] + gains).T
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
         depth, levels = self.data.curve
-        counts = self.layers, self.layers - 1, self.data.shifts
+        counts = self.layers, self.layers - 1, self.data.gains
         least = np.repeat(
             [np.exp(levels.min()) / _RESISTIVITY_ROOM, np.exp(depth[0]) / _THIN_ROOM, 1e-3], counts
         )
@@ -68,7 +66,8 @@ class Layering:
 
     @cached_property
     def free_parameters(self) -> int:
-        return int((self.known[0] < self.known[1]).sum())
+        """Those that the readings must pay for; the gains' common level moves none of them."""
+        return int((self.known[0] < self.known[1]).sum()) - self.data.floating
 
     @cached_property
     def to_thickness(self) -> Floats | None:
@@ -112,14 +111,14 @@ class Layering:
         }
 
     def parameters(self, resistivity: Floats, thickness: Floats) -> Floats:
-        """Within the bounds, and with no shifts."""
+        """Within the bounds, and with gains of one."""
         lengths = (
             thickness
             if self.to_thickness is None
             else thickness @ self._summing(self._lengths[0]).T
         )
-        shifts = np.ones((*resistivity.shape[:-1], self.data.shifts))
-        return np.asarray(np.concatenate([resistivity, lengths, shifts], -1).clip(*self.bounds))
+        gains = np.ones((*resistivity.shape[:-1], self.data.gains))
+        return np.asarray(np.concatenate([resistivity, lengths, gains], -1).clip(*self.bounds))
 
     def forward(self, p: Floats) -> Floats:
         """NaN for a model with a layer of no thickness."""
@@ -129,7 +128,7 @@ class Layering:
         else:
             readings = self.operator(p[..., : self.layers].copy(), thickness.clip(1e-9))
             readings[(thickness <= 1e-9).any(-1)] = np.nan
-        if self.data.shifts:
+        if self.data.gains:
             readings *= self._gains(p)
         return (
             np.concatenate([readings, thickness @ self._extra[0].T], -1)
@@ -142,8 +141,8 @@ class Layering:
         readings, jacobian = self.operator.linearize(
             p[..., : self.layers].copy(), np.maximum(thickness, 1e-9)
         )
-        if self.data.shifts:
-            member = self.data.segment[:, None] == np.arange(1, self.data.shifts + 1)
+        if self.data.gains:
+            member = self.data.segment[:, None] == np.arange(1, self.data.gains + 1)
             jacobian = np.concatenate(
                 [jacobian * self._gains(p)[..., None], readings[..., None] * member], -1
             )

@@ -13,7 +13,7 @@ _RESISTIVITY_ROOM, _THIN_ROOM, _DEEP_ROOM = 20.0, 3.0, 2.0
 
 def sample_layers(layering: Layering, solution: Solution, **effort: Any) -> Samples:
     depth, levels = np.exp(layering.data.curve)
-    counts, best = (layering.layers, layering.layers - 1, layering.data.shifts), solution.model
+    counts, best = (layering.layers, layering.layers - 1, layering.data.gains), solution.model
     least = np.repeat([levels.min() / _RESISTIVITY_ROOM, depth[0] / _THIN_ROOM, 0], counts)
     most = np.repeat([levels.max() * _RESISTIVITY_ROOM, depth[-1] * _DEEP_ROOM, np.inf], counts)
     (low, high), (given_low, given_high) = layering.bounds, layering.known[:2]
@@ -31,6 +31,6 @@ def sample_layers(layering: Layering, solution: Solution, **effort: Any) -> Samp
     noise = float(np.fmax(solution.reduced_chi2, 1))
     drawn = inside.sample(vectorized=True, variance_factor=noise, **effort).draws["model"]
     fields = {name: each for name, each in layering.quantities(drawn).items() if each.size}
-    if layering.data.shifts:
+    if layering.data.gains:
         fields["shifts"] = drawn[..., layering.size :]
     return Samples(fields)

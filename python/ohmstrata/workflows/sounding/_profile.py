@@ -1,7 +1,7 @@
 """Soundings along a line, inverted together."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -27,7 +27,7 @@ from ohmstrata.workflows.sounding._thin_layers import depth_of_investigation
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_PASSED_ON = "error", "fixed", "bounds", "prior", "shifts", "loss", "start"
+_PASSED_ON = "error", "fixed", "bounds", "prior", "gains", "shifts", "loss", "start"
 _LATERAL_STD = 0.3  # of a logarithm between typical neighbours, at a coupling of 1
 
 
@@ -53,6 +53,13 @@ class ProfileResult(Result):
         """Of each sounding: the root mean square of ln(measured / predicted), without outliers."""
         pairs = zip(self.separate, self.predicted, strict=True)
         return np.array([each._layering.data.misfit(predicted) for each, predicted in pairs])
+
+    @property
+    def median_misfit(self) -> Mapping[str, float]:
+        """Under "rhoa", the median of |ln(measured / predicted)| over the whole line."""
+        pairs = zip(self.separate, self.predicted, strict=True)
+        residual = np.concatenate([each._layering.data.residual(own) for each, own in pairs])
+        return {"rhoa": float(np.nanmedian(np.abs(residual)))}
 
     def plot(self) -> "Figure":
         """The section."""
@@ -85,6 +92,7 @@ class ProfileResult(Result):
             "names": [each.sounding.name for each in self.separate],
             "positions": self.positions,
             "misfit": self.misfit,
+            "median_misfit": self.median_misfit,
             "depth_of_investigation": self.depth_of_investigation,
         }
 
@@ -107,7 +115,7 @@ def invert_profile(
         coupling: At 1, a resistivity or thickness is expected to change by 30 % between typical
             neighbours, and at 4 by half that. Zero gives the separate inversions.
         progress: Called with the name of each stage and the fraction of the work that is done.
-        options: `error`, `fixed`, `bounds`, `prior`, `shifts`, `loss` and `start`, as in
+        options: `error`, `fixed`, `bounds`, `prior`, `gains`, `loss` and `start`, as in
             `invert_sounding`, for every sounding.
     """
     stations = list(soundings) if isinstance(soundings, Iterable) else []

@@ -19,7 +19,7 @@ from ohmstrata.workflows._result import Result, model_fields
 from ohmstrata.workflows.sounding._equivalence import Equivalence, find_equivalence
 from ohmstrata.workflows.sounding._layering import Layering
 from ohmstrata.workflows.sounding._posterior import sample_layers
-from ohmstrata.workflows.sounding._search import Candidate
+from ohmstrata.workflows.sounding._search import Candidate, Tried
 from ohmstrata.workflows.sounding._thin_layers import depth_of_investigation
 
 if TYPE_CHECKING:
@@ -40,12 +40,11 @@ class SoundingResult(Result):
 
     Attributes:
         sounding: The input.
-        predicted: The simulated readings, shifts included.
-        shifts: The factor by which each reading's segment reads high.
+        predicted: The simulated readings, gains included.
+        gains: The factor by which each reading's segment reads high.
         error: The relative error of each reading: as stated, or as estimated.
         outliers: The readings that were down-weighted.
         reduced_chi2: Kim's equation 20, in standard deviations.
-        candidates: The best fit for each number of layers that was tried, the winner first.
         tradeoff: How the weight of a `constraint` was chosen.
     """
 
@@ -53,14 +52,24 @@ class SoundingResult(Result):
     model: Layers
     sounding: Sounding
     predicted: Floats
-    shifts: Floats
+    gains: Floats
     error: Floats
     outliers: Bools
     reduced_chi2: float
-    candidates: tuple[Candidate, ...]
     tradeoff: TradeOff | None
     _layering: Layering = field()
     _solution: Solution = field()
+    _tried: tuple[Tried, ...] = field()
+
+    @property
+    def candidates(self) -> tuple[Candidate, ...]:
+        """The best fit for each number of layers that was tried, the winner first."""
+        return tuple(each.candidate for each in self._tried)
+
+    @property
+    def shifts(self) -> Floats:
+        """Another name for `gains`."""
+        return self.gains
 
     @property
     def percent_deviation(self) -> Mapping[str, Floats]:
@@ -72,6 +81,11 @@ class SoundingResult(Result):
         """The root mean square of ln(measured / predicted), without the outliers."""
         return self._layering.data.misfit(self.predicted)
 
+    @property
+    def median_misfit(self) -> Mapping[str, float]:
+        """Under "rhoa", the median of |ln(measured / predicted)|, as a log's is by curve."""
+        return {"rhoa": self._layering.data.median_misfit(self.predicted)}
+
     @cached_property
     def depth_of_investigation(self) -> float:
         """In metres: below it all the ground could differ by a factor of e, unnoticed."""
@@ -82,9 +96,7 @@ class SoundingResult(Result):
         """The range of models that fit; None under a `constraint`, where no layer stands alone."""
         if self.settings["constraint"]:
             return None
-        return find_equivalence(
-            self._layering, self._solution, float(np.fmax(self.reduced_chi2, 1))
-        )
+        return find_equivalence(self._layering, self._solution, self._tried)
 
     def sample(
         self,
@@ -97,7 +109,7 @@ class SoundingResult(Result):
         """Draws from the posterior for this number of layers; see `inverse.Solution.sample`.
 
         The fields are "resistivity", "thickness", "depth", "conductance" and "resistance", and
-        "shifts" for each segment that was levelled. Where no bound or prior was given, logarithms
+        "shifts", which holds the segments' gains. Where no bound or prior was given, logarithms
         are uniform over a range set by the readings.
         """
         if self.settings["constraint"]:
@@ -117,7 +129,7 @@ class SoundingResult(Result):
             sounding=self.sounding,
             error=self.error,
             predicted=self.predicted,
-            shifts=self.shifts,
+            gains=self.gains,
             outliers=self.outliers,
             model=self.model,
             depth_of_investigation=self.depth_of_investigation,
@@ -164,7 +176,7 @@ class SoundingResult(Result):
             *(Column(name.upper(), getattr(array, name), "m") for name in "abmn"),
             Column("rhoa", self.sounding.rhoa, "ohm.m"),
             Column("predicted", self.predicted, "ohm.m"),
-            Column("shift", self.shifts),
+            Column("shift", self.gains),
             Column("outlier", self.outliers.astype(int)),
         ]
 
@@ -176,6 +188,7 @@ class SoundingResult(Result):
             "name": self.sounding.name,
             "layers": self.model.resistivity.size,
             "misfit": self.misfit,
+            "median_misfit": self.median_misfit,
             "reduced_chi2": self.reduced_chi2,
             "depth_of_investigation": self.depth_of_investigation,
             "equivalence": self.equivalence and self.equivalence.to_dict(),
@@ -184,7 +197,8 @@ class SoundingResult(Result):
             "outlier_rows": self.sounding.rows[self.outliers],
             "rhoa": self.sounding.rhoa,
             "predicted": self.predicted,
-            "shifts": self.shifts,
+            "gains": self.gains,
+            "shifts": self.gains,
             "error": self.error,
             "parameters": self.parameters,
             "correlation": None if self.settings["constraint"] else self.correlation,

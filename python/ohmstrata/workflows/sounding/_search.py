@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from ohmstrata._arrays import Floats, frozen
 from ohmstrata._errors import InputError
 from ohmstrata.earth._layers import Layers
 from ohmstrata.forward._sounding import SoundingOperator
-from ohmstrata.workflows.sounding._data import LEAST_ERROR
 from ohmstrata.workflows.sounding._layering import Layering
+from ohmstrata.workflows.sounding._noise import LEAST_ERROR, evidence, pattern
 
 MOST_LAYERS = 8  # that are tried unasked
 _DRAFT_ACCURACY = 1e-2  # at a contrast of 1e4; a hundred times better at 100
@@ -32,6 +33,12 @@ class Candidate:
     model: Layers
     misfit: float
     criterion: float
+
+
+class Tried(NamedTuple):
+    layering: Layering
+    parameters: Floats
+    candidate: Candidate
 
 
 @lru_cache(maxsize=64)
@@ -133,7 +140,7 @@ def search(layering: Layering, fewer: Layers | None = None) -> tuple[Floats, flo
     return best
 
 
-def criterion(layering: Layering, objective: float) -> float:
+def information(layering: Layering, objective: float) -> float:
     """The Bayesian information criterion; with few readings, the price of the corrected Akaike."""
     data, k = layering.data, layering.free_parameters
     n = data.count
@@ -145,20 +152,30 @@ def criterion(layering: Layering, objective: float) -> float:
     return float(n + n * np.log(max(objective, least) / n) + price)
 
 
-def choose_layers(
-    layering: Layering, report: Callable[[str, float], object]
-) -> list[tuple[Layering, Floats, Candidate]]:
+def criterion(layering: Layering, best: Floats, objective: float) -> float:
+    """What the counts of layers are compared by. With no stated error, see `_noise`."""
+    data = layering.data
+    if data.stated:
+        return information(layering, objective)
+    misfit = float(layering.misfit(best))
+    residual = (data.residual(layering.forward(best)) / data.demoted)[data.by_spacing]
+    fit = evidence(misfit * data.error[0] ** 2, data.count, layering.free_parameters)
+    return fit + pattern(residual) + max(objective - misfit, 0)
+
+
+def choose_layers(layering: Layering, report: Callable[[str, float], object]) -> list[Tried]:
     """Adds layers until two more have brought nothing. The best comes first."""
     data, fewest = layering.data, layering.knowledge.fewest_layers
-    most = max(fewest, min(max(MOST_LAYERS, fewest + 2), (data.count - data.shifts - 1) // 2))
-    tried: list[tuple[Layering, Floats, Candidate]] = []
+    affordable = (data.count - data.gains + data.floating - 1) // 2
+    most = max(fewest, min(max(MOST_LAYERS, fewest + 2), affordable))
+    tried: list[Tried] = []
     for layers in range(fewest, most + 1):
         report(f"{layers} layers", 0.8 * (layers - fewest) / (most + 1 - fewest))
         layering = replace(layering, layers=layers)
-        best, objective = search(layering, tried[-1][2].model if tried else None)
+        best, objective = search(layering, tried[-1].candidate.model if tried else None)
         misfit = data.misfit(layering.forward(best))
-        candidate = Candidate(layering.model(best), misfit, criterion(layering, objective))
-        tried.append((layering, best, candidate))
-        if len(tried) - 1 - np.argmin([each[2].criterion for each in tried]) >= 2:
+        candidate = Candidate(layering.model(best), misfit, criterion(layering, best, objective))
+        tried.append(Tried(layering, best, candidate))
+        if len(tried) - 1 - np.argmin([each.candidate.criterion for each in tried]) >= 2:
             break
-    return sorted(tried, key=lambda each: each[2].criterion)
+    return sorted(tried, key=lambda each: each.candidate.criterion)

@@ -31,7 +31,7 @@ def fit_thin_layers(
 ) -> Solution:
     """`layering` holds every thickness fixed.
 
-    The shifts keep their start values, or the penalty would use them to flatten the model.
+    The gains keep their start values, or the penalty would use them to flatten the model.
     """
     layers = layering.layers
     epsilon = _STEP_EPSILON["support" if "support" in constraint else "l1"]
