@@ -30,7 +30,7 @@ def blocky_fit(
     (vp, rho), fit = synthetic(size), oh.fit_gardner
     options = {"tradeoff": WEIGHT, "error": SIGMA, "epsilon": rounding / WEIGHT}
     return lambda: fit(
-        vp, rho, constraint="blocky", norm=L1(rounding), max_iterations=iterations, **options
+        vp, rho, constraint="blocky", loss=L1(rounding), max_iterations=iterations, **options
     )
 
 
@@ -107,30 +107,25 @@ def against_pylops(size: int) -> Iterator[Figure]:
 
 
 def hidden_blocks(name: str, top: float, base: float) -> Iterator[Figure]:
-    """Every fifth block of 10 m is hidden, in five rounds, and judged where it is trusted."""
+    """Every fifth block of 10 m is blanked, in five rounds, and judged where it is trusted."""
     if (path := field_file(f"logs/{name}.las")) is None:
         return
-    whole = oh.repair_density(oh.read_log(path).between(top, base))
+    whole = oh.repair_density(oh.read_log(path).between(top, base), constraint=None)
     depth, (vp, rho) = whole.log.depth, whole.log.curves.values()
     sound = whole.trusted | (whole.flags == whole.flag_names.index("outlier"))
-    errors = {
-        "Gardner's own": oh.Gardner()(vp) - rho,
-        "local fit": 0 * rho,
-        "blocky": 0 * rho,
-        "flat": 0 * rho,
-    }
-    covered = 0 * rho
+    own, local, chosen, std = oh.Gardner()(vp), 0 * rho, 0 * rho, 0 * rho
     for fold in range(5):
         hidden = (depth // 10) % 5 == fold
-        for label, constraint in (("local fit", None), ("flat", "flat"), ("blocky", "blocky")):
-            fit = oh.fit_gardner(
-                vp, rho, depth=depth, distrust=hidden | ~sound, constraint=constraint
-            )
-            errors[label][hidden] = (fit.predicted - rho)[hidden]
-        covered[hidden] = (np.abs(np.log(fit.predicted / rho)) < fit.predicted_std)[hidden]
-    for label, error in errors.items():
-        yield Figure(name, f"mean absolute error in g/cm3, {label}", np.abs(error[sound]).mean())
-    yield Figure(name, "share within the blocky model's interval", covered[sound].mean())
+        curves = {"VP": vp, "RHOB": np.where(hidden | ~sound, np.nan, rho)}
+        fit = oh.repair_density(oh.WellLog(depth, curves))
+        local[hidden] = fit.local(vp)[hidden]
+        chosen[hidden], std[hidden] = fit.predicted[hidden], fit.predicted_std[hidden]
+    errors = [np.abs(each - rho)[sound].mean() for each in (own, local, chosen)]
+    for label, error in zip(("Gardner's own", "one a and q", "the default"), errors, strict=True):
+        yield Figure(name, f"mean absolute error in g/cm3, {label}", error)
+    yield Figure(name, "the default's error over Gardner's", errors[2] / errors[0], "<= 0.65")
+    covered = np.abs(np.log(chosen / rho))[sound] < std[sound]
+    yield Figure(name, "share within the default's interval", covered.mean())
 
 
 def figures() -> Iterator[Figure]:

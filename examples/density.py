@@ -19,8 +19,9 @@ curves = {"DT": 304800 / vp, "RHOB": rhob, "CALI": np.where(washout, 13, 8.5)}
 units = {"DT": "us/ft", "RHOB": "g/cm3", "CALI": "in"}
 
 log = oh.WellLog(depth, curves, units=units, name="EXAMPLE")
-result = oh.repair_density(log, constraint="blocky")
+result = oh.repair_density(log)
 
+print("chosen:", result.held_back["chosen"])
 print("changes of lithology (m):", result.changes.round(1))
 for label, density in (("Gardner's own", oh.Gardner()(vp)), ("repaired", result.repaired)):
     print(f"{label}: off by {np.abs(density - truth)[gap | washout].mean():.3f} g/cm3")

@@ -29,8 +29,8 @@ MEMBERS = {
     "FileOutcome": "chi2 file folder misfit name notes reason reused seconds status",
     "Formation": "anisotropy bed_at borehole boundaries invaded ramp ri rt rxo",
     "Gardner": "a q",
-    "GardnerResult": f"""{RESULT} changes flag_names flags local log median_misfit predicted_std
-        repaired tradeoff trusted zones""",
+    "GardnerResult": f"""{RESULT} changes flag_names flags held_back local log median_misfit
+        predicted_std repaired tradeoff trusted zones""",
     "Huber": NORM + "threshold",
     "InputError": "",
     "Invasion": "borehole relative_diameter ri rt rxo",
@@ -49,7 +49,7 @@ MEMBERS = {
     "Note": "action what where",
     "Penalty": "fallback norm operator reference sensitivity weight",
     "Prior": "covariance mean std",
-    "ProfileResult": RESULT + "depth_of_investigation misfit positions separate",
+    "ProfileResult": RESULT + "depth_of_investigation median_misfit misfit positions separate",
     "RingsOperator": "linearize tools",
     "Samples": "converged draws effective_size flat interval median r_hat to_arviz to_pandas",
     "Solution": """appraisal chi2 converged correlation covariance data_error history iterations
@@ -57,8 +57,9 @@ MEMBERS = {
         to_dict tradeoff weights""",
     "Sounding": "array error name notes position rhoa rows",
     "SoundingOperator": "array linearize",
-    "SoundingResult": f"""{RESULT} candidates depth_of_investigation equivalence error misfit
-        outliers percent_deviation reduced_chi2 sample shifts sounding tradeoff""",
+    "SoundingResult": f"""{RESULT} candidates depth_of_investigation equivalence error gains
+        median_misfit misfit outliers percent_deviation reduced_chi2 sample shifts sounding
+        tradeoff""",
     "Tool": "electrodes kind length name notation spacing",
     "TradeOff": "curvature found gcv misfit plot reason roughness rule to_dict weight weights",
     "WellLog": """between curves depth depth_scale depth_unit descriptions header name notes

@@ -1,8 +1,10 @@
 """Fit Gardner's relation to a well, and repair its density from sonic."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -36,9 +38,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="G/CC",
         help="a correction above this (default: 0.15)",
     )
-    group = parser.add_argument_group("fit; by default one a and q, under the L1 norm")
+    group = parser.add_argument_group(
+        "fit",
+        "With none of these, the relation is chosen by testing on held-back blocks, as by "
+        "--constraint auto. With any, it is one a and q under the L1 loss unless they say "
+        "otherwise; --constraint none asks for just that.",
+    )
     group.add_argument("--tops", type=Path, metavar="FILE", help="fit each zone of a table of tops")
     arguments.add_measure_arguments(group, "let a and q vary with depth under this", "lcurve")
+    parser.set_defaults(tradeoff=None)  # To tell whether it was given.
     group.add_argument(
         "--epsilon",
         type=arguments.weight_or_rule,
@@ -57,24 +65,21 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
     table = options.tops and arguments.bed_table(options.tops, log, options)
     if table and not ((table.tops > log.depth[0]) & (table.tops <= log.depth[-1])).any():
         raise oh.InputError(f"{table.source} has no top from {log.extent}; check its depth unit")
-    passed = (
-        "sonic",
-        "density",
-        "caliper",
-        "correction",
-        "max_correction",
-        "constraint",
-        "tradeoff",
-        "epsilon",
-        "error",
-    )
+    curves = "sonic", "density", "caliper", "correction", "max_correction"
+    fit = {
+        name: getattr(options, name)
+        for name in ("loss", "constraint", "tradeoff", "epsilon", "error")
+    }
+    fit["tops"] = table.tops if table else None
+    named = {name: value for name, value in fit.items() if value is not None}
+    if options.constraint == "none":
+        named["constraint"] = None
     result = oh.repair_density(
         log,
         washout=parse_length("--washout", options.washout),
-        norm=options.loss or "l1",
-        tops=table.tops if table else None,
         progress=progress,
-        **{name: getattr(options, name) for name in passed},
+        **{name: getattr(options, name) for name in curves},
+        **named,
     )
     if table:
         rows = np.searchsorted(table.tops, result.zones["top"] + 1e-9) - 1
@@ -112,6 +117,8 @@ def describe(result: "oh.GardnerResult") -> list[str]:
         "",
     ]
     lines += aligned([("relation", "a", "q", "median misfit"), *rows])
+    if result.held_back:
+        lines += ["", *_held_back_lines(result.held_back)]
     if zones := result.zones:
         rows = [
             (name, log.label(top), str(samples), f"{a:.4g}", f"{q:.4f}")
@@ -129,3 +136,17 @@ def describe(result: "oh.GardnerResult") -> list[str]:
         steps = counted(result.changes.size, "depth")
         lines += ["", f"The relation steps at {steps}; the JSON lists them as changes."]
     return lines
+
+
+def _held_back_lines(held_back: Mapping[str, Any]) -> list[str]:
+    errors, chosen = held_back["error"], held_back["chosen"]
+    own = max(errors["Gardner's own"], 1e-6)
+    rows = [
+        (name, f"{error:.3f}", f"{error / own:.2f}", "chosen" * (name == chosen))
+        for name, error in errors.items()
+    ]
+    return [
+        f"Predicting blocks of {held_back['block']:.3g} m that were held back:",
+        "",
+        *aligned([("relation", "mean error (g/cm3)", "over Gardner's", ""), *rows]),
+    ]

@@ -44,6 +44,7 @@ class DensityFit(NamedTuple):
     changes: Floats
     objectives: Sequence[Any]
     tradeoff: Trials | None
+    held_back: Mapping[str, Any]
 
 
 def plot_density(fit: DensityFit) -> Figure:
@@ -55,12 +56,27 @@ def plot_density(fit: DensityFit) -> Figure:
     # Sonic and density often cover only the foot of a file.
     logged = log.depth[np.isfinite([*log.curves.values()]).any(0)]
     tracks[0].set_ylim(logged[-1] / log.depth_scale, logged[0] / log.depth_scale)
-    crossplot, convergence, *lcurve = right.subplots(3 if fit.tradeoff else 2)
+    crossplot, convergence, *chosen = right.subplots(3 if fit.tradeoff or fit.held_back else 2)
     _draw_crossplot(crossplot, fit)
     draw_convergence(convergence, fit.objectives)
     if fit.tradeoff:
-        draw_lcurve(lcurve[0], fit.tradeoff)
+        draw_lcurve(chosen[0], fit.tradeoff)
+    elif fit.held_back:
+        _draw_held_back(chosen[0], fit.held_back)
     return figure
+
+
+def _draw_held_back(axes: Axes, held_back: Mapping[str, Any]) -> None:
+    errors = held_back["error"]
+    colors = [BLUE if name == held_back["chosen"] else GREY for name in errors]
+    bars = axes.barh(range(len(errors)), [*errors.values()], height=0.45, color=colors)
+    axes.bar_label(bars, fmt="%.3f", padding=3, fontsize=8)
+    for k, name in enumerate(errors):
+        label = f" {name}" + " (chosen)" * (name == held_back["chosen"])
+        axes.text(0, k - 0.25, label, va="bottom", fontsize=8)
+    axes.set(yticks=[], ylim=(len(errors) - 0.5, -0.8))
+    axes.set_xlabel(f"Mean error in held-back {held_back['block']:.3g} m blocks (g/cm³)")
+    axes.margins(x=0.15)
 
 
 def _doubted(fit: DensityFit) -> list[tuple[Bools, str, str]]:

@@ -11,7 +11,14 @@ from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._conditioning import persistence, robust_deviation
 from ohmstrata.workflows._result import Numbered, tradeoff_notes
-from ohmstrata.workflows.density._assessment import find_changes, spread_by_distance, zone_spread
+from ohmstrata.workflows.density._assessment import (
+    distance_to_used,
+    faded,
+    find_changes,
+    spread_by_distance,
+    zone_spread,
+)
+from ohmstrata.workflows.density._choice import Choice
 from ohmstrata.workflows.density._regression import Regression
 from ohmstrata.workflows.density._result import FLAGS, GardnerResult
 
@@ -26,6 +33,7 @@ class Fit(NamedTuple):
     solution: Solution  # the same, or a pair for each cell
     cell: Indices  # of each sample
     edges: Floats | None  # the tops of zones
+    choice: Choice | None  # if the constraint was chosen by testing
 
 
 def assemble(
@@ -37,7 +45,7 @@ def assemble(
     settings: dict[str, Any],
 ) -> GardnerResult:
     """`order` sorted the caller's samples into those of `log`."""
-    regression, _, whole, solution, cell, _ = fit
+    regression, _, whole, solution, cell, _, choice = fit
 
     def as_given(values: Any) -> Any:
         restored = np.empty_like(values)
@@ -47,12 +55,17 @@ def assemble(
     def by_sample(values: Floats) -> Any:
         return float(values[0]) if solution is whole else as_given(values[cell])
 
-    c, q = solution.model[::2][cell], solution.model[1::2][cell]
+    parameters = solution.model
+    c, q = parameters[::2][cell], parameters[1::2][cell]
     residual, rho = regression.residual(c, q), log.curves["density"]
     if settings["constraint"]:
         error = spread_by_distance(regression, log.depth, c, q)
         least = max(1.5 * settings["error"], _LEAST_CHANGE)
         changes = find_changes(regression, log.depth, c, q, least)
+        if choice:
+            c, q = faded(regression, log.depth, c, q, choice.afar)
+            parameters = np.column_stack([c, q]).ravel()
+            error = _tested_error(regression, log.depth, error, choice)
     else:
         error, changes = zone_spread(regression, cell, c, q), np.zeros(0)
     far = np.abs(residual) > (_OUTLIER * error[regression.used]).clip(_LEAST_OUTLIER)
@@ -62,7 +75,7 @@ def assemble(
 
     appraisal, zones = _appraisal(fit, residual), _zones(fit, notes)
     return GardnerResult(
-        model=Gardner(*map(by_sample, regression.coefficients(solution.model))),
+        model=Gardner(*map(by_sample, regression.coefficients(parameters))),
         std={
             "a": by_sample(_factor_std(appraisal, regression.centre)),
             "q": by_sample(appraisal.std[1::2]),
@@ -85,8 +98,15 @@ def assemble(
         changes=changes,
         median_misfit={"density": float(np.median(np.abs(residual)))},
         tradeoff=solution.tradeoff,
+        held_back=choice.summary if choice else {},
         _order=order,
     )
+
+
+def _tested_error(regression: Regression, depth: Floats, error: Floats, choice: Choice) -> Floats:
+    """In a gap, no less than in the blocks that were held back, which no fit had seen."""
+    tested = np.interp(distance_to_used(depth, regression.used), *choice.error_by_distance)
+    return np.where(regression.used, error, np.maximum(error, tested))
 
 
 def _appraisal(fit: Fit, residual: Floats) -> Appraisal:

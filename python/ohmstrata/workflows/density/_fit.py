@@ -1,5 +1,7 @@
 """The entry point for arrays of velocity and density."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,6 +15,7 @@ from ohmstrata.workflows._blas import one_blas_thread
 from ohmstrata.workflows._conditioning import robust_deviation
 from ohmstrata.workflows._options import Progress, checked_constraint, relative_error, reporter
 from ohmstrata.workflows.density._assembly import Fit, assemble
+from ohmstrata.workflows.density._choice import choose
 from ohmstrata.workflows.density._regression import Regression
 from ohmstrata.workflows.density._result import FLAGS, GardnerResult
 from ohmstrata.workflows.density._varying import Varying
@@ -25,7 +28,7 @@ def fit_gardner(
     density: ArrayLike,
     *,
     depth: ArrayLike | None = None,
-    norm: Norm | str = "l1",
+    loss: Norm | str | None = None,
     constraint: str | None = None,
     tops: ArrayLike | None = None,
     tradeoff: float | str = "lcurve",
@@ -36,6 +39,7 @@ def fit_gardner(
     model_tolerance: float | None = None,
     max_iterations: int = 500,
     progress: Progress = None,
+    norm: Norm | str | None = None,
 ) -> GardnerResult:
     """Fits density = a vp^q in logarithms, and predicts density wherever there is a velocity.
 
@@ -43,9 +47,10 @@ def fit_gardner(
         vp: Velocities in m/s. NaN is missing.
         density: In g/cm3, likewise.
         depth: In metres. Without it the samples count as evenly spaced.
-        norm: The measure of the residuals: "l1", "l2", "huber", "cauchy" or a `Norm`.
+        loss: The measure of the residuals: "l1" (the default), "l2", "huber", "cauchy" or a `Norm`.
         constraint: Lets a and q vary with depth under "blocky", "flat" or another constraint of
-            `ohmstrata.inverse.roughness`.
+            `ohmstrata.inverse.roughness`. "auto" chooses it and its weight, or none, by
+            predicting blocks that it holds back.
         tops: Instead, the depths at which a new zone with its own a and q begins.
         tradeoff: The constraint's weight, or the rule for it: "lcurve", "gcv" or "discrepancy".
         epsilon: The size, in ln(density), within which the constraint and an L1 norm are rounded.
@@ -56,13 +61,16 @@ def fit_gardner(
         model_tolerance: Likewise; it is that paper's stopping rule.
         max_iterations: The most reweightings.
         progress: Called with the name of each stage and the fraction of the work that is done.
+        norm: Another name for `loss`.
     """
     velocity, rho = vector("vp", vp), vector("density", density)
     if rho.size != velocity.size:
         raise InputError(f"density has {rho.size} values and vp {velocity.size}; they must agree")
     if tops is not None and (depth is None or constraint):
         raise InputError("tops needs depth, and cannot be combined with a constraint")
-    constraint = checked_constraint(constraint, tradeoff, "lcurve")
+    if (testing := constraint == "auto") and (tradeoff != "lcurve" or epsilon is not None):
+        raise InputError("tradeoff and epsilon need a constraint by name, such as blocky, not auto")
+    constraint = checked_constraint(None if testing else constraint, tradeoff, "lcurve")
     if not constraint and epsilon is not None:
         raise InputError("epsilon must belong to a constraint; name one, such as blocky")
     at = np.arange(float(rho.size)) if depth is None else vector("depth", depth)
@@ -77,7 +85,7 @@ def fit_gardner(
     distrusted = broadcast("distrust", 0 if distrust is None else distrust, rho.shape) != 0
     flags = _first_flags(log, distrusted[order])
     regression = _regression(log, flags)
-    loss = as_norm("norm", norm)
+    measure, measure_name = _measure(loss, norm)
     if isinstance(epsilon, str):
         require_choice("epsilon", epsilon, ("lcurve",))
     stated = None if error is None else relative_error("error", error)
@@ -93,8 +101,11 @@ def fit_gardner(
         sigma = stated or max(robust_deviation(regression.residual(*first)), _LEAST_ERROR)
         cell = np.zeros(rho.size, dtype=np.intp)
         closeness = 1e-4 if constraint else 1e-9  # Under a constraint it is only the reference.
-        solution = whole = regression.fit(cell, first, sigma, loss, tolerance=closeness, **options)
+        solution = whole = regression.fit(
+            cell, first, sigma, measure, tolerance=closeness, **options
+        )
         edges = None if tops is None else _zone_edges(tops, log.depth)
+        choice = None
         if edges is not None:
             cell = np.searchsorted(edges, log.depth, side="right") - 1
             prior = regression.zone_prior(whole.model, edges.size)
@@ -102,20 +113,25 @@ def fit_gardner(
                 cell,
                 np.tile(whole.model, edges.size),
                 sigma,
-                loss,
+                measure,
                 prior=prior,
                 tolerance=1e-8,
                 **options,
             )
-        elif constraint:
-            report("fitting depth by depth", 0.1)
-            cell = np.arange(rho.size)
+        elif constraint or testing:
             scatter = robust_deviation(np.diff(regression.residual(*whole.model))) / 2**0.5
-            sigma = stated or max(scatter, sigma / 20, _LEAST_ERROR)
-            varying = Varying(regression, log.depth, whole.model, sigma, loss, constraint, options)
-            solution, epsilon = varying.fit(tradeoff, epsilon, notes)
+            local = stated or max(scatter, sigma / 20, _LEAST_ERROR)
+            varying = Varying(regression, log.depth, whole.model, local, measure, "", options)
+            if testing and (choice := choose(varying, notes, report)):
+                constraint, tradeoff = choice.constraint, choice.weight
+            if constraint:
+                report("fitting depth by depth", 0.7 if testing else 0.1)
+                cell, sigma = np.arange(rho.size), local
+                varying = replace(varying, constraint=constraint)
+                solution, epsilon = varying.fit(tradeoff, epsilon, notes)
         settings = {
-            "norm": norm if isinstance(norm, str) else repr(norm),
+            "loss": measure_name,
+            "norm": measure_name,
             "constraint": constraint,
             "tradeoff": constraint and tradeoff,
             "epsilon": epsilon,
@@ -123,8 +139,15 @@ def fit_gardner(
             "damping": damping,
         }
         report("appraising", 0.9)
-        fit = Fit(regression, loss, whole, solution, cell, edges)
+        fit = Fit(regression, measure, whole, solution, cell, edges, choice)
         return assemble(log, order, fit, flags, notes, settings)
+
+
+def _measure(loss: Norm | str | None, norm: Norm | str | None) -> tuple[Norm, str]:
+    if loss is not None and norm is not None and loss != norm:
+        raise InputError(f"loss is {loss!r} and norm {norm!r}; they are one option")
+    name, given = ("loss", "l1" if loss is None else loss) if norm is None else ("norm", norm)
+    return as_norm(name, given), given if isinstance(given, str) else repr(given)
 
 
 def _possible(

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.inverse import Norm, Penalty, Prior, Solution, roughness, solve
-from ohmstrata.inverse._operators import CONSTRAINTS
+from ohmstrata.inverse._operators import CONSTRAINTS, constraint_name
 from ohmstrata.inverse._rows import Bordered
 
 # A step in q is this much dearer than the step in c that changes a typical sample as much. Velocity
@@ -22,6 +22,13 @@ _EXPONENT_STIFFNESS = 4.0
 _LEAST_SENSITIVITY = 0.1
 _FEATURE_SAMPLES = 30
 _ZONE_STD = 0.3, 0.3  # of a zone's c and q about the whole log's; it matters only in a thin zone
+
+
+def feature_weight(constraint: str, samples: int, sigma: float) -> float:
+    """The weight under which a feature needs about this many samples to earn its place."""
+    order, measure, _ = CONSTRAINTS[constraint_name(constraint)]
+    size = samples**order
+    return float((size / 4**order / sigma) ** 2 if measure == "l2" else size / (2 * sigma))
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,11 @@ class Regression:
     @cached_property
     def x(self) -> Floats:
         return self.velocity_level - self.centre
+
+    def of(self, samples: Bools) -> "Regression":
+        return Regression(
+            self.velocity_level[samples], self.density_level[samples], self.used[samples]
+        )
 
     def fit(
         self, cell: Indices, start: Floats, sigma: float, loss: Norm, **options: Any
@@ -96,9 +108,6 @@ class Regression:
         scales = sparse.diags_array([1, _EXPONENT_STIFFNESS * self.x[self.used].std()])
         both = sparse.csr_array(sparse.kron(operator, scales, format="csr"))
         both.eliminate_zeros()
-        order, measure, _ = CONSTRAINTS[constraint]
-        # The weight under which a feature needs about this many samples to earn its place.
-        samples = _FEATURE_SAMPLES**order
-        fallback = (samples / 4**order / sigma) ** 2 if measure == "l2" else samples / (2 * sigma)
+        fallback = feature_weight(constraint, _FEATURE_SAMPLES, sigma)
         reference = np.tile(whole, depth.size)
         return Penalty(both, weight, along.norm, reference=reference, fallback=fallback)

@@ -57,7 +57,8 @@ def repair_density(
         correction: The density correction, or "none".
         washout: By how many metres the hole may exceed its gauge. None does not check.
         max_correction: The largest correction to trust, in g/cm3. None does not check.
-        options: Those of `fit_gardner`.
+        options: Those of `fit_gardner`. If none but `progress` is given, `constraint` is "auto":
+            the relation is the one that best predicts blocks of this log that are held back.
     """
     notes = list(require_log(log).notes)
     if clash := options.keys() & _FROM_THE_LOG:
@@ -80,6 +81,8 @@ def repair_density(
             applied = np.abs(log.curves[name]) * GRAMS_PER_CC.get(unit_key(log.units[name]), size)
             doubts["large correction"] = applied > most
     reasons = np.select([*doubts.values()], [FLAGS.index(name) for name in doubts])
+    if options.keys() <= {"progress"}:
+        options["constraint"] = "auto"
     result = fit_gardner(
         vp, np.where(rho > 0, rho, np.nan), depth=log.depth, distrust=reasons, **options
     )

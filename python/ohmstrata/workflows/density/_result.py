@@ -48,7 +48,9 @@ class GardnerResult(Result):
         zones: Each zone's "top", "a", "q" and "samples", if tops were given.
         changes: The depths at which coefficients under a constraint step: changes of lithology.
         median_misfit: The median of |ln(measured / predicted)| over the samples that were fitted.
-        tradeoff: How the constraint's weight was chosen.
+        tradeoff: How the constraint's weight was chosen by a rule.
+        held_back: If the relation was chosen by testing: the "block" length in metres, each
+            relation's mean absolute "error" there in g/cm3, and the name of the one "chosen".
     """
 
     kind = "density"
@@ -64,6 +66,7 @@ class GardnerResult(Result):
     changes: Floats
     median_misfit: Mapping[str, float]
     tradeoff: TradeOff | None
+    held_back: Mapping[str, Any]
     _order: Indices
 
     @property
@@ -72,7 +75,7 @@ class GardnerResult(Result):
         return np.asarray(self.flags == 0)
 
     def plot(self) -> "Figure":
-        """Tracks, crossplot, convergence and L-curve."""
+        """Tracks, crossplot, convergence, and the L-curve or the held-back errors."""
         down = self._down_the_log
         fit = _outlets.DensityFit(
             headline=self._headline(),
@@ -88,6 +91,7 @@ class GardnerResult(Result):
             changes=self.changes,
             objectives=[step.objective for step in self.history],
             tradeoff=self.tradeoff._trials() if self.tradeoff else None,
+            held_back=self.held_back,
         )
         return _outlets.plot_density(fit)
 
@@ -159,4 +163,5 @@ class GardnerResult(Result):
             "changes": self.changes,
             "samples": dict(zip(FLAGS, counts, strict=True)),
             "tradeoff": self.tradeoff and self.tradeoff.to_dict(),
+            "held_back": self.held_back,
         }

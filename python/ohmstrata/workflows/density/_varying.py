@@ -23,6 +23,7 @@ class Varying:
     loss: Norm
     constraint: str
     options: dict[str, Any]
+    tolerance: float = 1e-5
 
     def fit(
         self, tradeoff: float | str, epsilon: float | str | None, notes: list[Note]
@@ -61,6 +62,6 @@ class Varying:
             loss,
             penalties=[penalty],
             prior=prior,
-            tolerance=1e-5,
+            tolerance=self.tolerance,
             **self.options,
         )
