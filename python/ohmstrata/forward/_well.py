@@ -23,7 +23,7 @@ _PROPERTIES = "rt", "rxo", "ri", "rm", "diameter", "anisotropy", "ramp", "bounda
 _NONE = np.zeros(0)
 
 
-class Beds(NamedTuple):
+class _Beds(NamedTuple):
     """A formation as the core takes it; see `Well` in well.hpp."""
 
     boundaries: Floats
@@ -45,10 +45,10 @@ class WellMedium:
         self._tolerance = tolerance(accuracy, TOLERANCES)
         self._mesh = LEVELS.get(str(accuracy), 1) if level is None else level
         self._sondes = [sonde(each, FINENESS[self._mesh]) for each in tools]
-        self.mandrel = max(map(mandrel_radius, tools))
+        self._mandrel = max(map(mandrel_radius, tools))
 
     def simulate(self, formation: Formation, depths: Sequence[Floats]) -> Floats:
-        readings: Floats = self.evaluate(core_beds(formation, self.mandrel), depths, [], 0.0)
+        readings: Floats = self._evaluate(_core_beds(formation, self._mandrel), depths, [], 0.0)
         return readings
 
     def linearize(
@@ -70,26 +70,30 @@ class WellMedium:
             require_choice("an entry of wrt", name, _PROPERTIES)
         if len(set(wrt)) < len(wrt):
             raise InputError(f"wrt is {list(wrt)}; it must name each property once")
-        beds = core_beds(formation, self.mandrel)
+        beds = _core_beds(formation, self._mandrel)
         rings = max(beds.ri.size // beds.rt.size, 1)
         columns = [
             (_PROPERTIES.index(name), ring)
             for name in wrt
             for ring in range(rings if name in ("rxo", "ri") else 1)
         ]
-        readings, *parts = self.evaluate(beds, depths, columns, reach)
+        readings, *parts = self._evaluate(beds, depths, columns, reach)
         return readings, csr_array(tuple(parts), shape=(readings.size, beds.rt.size * len(columns)))
 
-    def evaluate(
-        self, beds: Beds, depths: Sequence[Floats], columns: Sequence[tuple[int, int]], reach: float
+    def _evaluate(
+        self,
+        beds: _Beds,
+        depths: Sequence[Floats],
+        columns: Sequence[tuple[int, int]],
+        reach: float,
     ) -> Any:
         return _core.evaluate_well(
             self._sondes, depths, beds, self._tolerance, self._mesh, columns, reach
         )
 
 
-def core_beds(formation: Formation, mandrel: float) -> Beds:
+def _core_beds(formation: Formation, mandrel: float) -> _Beds:
     held = properties(formation)
     if "diameter" in held:
         require_clearance(held["diameter"], mandrel)
-    return Beds(formation.boundaries, **{name: each.ravel() for name, each in held.items()})
+    return _Beds(formation.boundaries, **{name: each.ravel() for name, each in held.items()})
