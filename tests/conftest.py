@@ -8,6 +8,14 @@ from ohmstrata import _core
 from ohmstrata.cli import main
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    """Every test on field data is slow, without having to say so."""
+    for item in items:
+        if "field_data" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def field_data():
     folder = os.environ.get("OHMSTRATA_FIELD_DATA")
