@@ -89,21 +89,20 @@ def test_work_is_redone_only_when_something_changed():
     assert reused(run(options={"error": 0.01, "norm": "l2"}, redo=True)) == [False] * 4
 
 
-def test_a_users_function_counts_by_its_code_and_the_values_it_uses():
-    def defined(norm, error):
-        scope = {"oh": oh, "ERRORS": {"W": error}, "lock": threading.Lock(), "__name__": "notebook"}
-        source = f"""
-def error_of(log):
-    with lock:
-        return ERRORS[log.name]
-def invert(log):
-    return oh.repair_density(log, norm={norm!r}, error=error_of(log))"""
+def test_a_users_function_counts_by_its_file_and_without_one_is_never_skipped():
+    def defined(loss, **scope):
+        source = f"def invert(log):\n    return oh.repair_density(log, loss={loss!r})"
+        Path("mine.py").write_text(source)
+        scope["oh"] = oh
         exec(source, scope)
         return scope["invert"]
 
     write_well("in/a.las")
-    versions = [("l1", 0.01), ("l1", 0.01), ("l2", 0.01), ("l2", 0.02)]
-    assert [run(invert=defined(*v))[0].reused for v in versions] == [False, True, False, False]
+    in_file = [run(invert=defined(loss, __file__="mine.py")) for loss in ("l1", "l1", "l2")]
+    assert [each[0].reused for each in in_file] == [False, True, False]
+    for unversioned in (defined("l1"), lambda log: oh.repair_density(log, loss="l1")):
+        outcomes = [run(invert=unversioned)[0] for _ in range(2)]
+        assert [(each.status, each.reused) for each in outcomes] == [("converged", False)] * 2
     readers = [partial(oh.read_log, null=[value]) for value in (-1, -1, -2)]
     assert [run(read=each)[0].reused for each in readers] == [False, True, False]
 
