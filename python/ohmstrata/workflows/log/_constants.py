@@ -30,6 +30,7 @@ class Rocks:
     neighbourhood: float = 40.0  # over which a rock's usual level and scatter are learnt
     default_weight: float = 3.0  # the scatters above count as this many beds
     unknown_level: float = 1.7  # scatter about the readings nearby, for a rock not yet met
+    near_reading: float = 1.2  # scatter of tight rock about what the sharpest sonde reads in it
     invasion_depth: float = 0.3  # the usual one, beyond the wall
     ri_scatter: float = 0.4  # from bed to bed
     ri_bounds: tuple[float, float] = (1.15, 2.5)  # in radii of the hole, and in metres
@@ -95,6 +96,7 @@ class Run:
     usual_anisotropy: float = 0.15  # of the shale's mean about its prior mean
     usual_ri: float = 0.3
     ramp_squared: tuple[float, float] = (0.3, 0.3)
+    least_ramp: tuple[float, float] = (0.26, 0.05)  # on the quick mesh, and on the standard one
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,20 @@ class Errors:
 
 
 @dataclass(frozen=True)
+class Start:
+    grid: float = 0.05  # on which shifts and boundaries are first sought
+    simulated_step: float = 0.2  # of the simulation that a curve is slid along
+    sharp: float = 0.6  # the longest spacing of a sonde that helps to place the first boundaries
+    blocky: tuple[float, float] = (1.5, 0.03)  # weight and rounding of a picture's total variation
+    edge_blur: float = 0.25  # of the edges that are aligned
+    chance: float = 0.9  # agreement by chance at a shift of 1 m, times the root of the length
+    step_blur: float = 0.12  # of the steps that are picked
+    step: float = 2.5  # deviations; a step in the curves that starts as a boundary
+    blunt: float = 0.3  # weight there of SP and induction
+    shale: float = 0.6  # the chance from which a bed starts as shale
+
+
+@dataclass(frozen=True)
 class Search:
     rounds: int = 5
     tools_after: int = 2  # rounds; then rival tools are tried, and odd curves left out
@@ -130,7 +146,6 @@ class Search:
     overlap: float = 6.0  # of readings on either side of a window
     reach: float = 3.0  # of the Jacobian beyond the sonde
     final_reach: float = 6.0
-    edge: float = 2.5  # deviations; a step in the curves that starts as a boundary
     split: float = 3.0  # chi-square that a step in the residuals must promise to be tried
     sliver: tuple[float, float] = (1.5, 0.3)  # in least thicknesses, and its step in Rxo and guides
     beyond: tuple[float, ...] = (0.7, 2.0, 5.0)  # boundaries tried past the ends of the log
@@ -156,6 +171,7 @@ class Constants:
     guides: Guides = Guides()
     run: Run = Run()
     errors: Errors = Errors()
+    start: Start = Start()
     search: Search = Search()
     verdict: Verdict = Verdict()
 
@@ -163,4 +179,5 @@ class Constants:
 CONSTANTS = Constants()
 ROCKS, GUIDES, RUN = CONSTANTS.rocks, CONSTANTS.guides, CONSTANTS.run
 ERRORS, SEARCH, VERDICT = CONSTANTS.errors, CONSTANTS.search, CONSTANTS.verdict
+START = CONSTANTS.start
 TIGHT, PERMEABLE, SHALE = range(3)

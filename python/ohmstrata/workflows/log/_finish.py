@@ -10,7 +10,7 @@ from ohmstrata.earth._bed_table import BASE
 from ohmstrata.forward._rings import RingsOperator
 from ohmstrata.inverse import Appraisal, Iteration, Penalty, roughness
 from ohmstrata.inverse._operators import on_columns
-from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, ROCKS, SEARCH
+from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, ROCKS, RUN, SEARCH
 from ohmstrata.workflows.log._curves import (
     radial_reach,
     resistivity_curves,
@@ -110,7 +110,9 @@ def _for_last_fit(well: Well, estimate: Estimate, accurate: Floats) -> Well:
     well = replace(well, priors=priors, reach=reach)
     if well.hole is None or few:
         curves = tuple(each.keeping(~each.spike) for each in well.curves)
-        return replace(well, curves=curves, accuracy="standard")
+        if "ramp" in priors:
+            priors["ramp"] = replace(priors["ramp"], bounds=(RUN.least_ramp[1] ** 2, 2))
+        return replace(well, curves=curves, priors=priors, accuracy="standard")
     residuals = []
     for curve, values in zip(well.curves, well.by_curve(well.values - accurate), strict=True):
         kept, noise = replace(curve, values=values).keeping(~curve.spike), well.noise[curve.name]

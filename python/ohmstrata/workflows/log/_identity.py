@@ -7,6 +7,7 @@ import numpy as np
 
 from ohmstrata.instruments._tool import Tool
 from ohmstrata.measurements._note import Note
+from ohmstrata.workflows.log._alignment import align_to_beds
 from ohmstrata.workflows.log._constants import ERRORS, RUN, SEARCH, VERDICT
 from ohmstrata.workflows.log._curves import (
     Curve,
@@ -96,20 +97,10 @@ def _stretch(curves: Sequence[Curve]) -> tuple[float, float]:
 
 
 def _aligned(well: Well, estimate: Estimate, name: str) -> tuple[Well, Estimate, float]:
-    """With one curve at the shift that suits the beds best, and its misfit there, level aside."""
+    """With one curve at the shift that suits the beds best, and its misfit there."""
     curve = next(each for each in well.curves if each.name == name)
-    shift, reach = key("shifts", curve), RUN.largest_shift
-    trials = np.arange(-reach, reach, 0.1) if well.priors[shift].std else np.zeros(0)
-    trials = np.r_[estimate.shared[shift], trials]
-    grid = np.arange(curve.depth[0] - reach, curve.depth[-1] + reach, 0.2)
-    level = replace(estimate, shared={**estimate.shared, shift: 0.0})
-    simulated = predict(replace(well, curves=(curve.at(grid),)), level)
-    residuals = (curve.values - np.interp(curve.depth + trials[:, None], grid, simulated))[
-        :, curve.trusted
-    ]
-    misfit = np.abs(residuals - np.median(residuals, axis=1, keepdims=True)).mean(1)
-    best = float(trials[misfit.argmin()])
-    return well, replace(estimate, shared={**estimate.shared, shift: best}), float(misfit.min())
+    shift, misfit = align_to_beds(well, estimate, [curve])[name]
+    return well, replace(estimate, shared={**estimate.shared, key("shifts", curve): shift}), misfit
 
 
 def _refitted(well: Well, estimate: Estimate) -> float:

@@ -143,8 +143,9 @@ class Plan:
                 ramp = np.zeros(1) if self.start.ramp is None else self.start.ramp
                 mean, std = float(ramp.max()) ** 2, 0.0
             std = _or(self.std["ramp"], std)
+            mean = max(mean, RUN.least_ramp[0] ** 2) if std else mean
             if mean or std:
-                yield "ramp", SharedPrior(std, max(mean, 0.0025), bounds=(0.0025, 2), step=0.3)
+                yield "ramp", SharedPrior(std, mean, bounds=(RUN.least_ramp[0] ** 2, 2), step=0.3)
 
     def _with_hole_signal(self, curve: Curve) -> Curve:
         """With what a chart for thick beds would add to each reading.

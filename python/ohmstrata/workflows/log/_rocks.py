@@ -13,8 +13,8 @@ from scipy import sparse
 
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.earth._bed_table import BedTable
-from ohmstrata.workflows.log._constants import PERMEABLE, ROCKS, SEARCH, SHALE
-from ohmstrata.workflows.log._curves import span
+from ohmstrata.workflows.log._constants import PERMEABLE, ROCKS, SEARCH, SHALE, TIGHT
+from ohmstrata.workflows.log._curves import sharpest, span, to_resistivity
 from ohmstrata.workflows.log._estimate import (
     CONTACT,
     LINK,
@@ -88,7 +88,12 @@ def expect(well: Well, estimate: Estimate, rock: Indices, link: Indices) -> Expe
         for each in (scatter.mean, scatter.std)
     )
     # By column: the mean and deviation across a contact, and the deviation across a gradation.
-    level = centre[:, 0], spread[:, 0], ROCKS.graded_level
+    curve = sharpest(well.curves)
+    reading = np.log(to_resistivity(curve.tool, np.interp(depth, curve.depth, curve.values)))
+    # Tight rock has no usual level to speak of, but ten times what is read needs strong evidence.
+    weights = np.array([spread[:, 0] ** -2, (rock == TIGHT) / ROCKS.near_reading**2])
+    usual_level = (weights * [centre[:, 0], reading]).sum(0) / weights.sum(0)
+    level = usual_level, weights.sum(0) ** -0.5, ROCKS.graded_level
     rules: dict[str, tuple[Floats | float, Floats | float, float]] = {"rt": level}
     if "rxo" in well.columns:
         rules = {"rxo": level, "rt": (centre[:, 1], spread[:, 1], ROCKS.graded_contrast)}
@@ -105,7 +110,10 @@ def expect(well: Well, estimate: Estimate, rock: Indices, link: Indices) -> Expe
     guide = 0.4, ROCKS.guide_scatter, ROCKS.graded_guide
     for k, name in enumerate(well.columns):
         usual_mean, apart, graded = rules.get(name, guide)
-        chained[:, k] = link != CONTACT
+        # Only in shale is there an anisotropy to hand on.
+        chained[:, k] = (link == SAME) | (link != CONTACT) & (
+            (rock == SHALE) | (name != "anisotropy")
+        )
         mean[:, k] = np.where(chained[:, k], 0, usual_mean)
         std[:, k] = np.where(link == SAME, TIED, np.where(chained[:, k], graded, apart))
         if "rxo" in well.columns and name in ("rt", "ri"):
