@@ -157,7 +157,12 @@ def given_boundaries(start: Formation | None, tops: ArrayLike | None) -> Floats 
 
 
 def belief(
-    start: Formation | None, boundaries: Floats, prior: Priors, columns: Sequence[str]
+    start: Formation | None,
+    boundaries: Floats,
+    prior: Priors,
+    columns: Sequence[str],
+    *,
+    invasion: bool,
 ) -> Belief:
     """`columns` are those that will be fitted."""
     beds = BedTable(boundaries, {} if start is None else {"rt": start.rt})
@@ -165,7 +170,7 @@ def belief(
         invaded = start.ri > (start.borehole.diameter / 2 if start.borehole else 0)
         rock = np.where(invaded, PERMEABLE, TIGHT)
         beds = beds.with_columns(rxo=start.rxo, ri=np.where(invaded, start.ri, 0.4), **{ROCK: rock})
-    elif "ri" in columns and {"rxo", "ri"} & set(prior or ()):
+    elif invasion and {"rxo", "ri"} & set(prior or ()):
         raise InputError("a prior for rxo or ri needs a start that has them")
     if start is not None and start.anisotropy is not None and "anisotropy" in columns:
         beds = beds.with_columns(anisotropy=start.anisotropy)

@@ -68,7 +68,13 @@ class Plan:
         columns += [each.column for each in curves if each.tool is None]
         belief = None
         if self.boundaries is not None:
-            belief = _knowledge.belief(self.start, self.boundaries, self.of_beds, columns)
+            belief = _knowledge.belief(
+                self.start,
+                self.boundaries,
+                self.of_beds,
+                columns,
+                invasion=bool(self.hole and self.invasion),
+            )
         return Well(
             curves=tuple(curves),
             noise={each.name: first_noise(each) for each in curves},
