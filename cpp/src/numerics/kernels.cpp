@@ -32,3 +32,9 @@ const Kernels table{eliminate_beds,      read_beds,    evaluate_halfspace, rings
                     share_band_currents, upper_gram,   make_modes_solver};
 
 }  // namespace ohmstrata::OHMSTRATA_LEVEL
+
+#if defined(OHMSTRATA_ARCH) &&                                                       \
+    XSIMD_VERSION_MAJOR * 10000 + XSIMD_VERSION_MINOR * 100 + XSIMD_VERSION_PATCH != \
+        OHMSTRATA_XSIMD
+#error "Another xsimd comes before the one that CMake chose. Look at CPATH and CXXFLAGS."
+#endif
