@@ -3,7 +3,7 @@
 #include <string>
 #include <thread>
 
-#include "check.hpp"
+#include "check_status.hpp"
 #include "ohmstrata/ohmstrata.h"
 
 using namespace check;
@@ -13,15 +13,6 @@ namespace {
 constexpr ohmstrata_accuracy kStandard = OHMSTRATA_ACCURACY_STANDARD;
 constexpr double kWenner[] = {-15, 15, -5, 5}, kDepth[] = {0.1, 40};
 constexpr const char* kTools[] = {"SN", "ILD"};
-
-void expect_ok(ohmstrata_status status, Place place = Place::current()) {
-  expect(status == OHMSTRATA_OK, place);
-}
-
-void expect_bad(std::string_view words, ohmstrata_status status, Place place = Place::current()) {
-  expect(status == OHMSTRATA_BAD_INPUT, place);
-  expect_words(ohmstrata_last_error(), words, place);
-}
 
 struct Handles {
   Handles() {

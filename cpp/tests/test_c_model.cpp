@@ -1,6 +1,6 @@
 #include <cstdint>
 
-#include "check.hpp"
+#include "check_status.hpp"
 #include "ohmstrata/ohmstrata.h"
 
 using namespace check;
@@ -9,15 +9,6 @@ namespace {
 
 constexpr double kDepth[] = {0.1, 40};
 constexpr const char* kTools[] = {"SN", "ILD"};
-
-void expect_ok(ohmstrata_status status, Place place = Place::current()) {
-  expect(status == OHMSTRATA_OK, place);
-}
-
-void expect_bad(std::string_view words, ohmstrata_status status, Place place = Place::current()) {
-  expect(status == OHMSTRATA_BAD_INPUT, place);
-  expect_words(ohmstrata_last_error(), words, place);
-}
 
 // Two tools at two depths, and two beds.
 struct Case {
