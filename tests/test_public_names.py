@@ -23,7 +23,7 @@ MEMBERS = {
         data_spread effective_parameters model_spread resolution std""",
     "Archie": "a m n porosity porosity_std r0 rw rw_error saturation",
     "Array": "a b geometric_factor m median_depth n positions spacing",
-    "BedResult": RESULT + "measured sample values",
+    "BedResult": RESULT + "measured median_misfit sample values",
     "Borehole": "diameter rm",
     "Cauchy": NORM + "scale",
     "FileOutcome": "chi2 file folder misfit name notes reason reused seconds status",

@@ -122,7 +122,7 @@ def test_grid_finds_the_best_node(parameters):
     log = thick_beds(["LLD", "LLS", "LL8", "MSFL"], rt, rxo, ri)
     options = {"borehole": HOLE, "error": 0.03, "parameters": parameters}
     options["bounds"] = {"rt": (40, 300), "rxo": (5, 20), "ri": (0.2, 1)}
-    grid = oh.invert_invasion(log, method="grid", **options)
+    grid = oh.invert_invasion(log, search="grid", **options)
     refined = oh.invert_invasion(log, grid_step=0.07, **options)
     steps = np.log([grid.model.rt, grid.model.ri]) / np.log(1.07)
     assert_allclose(steps, steps.round(), atol=1e-9)
@@ -259,6 +259,8 @@ def test_field_wells(command, field_data, name, top, base):
         ({"borehole": HOLE, "parameters": 2}, "micro-resistivity"),
         ({"borehole": HOLE, "bounds": {"d": (1, 2)}}, "a key of bounds"),
         ({"borehole": HOLE, "method": "grid", "grid_step": 0.002}, "above the limit"),
+        ({"borehole": HOLE, "method": "map"}, "method is 'map'"),
+        ({"borehole": HOLE, "search": "grid", "method": "map"}, "they are one option"),
         ({"borehole": HOLE, "archie": oh.Archie(rw=1, porosity="PHI")}, "no curve 'PHI'"),
     ],
 )

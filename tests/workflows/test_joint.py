@@ -107,6 +107,9 @@ def test_one_bed_in_both_forms(thickness, ri):
     log = oh.invert_bed(liu_readings(thickness, ri), **bed)
     basic = oh.invert_bed(liu_readings(thickness, ri), **bed, form="basic", start=[4, 12, 0.45])
     assert_allclose(log.values, [5, 20, ri], rtol=0.01)
+    for name, reading in basic.measured.items():
+        expected = abs(np.log(reading / basic.predicted[name]))
+        assert basic.to_dict()["median_misfit"][name] == pytest.approx(expected)
     assert basic.values[0] == pytest.approx(5, rel=0.05)
     assert_allclose(np.sqrt(log.covariance[0, 0]), log.std["rt"][1])
     damped_log, damped_basic = (each.appraisal.damped(0.01) for each in (log, basic))

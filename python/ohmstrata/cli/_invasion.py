@@ -28,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="2 fixes Rxo at the micro-resistivity (default: 3)",
     )
     group.add_argument(
+        "--search",
         "--method",
         choices=["refine", "grid"],
         default="refine",
@@ -56,7 +57,7 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
         **hole.hole_options(options),
         tops=table.tops if table else None,
         parameters=options.parameters,
-        method=options.method,
+        search=options.search,
         grid_step=options.grid_step,
         bounds=dict(map(_bound, options.bound or ())),
         archie=hole.archie(options),

@@ -1,17 +1,26 @@
 """Checking options that several workflows share."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ohmstrata._arrays import Floats, broadcast, number, positive_number, require
+from ohmstrata._arrays import (
+    Floats,
+    broadcast,
+    increasing,
+    number,
+    positive_number,
+    require,
+    vector,
+)
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.inverse._operators import constraint_name
 from ohmstrata.inverse._tradeoff import RULES
 from ohmstrata.measurements._well_log import WellLog
 
+T = TypeVar("T")
 PerCurve: TypeAlias = float | Mapping[str, float] | None
 Progress: TypeAlias = Callable[[str, float], object] | None
 
@@ -28,6 +37,19 @@ def per_curve(
         return dict.fromkeys(curves, None if given is None else check(name, given))
     named = {log.curve_name(key): check(f"{name}[{key!r}]", value) for key, value in given.items()}
     return {curve: named.get(curve) for curve in curves}
+
+
+def with_alias(name: str, value: T, alias: str, aliased: T, default: T) -> tuple[str, T]:
+    """Of an option with two spellings, the one that was used, for messages, and its value."""
+    if aliased == default:
+        return name, value
+    if value not in (default, aliased):
+        raise InputError(f"{name} is {value!r} and {alias} {aliased!r}; they are one option")
+    return alias, aliased
+
+
+def checked_tops(tops: ArrayLike) -> Floats:
+    return increasing("tops", vector("tops", tops))
 
 
 def require_options(function: str, given: Iterable[str], known: Iterable[str]) -> None:

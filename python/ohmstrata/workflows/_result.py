@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
+
 from ohmstrata import _outlets
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import require_choice
@@ -172,6 +174,12 @@ class Numbered(Sequence[str]):
         if isinstance(picked, range):
             return tuple(self[k] for k in picked)
         return f"{self.names[picked % len(self.names)]}[{picked // len(self.names)}]"
+
+
+def median_size(residuals: Floats) -> float:
+    """A `median_misfit`, from ln(measured / predicted). It is NaN if all are missing."""
+    present = residuals[~np.isnan(residuals)]
+    return float(np.median(np.abs(present))) if present.size else np.nan
 
 
 def tradeoff_notes(tradeoff: TradeOff | None) -> list[Note]:

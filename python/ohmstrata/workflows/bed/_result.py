@@ -45,6 +45,14 @@ class BedResult(Result):
         """The bed's Rt, Rxo and ri."""
         return np.array([getattr(self.model, name)[1] for name in NAMES])
 
+    @property
+    def median_misfit(self) -> Mapping[str, float]:
+        """By tool, |ln(measured / predicted)| of its one reading."""
+        ratios = {name: self.predicted[name] / each for name, each in self.measured.items()}
+        return {
+            name: float(abs(np.log(each))) if each > 0 else np.inf for name, each in ratios.items()
+        }
+
     def sample(
         self, draws: int = 800, *, walkers: int = 16, max_steps: int = 2400, seed: int = 0
     ) -> Samples:
@@ -101,4 +109,8 @@ class BedResult(Result):
         return "Rt {:.3g}, Rxo {:.3g} ohm-m, ri {:.3g} m".format(*self.values)
 
     def _details(self) -> dict[str, Any]:
-        return {"measured": self.measured, "predicted": self.predicted}
+        return {
+            "measured": self.measured,
+            "predicted": self.predicted,
+            "median_misfit": self.median_misfit,
+        }

@@ -10,7 +10,7 @@ from ohmstrata.inverse import L2, Appraisal, Norm, Solution
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._conditioning import persistence, robust_deviation
-from ohmstrata.workflows._result import Numbered, tradeoff_notes
+from ohmstrata.workflows._result import Numbered, median_size, tradeoff_notes
 from ohmstrata.workflows.density._assessment import (
     distance_to_used,
     faded,
@@ -96,7 +96,7 @@ def assemble(
         local=Gardner(*(float(each[0]) for each in regression.coefficients(whole.model))),
         zones=zones,
         changes=changes,
-        median_misfit={"density": float(np.median(np.abs(residual)))},
+        median_misfit={"density": median_size(residual)},
         tradeoff=solution.tradeoff,
         held_back=choice.summary if choice else {},
         _order=order,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ohmstrata._arrays import Bools, Floats, Indices, broadcast, increasing, vector
+from ohmstrata._arrays import Bools, Floats, Indices, broadcast, vector
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.inverse import Norm
 from ohmstrata.inverse._norms import as_norm
@@ -13,7 +13,14 @@ from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._blas import one_blas_thread
 from ohmstrata.workflows._conditioning import robust_deviation
-from ohmstrata.workflows._options import Progress, checked_constraint, relative_error, reporter
+from ohmstrata.workflows._options import (
+    Progress,
+    checked_constraint,
+    checked_tops,
+    relative_error,
+    reporter,
+    with_alias,
+)
 from ohmstrata.workflows.density._assembly import Fit, assemble
 from ohmstrata.workflows.density._choice import choose
 from ohmstrata.workflows.density._regression import Regression
@@ -144,9 +151,8 @@ def fit_gardner(
 
 
 def _measure(loss: Norm | str | None, norm: Norm | str | None) -> tuple[Norm, str]:
-    if loss is not None and norm is not None and loss != norm:
-        raise InputError(f"loss is {loss!r} and norm {norm!r}; they are one option")
-    name, given = ("loss", "l1" if loss is None else loss) if norm is None else ("norm", norm)
+    name, given = with_alias("loss", loss, "norm", norm, None)
+    given = "l1" if given is None else given
     return as_norm(name, given), given if isinstance(given, str) else repr(given)
 
 
@@ -184,5 +190,5 @@ def _regression(log: WellLog, flags: Indices) -> Regression:
 
 
 def _zone_edges(tops: ArrayLike, depth: Floats) -> Floats:
-    given = increasing("tops", vector("tops", tops))
+    given = checked_tops(tops)
     return np.asarray(np.r_[depth[0], given[(given > depth[0]) & (given <= depth[-1])]])

@@ -12,6 +12,7 @@ from ohmstrata.earth._invasion import Invasion
 from ohmstrata.inverse import Iteration
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.workflows._result import median_size
 from ohmstrata.workflows._saturation import by_bed, saturation_notes
 from ohmstrata.workflows.invasion._fit import Fit, Fitter
 from ohmstrata.workflows.invasion._posterior import Posterior
@@ -98,7 +99,7 @@ def assemble(
         predicted=dict(zip(names, on_rows(solution.predicted).T, strict=True)),
         error=dict(zip(names, fitter.error.tolist(), strict=True)),
         data_error=on_rows(np.sqrt(np.nansum(misfit**2, 1) / np.where(spare > 0, spare, np.nan))),
-        median_misfit={name: _median(each) for name, each in zip(names, misfit.T, strict=True)},
+        median_misfit={name: median_size(each) for name, each in zip(names, misfit.T, strict=True)},
         flags=on_rows(flags, int(Flag.NO_READINGS)),
         sw=sw,
         _posterior=Posterior(
@@ -109,10 +110,6 @@ def assemble(
 
 def _tidy(values: Floats) -> Floats | float:
     return float(values[0]) if np.ptp(values) == 0 else values
-
-
-def _median(values: Floats) -> float:
-    return np.nan if np.isnan(values).all() else float(np.nanmedian(values))
 
 
 def _mean_step(step: Iteration) -> Iteration:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ohmstrata._arrays import Floats, increasing, vector
+from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.earth._archie import Archie
 from ohmstrata.earth._borehole import Borehole
@@ -24,7 +24,15 @@ from ohmstrata.workflows._hole import (
     usual_diameter,
 )
 from ohmstrata.workflows._mud import usual_mud
-from ohmstrata.workflows._options import PerCurve, Progress, per_curve, relative_error, reporter
+from ohmstrata.workflows._options import (
+    PerCurve,
+    Progress,
+    checked_tops,
+    per_curve,
+    relative_error,
+    reporter,
+    with_alias,
+)
 from ohmstrata.workflows._recognition import ToolChoice, alternatives, recognise
 from ohmstrata.workflows.invasion._assembly import Survey, assemble
 from ohmstrata.workflows.invasion._calibration import (
@@ -55,7 +63,7 @@ def invert_invasion(
     curves: Iterable[str] | None = None,
     tops: ArrayLike | None = None,
     parameters: int = 3,
-    method: str = "refine",
+    search: str = "refine",
     grid_step: float | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
     error: PerCurve = None,
@@ -63,6 +71,7 @@ def invert_invasion(
     ceiling: PerCurve = None,
     archie: Archie | None = None,
     progress: Progress = None,
+    method: str = "refine",
 ) -> InvasionResult:
     """Finds Rt, Rxo and the radius of invasion at each depth, taking each for a thick bed.
 
@@ -84,7 +93,7 @@ def invert_invasion(
         curves: The curves to use. By default, all whose tool is known.
         tops: Boundaries in metres, for one answer per bed from the middle half of each.
         parameters: 3, or 2 to fix Rxo at the micro-resistivity.
-        method: "grid" takes the best node of a grid; "refine" goes on from there by Gauss-Newton.
+        search: "grid" takes the best node of a grid; "refine" goes on from there by Gauss-Newton.
         grid_step: The relative distance of the nodes: by default 0.07 for "grid", as in the paper,
             and 0.5 for "refine".
         bounds: Lower and upper limits for some of "rt", "rxo" and "ri".
@@ -94,12 +103,14 @@ def invert_invasion(
         ceiling: The same at the top of the scale.
         archie: Adds water saturation to the result.
         progress: Called with the name of each stage and the fraction of the work that is done.
+        method: Another name for `search`.
     """
     notes, report = list(require_log(log).notes), reporter(progress)
-    require_choice("method", method, ("refine", "grid"))
+    spelling, search = with_alias("search", search, "method", method, "refine")
+    require_choice(spelling, search, ("refine", "grid"))
     if np.ndim(parameters) or parameters not in (2, 3):
         raise InputError(f"parameters is {parameters!r}; it must be 2 or 3")
-    usual_step = PAPER_STEP if method == "grid" else COARSE_STEP
+    usual_step = PAPER_STEP if search == "grid" else COARSE_STEP
     step = usual_step if grid_step is None else relative_error("grid_step", grid_step)
     law = _saturation.on_log(archie, log, notes)
     found = recognise(log, tools, curves, notes)
@@ -147,10 +158,11 @@ def invert_invasion(
     survey = survey._replace(readings=replace(survey.readings, tools=used))
     fitter = Fitter(readings, space, _errors(readings, space, stated, notes))
     report("fitting", 0.3)
-    fit = fitter.refined(step) if method == "refine" else fitter.at_nodes(step)
+    fit = fitter.refined(step) if search == "refine" else fitter.at_nodes(step)
     settings: dict[str, Any] = {
         "parameters": parameters,
-        "method": method,
+        "search": search,
+        "method": search,
         "grid_step": step,
         "bounds": space.given,
         "corrected": [name for name, flag in zip(usable, filled, strict=True) if flag],
@@ -169,7 +181,7 @@ def _survey(
 ) -> Survey:
     edges = None
     if tops is not None:
-        given = increasing("tops", vector("tops", tops))
+        given = checked_tops(tops)
         inside = given[(given > log.depth[0]) & (given < log.depth[-1])]
         edges = np.r_[log.depth[0], inside, log.depth[-1]]
         centres = (edges[1:] + edges[:-1]) / 2

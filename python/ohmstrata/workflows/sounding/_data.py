@@ -8,6 +8,7 @@ import numpy as np
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.instruments._surface import Array
 from ohmstrata.measurements._sounding import Sounding
+from ohmstrata.workflows._result import median_size
 from ohmstrata.workflows.sounding._gains import relative_std, usual_std
 
 OUTLIER = 3.5  # standard deviations
@@ -86,4 +87,4 @@ class Data:
         return float(np.sqrt(np.nanmean(self.residual(predicted)[self.demoted == 1] ** 2)))
 
     def median_misfit(self, predicted: Floats) -> float:
-        return float(np.nanmedian(np.abs(self.residual(predicted))))
+        return median_size(self.residual(predicted))

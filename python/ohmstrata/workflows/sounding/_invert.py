@@ -15,7 +15,7 @@ from ohmstrata.forward._sounding import SoundingOperator
 from ohmstrata.inverse import Huber, Norm
 from ohmstrata.inverse._norms import as_norm
 from ohmstrata.measurements._sounding import Sounding, reading_errors
-from ohmstrata.workflows._options import Progress, checked_constraint, reporter
+from ohmstrata.workflows._options import Progress, checked_constraint, reporter, with_alias
 from ohmstrata.workflows.sounding._data import Data
 from ohmstrata.workflows.sounding._gains import REFERENCES, find_segments
 from ohmstrata.workflows.sounding._impossible import impossible_notes
@@ -76,7 +76,9 @@ def invert_sounding(
         progress: Called with the name of each stage and the fraction of the work that is done.
         shifts: Another name for `gains`.
     """
-    gains = _reference(gains, shifts)
+    spelling, gains = with_alias("gains", gains, "shifts", shifts, "auto")
+    if gains:
+        require_choice(spelling, gains, REFERENCES)
     data = _data(sounding, error, gains)
     count = _layer_count(layers, start)
     constraint = checked_constraint(constraint, tradeoff, "discrepancy")
@@ -111,15 +113,6 @@ def invert_sounding(
     }
     report("done", 1.0)
     return _result(found, settings)
-
-
-def _reference(gains: str | None, shifts: str | None) -> str | None:
-    for name, value in (("gains", gains), ("shifts", shifts)):
-        if value:
-            require_choice(name, value, REFERENCES)
-    if "auto" not in (gains, shifts) and gains != shifts:
-        raise InputError(f"gains is {gains!r} and shifts {shifts!r}; they are one option")
-    return shifts if gains == "auto" else gains
 
 
 def _data(sounding: Sounding, error: ArrayLike | None, gains: str | None) -> Data:

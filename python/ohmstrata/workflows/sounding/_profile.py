@@ -18,7 +18,7 @@ from ohmstrata.io._columns import Column
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._sounding import Sounding
 from ohmstrata.workflows._options import Progress, reporter, require_options
-from ohmstrata.workflows._result import Result
+from ohmstrata.workflows._result import Result, median_size
 from ohmstrata.workflows.sounding._invert import invert_sounding
 from ohmstrata.workflows.sounding._layering import Layering
 from ohmstrata.workflows.sounding._result import SoundingResult
@@ -59,7 +59,7 @@ class ProfileResult(Result):
         """Under "rhoa", the median of |ln(measured / predicted)| over the whole line."""
         pairs = zip(self.separate, self.predicted, strict=True)
         residual = np.concatenate([each._layering.data.residual(own) for each, own in pairs])
-        return {"rhoa": float(np.nanmedian(np.abs(residual)))}
+        return {"rhoa": median_size(residual)}
 
     def plot(self) -> "Figure":
         """The section."""
