@@ -28,6 +28,7 @@ elseif(OHMSTRATA_SHARED)
 endif()
 
 add_library(ohmstrata ${library_type}
+  cpp/src/media/arrays.cpp
   cpp/src/media/beds.cpp
   cpp/src/media/halfspace.cpp
   cpp/src/media/profile.cpp
@@ -46,6 +47,7 @@ add_library(ohmstrata ${library_type}
   cpp/src/numerics/parallel.cpp
   cpp/src/numerics/quadrature.cpp
   cpp/src/numerics/sparse.cpp
+  cpp/src/sondes/array_response.cpp
   cpp/src/sondes/filters.cpp
   cpp/src/sondes/focusing.cpp
   cpp/src/sondes/sonde.cpp)

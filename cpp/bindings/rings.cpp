@@ -12,17 +12,23 @@ namespace {
 using Elements = std::vector<std::tuple<double, double, double, std::size_t>>;
 using Conditions = std::vector<std::tuple<std::vector<double>, std::vector<double>, double>>;
 
+using Focus =
+    std::pair<double, std::vector<std::tuple<double, double, double, std::vector<double>>>>;
+
 Sonde make_sonde(unsigned kind, const Elements& elements, const Conditions& conditions,
                  const std::vector<double>& output, double radius, double frequency,
                  const std::vector<std::pair<double, double>>& stations, bool boosted,
-                 int fineness) {
-  require(kind < 4, "the kind of sonde is not known");
+                 const Focus& focus, int fineness) {
+  require(kind < 5, "the kind of sonde is not known");
   SondeDesign design{static_cast<SondeKind>(kind), {}, {}, output, radius, frequency, {}, boosted};
   for (const auto& [top, base, weight, electrode] : elements)
     design.elements.push_back({top, base, weight, electrode});
   for (const auto& [current, potential, value] : conditions)
     design.conditions.push_back({current, potential, value});
   for (const auto& [offset, weight] : stations) design.stations.push_back({offset, weight});
+  design.focus.window = focus.first;
+  for (const auto& [spacing, bucking, step, weights] : focus.second)
+    design.focus.arrays.push_back({spacing, bucking, step, weights});
   return Sonde(design, fineness);
 }
 

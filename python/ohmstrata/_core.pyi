@@ -66,6 +66,7 @@ class Sonde:
         frequency: float,
         stations: Sequence[tuple[float, float]],
         boosted: bool,
+        focus: tuple[float, Sequence[tuple[float, float, float, Sequence[float]]]],
         fineness: int,
         /,
     ) -> None: ...

@@ -27,7 +27,7 @@ def test_spellings_of_a_name(written, plain):
     assert look_up(written) is look_up(plain) is not None
 
 
-@pytest.mark.parametrize("name", ["LL", "KS", "GRD", "RDEP", "AT90"])
+@pytest.mark.parametrize("name", ["LL", "KS", "GRD", "RDEP", "RT"])
 def test_a_name_in_doubt_is_no_catalogue_name(name):
     with pytest.raises(oh.InputError, match="electrode notation"):
         oh.tool(name)

@@ -59,6 +59,14 @@ def candidates(log, tools=None):
         ("LLD.OHMM:Deep lateral resistivity", "LLD", False),
         ("LLD.OHMM:Three-electrode laterolog", "LL3", False),
         ("RDEP.OHMM:Deep induction", "ILD", False),
+        ("AHT90.OHMM:Deep induction", "AT90", False),
+        ("RT10.OHMM:10in Resistivity 2ft Res", "AT10", False),
+        ("M4R6.OHMM", "AF60", False),
+        ("R85O.OHMM", "AO90", False),
+        ("AFCO30.MMHO/M", "AF30", False),
+        ("RLA5.OHMM:Deep laterolog", "RLA5", False),
+        ("SFLU.OHMM:Induction Laterolog, Shallow", "SFL", False),
+        ("RSHA.OHMM:Spherically focused", "SFL", False),
         ("X1.OHMM:Induction Laterolog, Deep", "ILD", False),
         ("ILD.OHMM:Deep laterolog", "LLD ILD", True),
         ("ILD.OHMM:Medium induction", "ILM ILD", True),
@@ -78,7 +86,8 @@ def test_name_and_description(heading, tools, conflict):
         "GRD.:Gamma ray",
         "LAT.DEG",
         "RWA.OHMM:From the deep induction",
-        "AT90.OHMM:Deep induction",
+        "AORT.OHMM:Deep induction",
+        "RLA0.OHMM:Array laterolog",
         "MNOR.OHMM:Micro normal",
         "X1.:Dual induction SP",
     ],
@@ -97,7 +106,7 @@ def test_a_name_with_other_meanings_must_be_borne_out():
 def test_the_suite_tells_which_tool():
     russian = candidates(make_log("KS3.", "OKS3.", "LLD.:Lateral Log Resistivity"))[0]
     assert russian == {"KS3": "GZ3", "OKS3": "OGZ", "LLD": "BK3"}
-    assert candidates(make_log("GZ3.", "LLD.", "LLS."))[0]["LLD"] == "LLD"
+    assert candidates(make_log("GZ3.", "LLD.", "LLS."))[0]["LLD"] == "LLD LLDCHART"
     assert candidates(make_log("RILD.", "RLL3."))[0]["RLL3"] == "LL3 SGRD"
 
 
@@ -147,6 +156,25 @@ def test_real_disagreement_is_not_corrected():
     assert notes == []
 
 
+def test_one_resolution_of_an_array_is_used():
+    log = make_log(*(f"A{letter}{inches}.OHMM" for letter in "OTF" for inches in (10, 90)))
+    names, notes = candidates(log)
+    assert [*names] == ["AT10", "AT90"]
+    assert "AO10, AO90: the same measurement as AT10, AT90" in notes
+    assert [*recognise(log, None, ["AO10", "AF90"], [])] == ["AO10", "AF90"]
+    fuller = make_log("AT90.OHMM", "AO10.OHMM", "AO90.OHMM", "RXO8.OHMM", "RXOZ.OHMM")
+    assert [*candidates(fuller)[0]] == ["AO10", "AO90", "RXOZ"]
+
+
+def test_a_vendors_inversion_of_an_array_is_left_out():
+    names, notes = candidates(make_log("RT10.OHMM", "RT90.OHMM", "RT.OHMM", "RXO.OHMM"))
+    assert [*names] == ["RT10", "RT90"]
+    assert "--tool RXO=MICRO" in notes
+    assert "RT: it is someone's estimate" in notes
+    assert "RXO" in candidates(make_log("RT90.OHMM", "RXO.OHMM:Micro laterolog"))[0]
+    assert "RXO" in candidates(make_log("ILD.OHMM", "RXO.OHMM"))[0]
+
+
 def test_copies_are_left_out():
     same = {"CILD": np.round(1000 / ROCK, 2), "RILD": ROCK, "RILM": ROCK, "RT": ROCK}
     names, notes = candidates(make_log("CILD.", "RILD.", "RILM.", "RT.OHMM", "SN.", **same))
@@ -161,13 +189,13 @@ def test_the_longer_of_two_copies_is_kept():
 
 @pytest.mark.parametrize("more", [(), ("RXOZ.OHMM",)])
 def test_the_refusal_names_resistivities_and_their_needs(more):
-    log = make_log("GR.GAPI", "NPHI.", "RDEP.OHMM", "AT10.OHMM", "AT90.OHMM", "SFLU.", *more)
+    log = make_log("GR.GAPI", "NPHI.", "RDEP.OHMM", "RS.OHMM", "AORT.OHMM", "AORX.", *more)
     with pytest.raises(oh.InputError) as refusal:
         recognise(log, None, None, [])
     message = str(refusal.value)
-    for words in ("--tool RDEP=ILD or LLD", "AT10, AT90: an array induction", "SFLU=LL8"):
+    for words in ("--tool RDEP=ILD, LLD, AT90 or RLA5", "AORT, AORX: a vendor's own", "RS=SFL"):
         assert words in message
-    assert "GR" not in message
+    assert " GR" not in message
     assert "NPHI" not in message
 
 

@@ -18,6 +18,7 @@ enum class SondeKind {
   bands,   // equipotential bands on an endless insulating mandrel
   coils,   // magnetic dipoles on the axis
   pad,     // reads the rock at the wall of the hole, and has no elements
+  array,   // coils focused in software, and corrected for the hole and for skin effect
 };
 
 // A part of an electrode. A point or coil has top equal to base, and `weight` is its share of the
@@ -39,6 +40,19 @@ struct Station {
   double offset, weight;
 };
 
+// A transmitter, with a bucking coil and a main receiver at these distances below it. It has a
+// weight at each of its stations, which are `step` apart and centred on the measure point.
+struct RawArray {
+  double spacing, bucking, step;
+  std::vector<double> weights;
+};
+
+// A weighted sum of raw arrays. Rock further than `window` above or below is not felt.
+struct ArrayFocus {
+  double window = 0;
+  std::vector<RawArray> arrays{};
+};
+
 struct SondeDesign {
   SondeKind kind = SondeKind::points;
   std::vector<Element> elements;
@@ -48,6 +62,7 @@ struct SondeDesign {
   double frequency = 0;               // of coils, in hertz
   std::vector<Station> stations{{0, 1}};
   bool boosted = false;  // coils only: whether the skin effect of a uniform medium is undone
+  ArrayFocus focus{};    // of an array, whose elements only say how long it is
 };
 
 // A design, checked and calibrated to read true in a uniform medium; raw coils do so only at low

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <vector>
 
+#include "media/arrays.hpp"
 #include "numerics/aligned.hpp"
 #include "numerics/bessel.hpp"
 #include "numerics/kernels.hpp"
@@ -195,7 +196,7 @@ class Evaluator {
 struct RingsMedium::Prepared {
   std::vector<Sonde> sondes;
   std::vector<Family> families;
-  std::vector<std::size_t> pads;
+  std::vector<std::size_t> pads, arrays;
   std::vector<double> wavenumber;
   std::size_t patterns = 0;
   double mandrel = 0, nanoseconds = 0;
@@ -210,8 +211,8 @@ RingsMedium::RingsMedium(std::span<const Sonde> sondes) {
   }
   for (std::size_t s = 0; s < sondes.size(); ++s) {
     const Sonde::Model& model = sondes[s].model();
-    if (model.design.kind == SondeKind::pad) {
-      prepared->pads.push_back(s);
+    if (model.design.kind == SondeKind::pad || model.array) {
+      (model.array ? prepared->arrays : prepared->pads).push_back(s);
       continue;
     }
     auto& families = prepared->families;
@@ -278,6 +279,12 @@ void RingsMedium::evaluate(std::size_t rings, std::span<const double> resistivit
       double* const rows = entries ? &derivatives[k * entries] : nullptr;
       evaluator.run(&resistivity[k * rings], &radius[k * (rings - 1)],
                     anisotropy.empty() ? nullptr : &anisotropy[k], out, rows);
+      for (const std::size_t s : prepared_->arrays) {
+        out[s] =
+            read_array(prepared_->sondes[s].model(), resistivity.subspan(k * rings, rings),
+                       radius.subspan(k * (rings - 1), rings - 1),
+                       rows ? std::span(rows + s * parameters, parameters) : std::span<double>());
+      }
       for (const std::size_t s : prepared_->pads) {
         out[s] = resistivity[k * rings + 1];
         for (std::size_t p = 0; rows && p < parameters; ++p) rows[s * parameters + p] = p == 1;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <list>
 
+#include "media/arrays.hpp"
 #include "media/layout.hpp"
 #include "media/well_parts.hpp"
 #include "numerics/parallel.hpp"
@@ -64,6 +65,10 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
     if (log.depth.empty()) continue;
     if (design.kind == SondeKind::pad) {
       read_pad(well, whole, wrt);
+      continue;
+    }
+    if (design.kind == SondeKind::array) {
+      read_array(well, induction.emplace_back(whole), wrt);
       continue;
     }
     if (design.kind == SondeKind::coils) induction.push_back(whole);

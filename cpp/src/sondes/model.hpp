@@ -2,10 +2,12 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "ohmstrata/sonde.hpp"
+#include "sondes/array_response.hpp"
 #include "sondes/segment.hpp"
 
 namespace ohmstrata {
@@ -30,6 +32,7 @@ struct Sonde::Model {
   // The boost: conductivity over raw conductivity, against the root of the latter.
   std::vector<Sloped> boost_table;
   double boost_step = 0;
+  std::optional<ArrayResponse> array;
 
   bool is_focused() const;
   double top() const;  // of the elements at all stations

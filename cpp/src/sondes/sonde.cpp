@@ -201,13 +201,21 @@ Sloped boosted(const Sonde::Model& model, double raw) {
 }  // namespace
 
 Sonde::Sonde(const SondeDesign& design, int fineness) {
+  require(fineness >= 0 && fineness <= 8, "the fineness must lie between 0 and 8");
   auto model = std::make_shared<Model>();
   model->design = design;
   if (design.kind == SondeKind::pad) {
     require(design.elements.empty() && design.radius == 0 && design.frequency == 0,
             "a pad has no elements, mandrel or frequency");
+  } else if (design.kind == SondeKind::array) {
+    for (const Element& each : design.elements) {
+      require(std::abs(each.top) < 100, "an array's coils must lie within 100 m");
+      model->segments.push_back({each.top, each.top, each.weight, 0, false, false});
+    }
+    std::ranges::sort(model->segments, {}, &Segment::top);
+    model->design.stations = {{0, 1}}, model->design.boosted = true;
+    model->array.emplace(design.focus, fineness);
   } else {
-    require(fineness >= 0 && fineness <= 8, "the fineness must lie between 0 and 8");
     validate(design);
     cut_into_segments(*model, fineness);
     model->omega_mu = 2 * pi * design.frequency * 4e-7 * pi;
@@ -260,7 +268,7 @@ Sloped Sonde::Model::uniform_conductivity(double conductivity) const {
 }
 
 Sloped Sonde::Model::reading(double calibrated) const {
-  if (design.kind != SondeKind::coils) return {calibrated, 1};
+  if (design.kind != SondeKind::coils && !array) return {calibrated, 1};
   const Sloped conductivity = boosted(*this, calibrated);
   // Beside a conductive bed the signal can vanish or turn negative. A processed log stays finite.
   if (design.boosted && conductivity.value < kLeastConductivity) {

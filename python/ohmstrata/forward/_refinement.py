@@ -11,7 +11,7 @@ from ohmstrata._errors import InputError
 from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._accuracy import FINENESS
 from ohmstrata.forward._protocol import Medium
-from ohmstrata.instruments._tool import Tool, mandrel_radius
+from ohmstrata.instruments._tool import Tool, is_array_induction, mandrel_radius
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -29,7 +29,8 @@ class RefiningMedium:
         self, tools: Sequence[Tool], tolerance: float, at_level: Callable[[int], Medium]
     ) -> None:
         self._tools, self._tolerance, self._at_level = tools, tolerance, cache(at_level)
-        self._bands = any(map(mandrel_radius, tools))
+        # Bands are cut, and an array's response is tabulated, more finely at each level.
+        self._bands = any(mandrel_radius(each) or is_array_induction(each) for each in tools)
         self._levels = FINENESS.index(FINENESS[-1]) + 1 if self._bands else len(FINENESS)
 
     def holds(self, formation: Formation, wrt: Sequence[str]) -> bool:

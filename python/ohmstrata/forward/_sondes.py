@@ -10,7 +10,7 @@ from ohmstrata.instruments._catalogue import tool as make_tool
 from ohmstrata.instruments._tool import Tool
 
 Tools: TypeAlias = Tool | str | Iterable[Tool | str]
-_KINDS = "points", "bands", "coils", "pad"
+_KINDS = "points", "bands", "coils", "pad", "array"
 
 
 def listed_tools(tools: Tools) -> tuple[tuple[Tool, ...], bool]:

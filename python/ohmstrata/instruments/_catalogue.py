@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import cache, partial
 
 from ohmstrata._errors import InputError
+from ohmstrata.instruments._array_induction import CURVES, array_induction
+from ohmstrata.instruments._array_laterolog import MODES, array_laterolog, spherically_focused
 from ohmstrata.instruments._coils import induction
 from ohmstrata.instruments._electrodes import NOTATION, latin, parse_notation
 from ohmstrata.instruments._focused import focused, laterolog3, laterolog7, laterolog9
@@ -19,11 +21,13 @@ _DUAL_BANDS = {
     "A1": (0.58, 0.88),
     "A2": (1.68, 4.68),
 }
+# Longer guards, nearer the centre: in an 8 in hole these read as the published chart does.
+_CHART_BANDS = _DUAL_BANDS | {"A0": (-0.15, 0.15), "A1": (0.45, 1.4), "A2": (1.68, 4.27)}
 
 
-def _dual_laterolog(outer: str) -> Tool:
+def _dual_laterolog(outer: str, bands: dict[str, tuple[float, float]] = _DUAL_BANDS) -> Tool:
     conditions = ["I(A0) = 1", "I(M1) = 0", "I(M2) = 0", "V(M1) = V(M2)", outer]
-    return focused(_DUAL_BANDS, conditions, "V(M1)", mirrored=True, mandrel=0.089)
+    return focused(bands, conditions, "V(M1)", mirrored=True, mandrel=0.089)
 
 
 def _deep_induction(*, processed: bool) -> Tool:
@@ -60,10 +64,20 @@ _SONDES: dict[str, str | Callable[[], Tool]] = {
     "LL8": partial(laterolog9, (6 * _INCH, 8 * _INCH), 21.5 * _INCH, 60 * _INCH),
     "LLD": partial(_dual_laterolog, "V(A1) = V(A2)"),
     "LLS": partial(_dual_laterolog, "I(A0) + I(A1) + I(A2) = 0"),
+    "LLDCHART": partial(_dual_laterolog, "V(A1) = V(A2)", _CHART_BANDS),
+    "SFL": spherically_focused,
+    **{name: partial(array_laterolog, mode) for name, mode in MODES.items()},
     "6FF40": partial(_deep_induction, processed=False),
     "ILD": partial(_deep_induction, processed=True),
     "ILM": _medium_induction,
+    **{name: partial(array_induction, name) for name in CURVES},
     "MICRO": lambda: MICRO,
+}
+# By how much a vendor's tool may read otherwise than the generic one, as a relative deviation.
+_MODEL_ERRORS = {
+    **dict.fromkeys(("6FF40", "ILD", *CURVES), 0.03),
+    **dict.fromkeys(("LL7", "LLD", "LLS", "LLDCHART", "ILM", *MODES), 0.04),
+    **dict.fromkeys(("LL3", "SGRD", "BK3", "LL8", "SFL"), 0.06),
 }
 # The mnemonics that can mean only one tool of the catalogue.
 _NAMES = {
@@ -77,7 +91,8 @@ _NAMES = {
 @cache
 def _listed(name: str) -> Tool:
     source = _SONDES[name]
-    return replace(parse_notation(source) if isinstance(source, str) else source(), name=name)
+    made = parse_notation(source) if isinstance(source, str) else source()
+    return replace(made, name=name, _model_error=_MODEL_ERRORS.get(name, 0.0))
 
 
 def find_tool(text: str) -> Tool | None:

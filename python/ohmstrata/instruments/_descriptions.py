@@ -4,6 +4,8 @@ import re
 from typing import NamedTuple
 
 from ohmstrata._errors import InputError
+from ohmstrata.instruments._array_induction import CURVES
+from ohmstrata.instruments._array_laterolog import MODES
 from ohmstrata.instruments._catalogue import find_tool, tool
 from ohmstrata.instruments._electrodes import NOTATION, latin
 from ohmstrata.instruments._tool import Tool
@@ -18,25 +20,29 @@ class Mention(NamedTuple):
 
     def allows(self, other: Tool) -> bool:
         same = any(other._design == each._design for each in self.tools)
+        # An array's curves are called deep or shallow as the older tools' are.
+        if other.name in (*CURVES, *MODES):
+            same |= any(each.kind == other.kind for each in self.tools)
         return same or bool({other.name, other.kind} & set(self.admits.split()))
 
 
 _LATEROLOG = r"LATERO[\s-]*LOG"
 _INDUCTION = r"INDUCTION|ИНДУКЦ|\b(?:D?IL|IND)\b"
 # Logs are titled after the induction tool, and the shallow curve run with it shares the title.
-_BESIDE_INDUCTION = "induction SN LL3 LL8 SGRD"
+_BESIDE_INDUCTION = "induction SN LL3 LL8 SGRD SFL"
 # Pattern, tools, and what else it admits. In each family the first that matches counts.
 _FAMILIES = (
     (
         (r"\b[БB][КK][\s-]*3\b|ТР[ЕЁ]Х\s*ЭЛЕКТРОДН", "BK3", ""),
+        (r"SPHERICAL|\bSFL[UA]?\b", "SFL", ""),
         (r"SHORT[\s-]*GUARD", "SGRD", "LL3"),
         (rf"\b(3|THREE)[\s-]*ELECTRODE|({_LATEROLOG}|\bLL)[\s-]*3\b", "LL3", "BK3 SGRD"),
         (rf"\b(7|SEVEN)[\s-]*ELECTRODE|({_LATEROLOG}|\bLL)[\s-]*7\b|СЕМИЭЛЕКТРОДН", "LL7", ""),
         (rf"({_LATEROLOG}|\bLL)[\s-]*8\b", "LL8", ""),
         (r"\bGUARD\b", "LL3 SGRD", "BK3"),
         (rf"^(?=.*({_INDUCTION}))(?=.*{_LATEROLOG}).*\bSHAL", "LL8 SGRD", "laterolog"),
-        (rf"^(?!.*({_INDUCTION}))(?=.*{_LATEROLOG}).*\bDEEP", "LLD", "LL3 LL7 BK3"),
-        (rf"^(?=.*{_LATEROLOG}).*\bSHAL", "LLS", "LL3 LL8 SGRD"),
+        (rf"^(?!.*({_INDUCTION}))(?=.*{_LATEROLOG}).*\bDEEP", "LLD", "LL3 LL7 BK3 LLDCHART"),
+        (rf"^(?=.*{_LATEROLOG}).*\bSHAL", "LLS", "LL3 LL8 SGRD SFL"),
         (rf"^(?!.*({_INDUCTION})).*{_LATEROLOG}", "LL3 LL7", "laterolog"),
         (r"БОКОВО\w+ КАРОТАЖ(?!Н)", "BK3", "laterolog"),
     ),
@@ -65,7 +71,7 @@ _PAD = (
 )
 # Words that borrow a tool's name for a curve which that tool's model would not give.
 _OTHER_CURVE = (
-    r"ARRAY|MICRO|МИКРО|SPHERICAL|\bPHASE\b|ATTENUAT|ВИКИЗ|QUADRATURE|X[\s-]SIGNAL|\bRATIO\b|"
+    r"ARRAY|MICRO|МИКРО|\bPHASE\b|ATTENUAT|ВИКИЗ|QUADRATURE|X[\s-]SIGNAL|\bRATIO\b|"
     r"\bRWA\b|APPARENT.*WATER|MUD RESIST|\bERROR\b|GAMMA|CALIPER|SPONTANEOUS|TENSION|POROSITY"
 )
 _CONDUCTIVITY = r"CONDUCT|\bCOND\b|ПРОВОДИМ"

@@ -5,6 +5,7 @@ To teach the product a tool, put it in the catalogue and give its row here `tool
 """
 
 import re
+from collections.abc import Iterator
 from itertools import product
 from typing import Literal, NamedTuple
 
@@ -38,8 +39,19 @@ def _each(*parts: str) -> str:
     return " ".join(map("".join, product(*(part.split() for part in parts)))).replace("-", "")
 
 
-_NOT_YET = "which is not modelled; it needs its geometry in --tool-file"
 _ARRAYS = "AO AT AF AE AS AHO AHT AHF ASO AST ASF AIT"
+
+
+def _array_induction() -> Iterator[Mnemonic]:
+    """Each vendor has a letter or a figure for the resolution, and another for the radius."""
+    for (letter, feet), inches in product(("O1", "T2", "F4"), (10, 20, 30, 60, 90)):
+        names = _each("A AH AS R", letter, str(inches)) + f" M{feet}R{inches // 10}"
+        names += f" AIT{inches} AS{inches}" * (letter == "T")
+        names += f" R{min(inches, 85)}{letter}" * (inches > 10)
+        yield Mnemonic(names, f"A{letter}{inches}")
+        names = _each("A AH", letter, f"CO{inches}") + f" C{letter}{inches} M{feet}C{inches // 10}"
+        yield Mnemonic(names, f"A{letter}{inches}", conductivity=True)
+
 
 TABLE = (
     # Normals and laterals
@@ -88,7 +100,14 @@ TABLE = (
     Mnemonic("CLLD", "LLD", conductivity=True),
     Mnemonic("LLS RLLS HLLS DLLS DSLL LLSC", "LLS"),
     Mnemonic("CLLS", "LLS", conductivity=True),
+    Mnemonic("LLDCHART", "LLDCHART"),
+    Mnemonic("SFL SFLU SFLA SFLR SFL4 SFBC RSFL RSFE HSFL HSFLU ASFL DFL HDFL", "SFL"),
+    Mnemonic("CSFL", "SFL", conductivity=True),
+    Mnemonic("RLA1 HRL1 HRLA1", "RLA1"),
+    # A tool of four modes is taken as the four deepest.
+    *(Mnemonic(f"RLA{k} HRL{k} HRLA{k} MLR{k - 1} MLR{k - 1}C", f"RLA{k}") for k in range(2, 6)),
     # Induction
+    *_array_induction(),
     Mnemonic("6FF40 R6FF40", "6FF40"),
     Mnemonic("ILD RILD RID DIND ILDC AILD HILD VILD IDPH IDER IDVR RIPD HDRS", "ILD"),
     Mnemonic(_each("ILD DVR", "1 2 4") + " DILD", "ILD"),
@@ -117,24 +136,13 @@ TABLE = (
     ),
     # Tools that are not modelled
     Mnemonic(
-        "SFL SFLU SFLA SFLR SFL4 SFBC RSFL RSFE HSFL HSFLU ASFL DFL HDFL",
-        lacks="a spherically focused log, which is not modelled; --tool {name}=LL8 is the nearest",
+        " ".join((_each("M1R M2R M4R", "X"), _each("R40", "O T F"), _each("RO RT RF", "120"))),
+        lacks="an array induction curve of a radius that the generic tool lacks",
     ),
     Mnemonic(
-        " ".join(
-            (
-                _each(_ARRAYS, "10 20 30 60 90"),
-                _each("RT RO RF CT", "10 20 30 60 90"),
-                _each("M0R M1R M2R M4R", "1 2 3 6 9 X"),
-                _each("R", "20 30 40 60 85", "O T F"),
-            )
-        ),
-        lacks="an array induction curve, which is not modelled; --tool {name}=ILD or ILM is the "
-        "nearest",
-    ),
-    Mnemonic(
-        _each("RLA HRL", "0 1 2 3 4 5") + " " + _each("MLR", "1 2 3 4", "- C"),
-        lacks=f"an array laterolog curve, {_NOT_YET}",
+        _each("M0R", "1 2 3 6 9 X") + " " + _each("AE", "10 20 30 60 90"),
+        lacks="an array induction curve that is not matched in resolution; --tool {name}=AF10 to "
+        "AF90 are the nearest",
     ),
     Mnemonic(
         " ".join(
@@ -156,17 +164,18 @@ TABLE = (
     # Names that hide the tool
     Mnemonic(
         "RD RDEP RDEEP RESD RESDEEP DEEPRES DRES DEEP",
-        lacks="a deep curve of unnamed tool; it needs --tool {name}=ILD or LLD",
+        lacks="a deep curve of unnamed tool; it needs --tool {name}=ILD, LLD, AT90 or RLA5",
         role="composite",
     ),
     Mnemonic(
-        "RMED RESM RESMED MEDRES",
-        lacks="a medium curve of unnamed tool; it needs --tool {name}=ILM or LLS",
+        "RM RMED RESM RESMED MEDRES",
+        lacks="a medium curve of unnamed tool; it needs --tool {name}=ILM, LLS, AT30 or RLA3",
         role="composite",
     ),
     Mnemonic(
-        "RSHA RSHAL RSHL RESS RESSHAL SHALRES SRES",
-        lacks="a shallow curve of unnamed tool; it needs --tool {name}=LL8, SGRD, LLS or SN",
+        "RS RSHA RSHAL RSHL RESS RESSHAL SHALRES SRES",
+        lacks="a shallow curve of unnamed tool; it needs --tool {name}=SFL, LL8, SGRD, LLS, SN, "
+        "AT10 or RLA1",
         role="composite",
     ),
     Mnemonic(
@@ -184,16 +193,16 @@ TABLE = (
     Mnemonic(
         "RT RTRUE",
         lacks="someone's estimate of Rt, or a copy of a deep curve; if it is a measurement, it "
-        "needs --tool {name}=ILD or LLD",
+        "needs --tool {name}=ILD, LLD, AT90 or RLA5",
         role="composite",
     ),
     Mnemonic(
-        _each(_ARRAYS, "RT RX") + " RTHRLT RXOHRLT",
+        _each(_ARRAYS, "RT RX") + " RTHRLT RXOHRLT RTAO RTAT RTAF",
         lacks="a vendor's own inversion, not a measurement",
         role="derived",
     ),
     Mnemonic(
-        "RW RWA RWAHILT RMF RMFA RMC R0 RO RXORT RXRT RMHRLT AMF AHMF SPCOND",
+        "RLA0 HRL0 RW RWA RWAHILT RMF RMFA RMC R0 RO RXORT RXRT RMHRLT AMF AHMF SPCOND",
         lacks="no measurement of the rock",
         role="derived",
         loose=True,

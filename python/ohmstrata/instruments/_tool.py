@@ -21,10 +21,26 @@ class Condition(NamedTuple):
     value: float
 
 
+class RawArray(NamedTuple):
+    """A transmitter's distances to its two receivers, and the weights of its stations."""
+
+    spacing: float
+    bucking: float
+    step: float
+    weights: tuple[float, ...]
+
+
+class ArrayFocus(NamedTuple):
+    """A weighted sum of raw arrays. Rock further than `window` above or below is not felt."""
+
+    window: float = 0.0
+    arrays: tuple[RawArray, ...] = ()
+
+
 class Design(NamedTuple):
     """A sonde as the core takes it; see sonde.hpp."""
 
-    kind: Literal["points", "bands", "coils", "pad"]
+    kind: Literal["points", "bands", "coils", "pad", "array"]
     elements: tuple[Element, ...] = ()
     conditions: tuple[Condition, ...] = ()
     output: tuple[float, ...] = ()
@@ -32,6 +48,7 @@ class Design(NamedTuple):
     frequency: float = 0.0
     stations: tuple[tuple[float, float], ...] = ((0.0, 1.0),)
     boosted: bool = False
+    focus: ArrayFocus = ArrayFocus()
 
 
 # One group of elements carries a unit current, and the other senses.
@@ -48,7 +65,7 @@ class Tool:
             metres. For other tools, their geometry in words.
         kind: "normal", "lateral", "laterolog", "induction" or "micro".
         spacing: In metres: AM of a normal, AO of a lateral, the thickness of a laterolog's beam, or
-            the distance between an induction sonde's main coils.
+            the distance between an induction sonde's main coils, or an array curve's resolution.
         electrodes: From the top down, the name of each electrode or coil and the depth of its
             middle below the measure point, in metres.
     """
@@ -59,6 +76,7 @@ class Tool:
     spacing: float
     electrodes: tuple[tuple[str, float], ...]
     _design: Design = field(repr=False)
+    _model_error: float = field(default=0.0, repr=False, compare=False)
 
     def __repr__(self) -> str:
         return f"tool({self.name!r})"
@@ -80,6 +98,15 @@ def extent(tool: Tool) -> tuple[float, float]:
 
 def is_unfocused(tool: Tool) -> bool:
     return tool.kind in ("normal", "lateral")
+
+
+def is_array_induction(tool: Tool) -> bool:
+    return tool._design.kind == "array"
+
+
+def model_error(tool: Tool) -> float:
+    """The relative deviation of a real tool's reading from a generic one's; else zero."""
+    return tool._model_error
 
 
 def mandrel_radius(tool: Tool) -> float:

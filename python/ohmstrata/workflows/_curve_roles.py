@@ -7,13 +7,14 @@ import numpy as np
 
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
-from ohmstrata._units import METRES, parse_length, unit_key
+from ohmstrata._units import METRES, is_resistivity, parse_length, unit_key
 from ohmstrata.measurements._note import Note, listed
 from ohmstrata.measurements._well_log import WellLog, parts_by_header
 
 CALIPERS = "CALI CAL CAL1 CALS HCAL DCAL CALX CALD CAL2 C1 CALIPER DS DS1 KAV ДС".split()
 BIT_SIZES = "BS BIT BITS BITSIZE BSZ BS1 BIT1 DN".split()
 MUD_CURVES = "RM RS RMHRLT RMUD MRES MUDRES FRES RFL RESFL FLRES RESFLUID РЕЗ".split()
+_OF_MUD = "MUD|FLUID|РАСТВОР|РЕЗИСТИВ"
 _HOLE = 0.05, 1.0  # the range of diameters, in metres
 
 
@@ -49,6 +50,23 @@ def find_curve(
             )
         )
     return found[0] if found else None
+
+
+def why_rock(log: WellLog, name: str) -> str | None:
+    """RM and RS are also the medium and the shallow resistivity of a composite log."""
+    about, values = log.descriptions[name].upper(), log.curves[name]
+    if usual_name(name) not in ("RM", "RS") or re.search(_OF_MUD, about):
+        return None
+    if re.search("MEDIUM|SHALLOW", about):
+        return "it is described as a reading of the rock"
+    for other, its_values in log.curves.items():
+        if usual_name(other) in ("RD", "RDEP"):
+            return f"beside {other} it is a reading of the rock"
+        is_rock = usual_name(other) not in MUD_CURVES and is_resistivity(log.units[other])
+        is_rock &= not re.search(_OF_MUD, log.descriptions[other].upper())
+        if is_rock and np.array_equal(values, its_values, equal_nan=True):
+            return f"it is a copy of {other}"
+    return None
 
 
 def unit_size(

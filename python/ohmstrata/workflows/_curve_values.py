@@ -11,6 +11,7 @@ from ohmstrata.instruments._descriptions import stated_quantity
 from ohmstrata.instruments._mnemonics import look_up
 from ohmstrata.measurements._note import Note, significant
 from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.workflows._curve_roles import MUD_CURVES, usual_name
 from ohmstrata.workflows._identity import identify, unit_quantity
 
 _USUAL_ROCK = 10.0  # ohm-m
@@ -122,7 +123,8 @@ def witnesses(log: WellLog, but: str) -> Iterator[tuple[str, Floats]]:
     for name, values in log.curves.items():
         found = None if name == but else identify(log, name)
         known = found and (found.tools or found.lacks) and not found.unproven
-        if found and known and found.role in ("sonde", "composite"):
+        mud = usual_name(name) in MUD_CURVES and not (found and found.tools)
+        if found and known and not mud and found.role in ("sonde", "composite"):
             yield name, _declared(log, name).apply(values)
 
 

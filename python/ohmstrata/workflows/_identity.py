@@ -4,6 +4,8 @@ import re
 from typing import NamedTuple
 
 from ohmstrata._units import unit_key, unit_meaning
+from ohmstrata.instruments._array_induction import CURVES
+from ohmstrata.instruments._array_laterolog import MODES
 from ohmstrata.instruments._catalogue import tool
 from ohmstrata.instruments._descriptions import (
     Mention,
@@ -13,7 +15,7 @@ from ohmstrata.instruments._descriptions import (
     written_tool,
 )
 from ohmstrata.instruments._electrodes import upside_down
-from ohmstrata.instruments._mnemonics import Mnemonic, look_up
+from ohmstrata.instruments._mnemonics import Mnemonic, look_up, name_key
 from ohmstrata.instruments._tool import Tool, is_unfocused
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog
@@ -22,6 +24,10 @@ _NO_UNIT = ("", "none", "unknown", "unkn", "unk", "na", "n/a", "null", "?")
 # Headers misspell their units, as in OHMS/M, OHMM2M or MMHO-M.
 _MISSPELT = {"resistivity": r"^ohm|^ohhm|^омм", "conductivity": r"^mm?hos?|^milli?mho"}
 _UNKNOWN = "a curve whose tool is not known; it needs one, as in --tool {name}=A0.4064M"
+_INVERTED_RXO = (
+    "most likely the vendor's own inversion of the array, not a measurement; if it is a pad's, it "
+    "needs --tool {name}=MICRO"
+)
 _MOST_RIVALS = 2
 
 
@@ -61,6 +67,8 @@ def identify(log: WellLog, name: str) -> Identity | None:
     electrical = bool(quantity or stated_quantity(description))
     if not electrical and is_of_another_curve(description) and (not row or row.loose):
         return None
+    if name_key(name) == "RXO" and not said and _holds_an_array(log):
+        return Identity(lacks=_INVERTED_RXO.format(name=name), role="derived")
     role = row.role if row else "sonde"
     if row and not named and role != "composite":
         said = [each for each in said if each.geometry and role == "sonde"]
@@ -129,6 +137,8 @@ def _in_suite(
     if russian and deep_laterolog and "LLS" not in names:
         what = "among Russian sondes, a laterolog with no shallow twin is a BK-3"
         return (tool("BK3"),), Note(name, what, "taken as BK3")
+    if first.name == "LLD" and "LLS" in names:
+        return (*tools, tool("LLDCHART")), note
     if russian and first.name == "ILD" and "ILM" not in names:
         # A Russian sonde's own coils, under a Western name.
         return (*tools, tool("6FF40"), tool("ILM")), note
@@ -144,6 +154,10 @@ def _in_suite(
         if len(ways) == 1 and not (row and row.russian and first.notation[0] == "N"):
             return (first, upside_down(first), *tools[1:]), note
     return tools, note
+
+
+def _holds_an_array(log: WellLog) -> bool:
+    return any(row.tools in (*CURVES, *MODES) for row in map(look_up, log.curves) if row)
 
 
 def _firm_row(log: WellLog, name: str) -> Mnemonic | None:

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError
-from ohmstrata._units import is_resistivity, ohm_metres, siemens_per_metre, unit_key
+from ohmstrata._units import ohm_metres, siemens_per_metre, unit_key
 from ohmstrata.earth._borehole import Borehole, spread
 from ohmstrata.measurements._note import Note, listed, significant
 from ohmstrata.measurements._well_log import WellLog, parts_by_header, runs_of
-from ohmstrata.workflows._curve_roles import MUD_CURVES, find_curve, smoothed, usual_name
+from ohmstrata.workflows._curve_roles import MUD_CURVES, find_curve, smoothed, usual_name, why_rock
 from ohmstrata.workflows._recognition import resistivity_curve
 from ohmstrata.workflows._temperature import (
     AT_SURFACE,
@@ -35,7 +35,6 @@ _SAMPLE = re.compile(rf"({NUMBER})\s*(?:OHM[-.\s]*M?|Ω[·.]?M?)?\s*(?:(?:@|AT)\
 _OHMS_OR_BLANK = re.compile(r"^$|oh|om|ω|ом")  # headers misspell the unit, as in OHHM
 # The header's names for the mud, each with those for the temperature at which it was measured.
 _SAMPLES = (("RMS?|RMT|RMMT|RMUD", "MST|RMT|TRM|RMST"), ("RMBH?T?", BOTTOM_HOLE))
-_OF_MUD = "MUD|FLUID|РАСТВОР|РЕЗИСТИВ"
 _ITEMS = "|".join([*_SAMPLES[0], *_SAMPLES[1], AT_SURFACE, *TOTAL_DEPTHS])
 
 
@@ -110,28 +109,11 @@ def _from_text(log: WellLog, text: str, notes: list[Note]) -> Floats | Sample:
 def _mud_curve(log: WellLog, notes: list[Note]) -> Floats | None:
     names = list(MUD_CURVES)
     while name := find_curve(log, None, names, "rm", notes):
-        if reason := _why_rock(log, name):
+        if reason := why_rock(log, name):
             notes.append(Note(name, reason, f"not taken as the mud; --rm {name} overrides"))
         elif (found := _from_curve(log, name, notes)) is not None:
             return found
         names.remove(usual_name(name))
-    return None
-
-
-def _why_rock(log: WellLog, name: str) -> str | None:
-    """RM and RS are also the medium and the shallow resistivity of a composite log."""
-    about, values = log.descriptions[name].upper(), log.curves[name]
-    if usual_name(name) not in ("RM", "RS") or re.search(_OF_MUD, about):
-        return None
-    if re.search("MEDIUM|SHALLOW", about):
-        return "it is described as a reading of the rock"
-    for other, its_values in log.curves.items():
-        if usual_name(other) in ("RD", "RDEP"):
-            return f"beside {other} it is a reading of the rock"
-        is_rock = usual_name(other) not in MUD_CURVES and is_resistivity(log.units[other])
-        is_rock &= not re.search(_OF_MUD, log.descriptions[other].upper())
-        if is_rock and np.array_equal(values, its_values, equal_nan=True):
-            return f"it is a copy of {other}"
     return None
 
 

@@ -12,9 +12,10 @@ from ohmstrata.instruments._mnemonics import name_key
 from ohmstrata.instruments._tool import Tool
 from ohmstrata.measurements._note import Note, listed
 from ohmstrata.measurements._well_log import WellLog
-from ohmstrata.workflows._curve_roles import MUD_CURVES
+from ohmstrata.workflows._curve_roles import MUD_CURVES, why_rock
 from ohmstrata.workflows._curve_values import find_scale, follows_another, resistivity_curve
 from ohmstrata.workflows._identity import Identity, identify
+from ohmstrata.workflows._versions import spare_versions
 
 __all__ = ["ToolChoice", "alternatives", "recognise", "resistivity_curve", "survey_curves"]
 
@@ -68,9 +69,11 @@ def survey_curves(
                 f": it is {identity.lacks}" if identity.lacks else "; name it in tools (--tool)"
             )
             raise InputError(f"curve {name}'s tool is not known{reason}")
-        elif identity.lacks and name_key(name) not in MUD_CURVES:
+        elif identity.lacks and (name_key(name) not in MUD_CURVES or why_rock(log, name)):
             lacking[name] = identity.lacks
     if chosen is None:
+        for name in spare_versions(log, found, given, notes):
+            del found[name], remarks[name]
         for name, original in _copies(log, found, lacking, given).items():
             found.pop(name, None)
             lacking.pop(name, None)
