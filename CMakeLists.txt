@@ -47,6 +47,7 @@ add_library(ohmstrata ${library_type}
   cpp/src/numerics/parallel.cpp
   cpp/src/numerics/quadrature.cpp
   cpp/src/numerics/sparse.cpp
+  cpp/src/numerics/wide_band.cpp
   cpp/src/sondes/array_response.cpp
   cpp/src/sondes/filters.cpp
   cpp/src/sondes/focusing.cpp

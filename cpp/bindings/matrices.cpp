@@ -1,6 +1,7 @@
 #include "bindings.hpp"
 #include "numerics/require.hpp"
 #include "numerics/sparse.hpp"
+#include "numerics/wide_band.hpp"
 
 namespace ohmstrata::bindings {
 namespace {
@@ -26,13 +27,57 @@ struct Compressed {
   SparseRows rows;
 };
 
-std::size_t width_of_gram(const py::object& matrix) { return gram_width(Compressed(matrix).rows); }
+std::size_t width_of_gram(const py::object& matrix) {
+  const Compressed given(matrix);
+  const py::gil_scoped_release release;
+  return gram_width(given.rows);
+}
 
-void add_gram_to(Array band, const py::object& matrix, const Array& weight) {
+void add_gram_to(Array band, Array border, const py::object& matrix, const Array& shared,
+                 const Array& weight) {
+  require(shared.ndim() == 2, "the full columns must be a matrix");
   const Compressed given(matrix);
   const Band<double> sum{width_of(band), mutable_view(band)};
+  const Border beside{static_cast<std::size_t>(shared.shape(1)), view(shared),
+                      mutable_view(border)};
   const py::gil_scoped_release release;
-  add_gram(given.rows, view(weight), sum);
+  add_gram(given.rows, view(weight), sum, beside);
+}
+
+BandFactor factor_of(const Array& band) {
+  const Band<const double> matrix{width_of(band), view(band)};
+  const py::gil_scoped_release release;
+  return BandFactor(matrix);
+}
+
+Array solve_by_factor(const BandFactor& factor, const Array& sides) {
+  Array solutions(std::vector(sides.shape(), sides.shape() + sides.ndim()));
+  const auto out = mutable_view(solutions);
+  {
+    const py::gil_scoped_release release;
+    factor.solve(view(sides), out);
+  }
+  return solutions;
+}
+
+Array invert_by_factor(const BandFactor& factor, const Array& left, const Array& right) {
+  Array inverse({factor.size(), factor.width()});
+  const Band<double> out{factor.width(), mutable_view(inverse)};
+  {
+    const py::gil_scoped_release release;
+    factor.invert(view(left), view(right), out);
+  }
+  return inverse;
+}
+
+py::tuple mix_rows(const py::object& mixing, const py::object& matrix) {
+  const Compressed left(mixing), right(matrix);
+  const MixedRows mixed = [&] {
+    const py::gil_scoped_release release;
+    return MixedRows(left.rows, right.rows);
+  }();
+  return compressed_rows(mixed.row_start, mixed.first_column,
+                         [&](std::span<double> values) { mixed.write(values); });
 }
 
 Array band_times(const Array& band, const Array& vector) {
@@ -72,7 +117,14 @@ py::tuple fold_columns(const py::object& matrix, const Indices& target) {
 
 void bind_matrices(py::module_& module) {
   module.def("gram_width", &width_of_gram);
-  module.def("add_gram", &add_gram_to, py::arg().noconvert(), py::arg(), py::arg());
+  module.def("add_gram", &add_gram_to, py::arg().noconvert(), py::arg().noconvert(), py::arg(),
+             py::arg(), py::arg());
+  py::class_<BandFactor>(module, "BandFactor")
+      .def(py::init(&factor_of))
+      .def_property_readonly("is_definite", &BandFactor::is_definite)
+      .def("solve", &solve_by_factor)
+      .def("inverse_less", &invert_by_factor);
+  module.def("mix_rows", &mix_rows);
   module.def("band_times", &band_times);
   module.def("solve_band", &solve_in_place, py::arg().noconvert(), py::arg().noconvert());
   module.def("invert_band", &invert_in_place, py::arg().noconvert());

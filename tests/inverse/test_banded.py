@@ -7,6 +7,7 @@ from scipy import sparse
 
 import ohmstrata as oh
 from ohmstrata import _core
+from ohmstrata.forward._matrices import narrow_times
 from ohmstrata.inverse._banded import BandedMatrix
 from ohmstrata.inverse._dense import DenseMatrix
 from ohmstrata.inverse._rows import Bordered
@@ -20,9 +21,12 @@ def ragged_rows(rng, rows, columns, width):
     return sparse.csr_array((*entries, np.r_[0, counts.cumsum()]), shape=(rows, columns))
 
 
-@pytest.mark.parametrize("shared", [0, 2])
-@pytest.mark.parametrize("width", [1, 2, 3, 6, 7, 30, 90, 150])
-def test_normal_equations(width, shared):
+@pytest.mark.usefixtures("restore_runtime")
+@pytest.mark.parametrize("level", _core.simd_levels())
+@pytest.mark.parametrize("shared", [0, 2, 19])
+@pytest.mark.parametrize("width", [1, 2, 3, 6, 7, 20, 30, 33, 90, 150])
+def test_normal_equations(width, shared, level):
+    _core.set_simd_level(level)
     rng = np.random.default_rng(width)
     jacobian = Bordered(ragged_rows(rng, 900, 150, width), rng.normal(size=(900, shared)))
     weight, vector = rng.random((1, 900)), rng.normal(size=(1, 150 + shared))
@@ -50,6 +54,15 @@ def test_normal_matrix_is_the_same_on_any_threads(level):
         found.append(BandedMatrix.gram(Bordered(rows, np.zeros((8000, 0))), weight).dense()[0])
     assert_array_equal(*found)
     assert_allclose(found[0], rows.toarray().T * weight @ rows.toarray(), atol=1e-10)
+
+
+def test_narrow_product_is_the_product():
+    rng = np.random.default_rng(0)
+    full = sparse.csr_array(np.triu(np.tril(rng.normal(size=(50, 60)), 8)))
+    rows = sparse.vstack([ragged_rows(rng, 50, 60, 9), full], "csr")
+    narrow = ragged_rows(rng, 300, 100, 3)
+    narrow.data[::7] = 0
+    assert_allclose(narrow_times(narrow, rows).toarray(), (narrow @ rows).toarray(), atol=1e-14)
 
 
 def test_folded_columns_are_sums_of_columns():

@@ -9,6 +9,7 @@
 #include "numerics/matrices.inl"
 #include "numerics/eigenmodes.inl"
 #include "numerics/gram.inl"
+#include "numerics/wide_band.inl"
 #include "sondes/bands.inl"
 #include "media/beds_elimination.inl"
 #include "media/beds_pairs.inl"
@@ -27,9 +28,18 @@
 namespace ohmstrata::OHMSTRATA_LEVEL {
 
 extern const Kernels table;
-const Kernels table{eliminate_beds,      read_beds,    evaluate_halfspace, rings_electrodes,
-                    rings_coils,         row_products, row_combination,    eliminate_bands,
-                    share_band_currents, upper_gram,   make_modes_solver};
+const Kernels table{{factorize_panels, solve_panels, invert_panels},
+                    eliminate_beds,
+                    read_beds,
+                    evaluate_halfspace,
+                    rings_electrodes,
+                    rings_coils,
+                    row_products,
+                    row_combination,
+                    eliminate_bands,
+                    share_band_currents,
+                    upper_gram,
+                    make_modes_solver};
 
 }  // namespace ohmstrata::OHMSTRATA_LEVEL
 

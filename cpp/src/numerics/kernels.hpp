@@ -10,6 +10,7 @@
 #include "media/halfspace_kernel.hpp"
 #include "media/modes_kernel.hpp"
 #include "media/rings_kernel.hpp"
+#include "numerics/wide_band_kernel.hpp"
 #include "sondes/bands_kernel.hpp"
 
 namespace ohmstrata {
@@ -19,6 +20,7 @@ constexpr std::size_t kWidestVector = 8;
 constexpr std::size_t kGramTile = 2 * kWidestVector;
 
 struct Kernels {
+  WideBandKernels wide_band;
   void (*eliminate_beds)(const BedsSystem&);
   void (*read_beds)(const BedsSystem&, const BedsReadings&);
   void (*evaluate_halfspace)(const HalfspaceFilter&, const HalfspaceModel&);

@@ -1,8 +1,10 @@
 #include "numerics/sparse.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "numerics/aligned.hpp"
 #include "numerics/kernels.hpp"
@@ -74,12 +76,13 @@ std::vector<Extent> extents(const SparseRows& rows, Place place) {
 struct Block {
   std::span<const std::size_t> rows;
   Extent extent;
+  std::size_t border;  // columns, which follow the others
 
-  std::size_t stride() const { return padded(extent.size(), kGramTile); }
+  std::size_t stride() const { return padded(extent.size() + border, kGramTile); }
 };
 
 void multiply(const Block& block, const SparseRows& rows, std::span<const double> weight,
-              double* product) {
+              const Border& border, double* product) {
   const std::size_t stride = block.stride();
   const AlignedArray full = zeros(block.rows.size() * stride);
   for (double* line = full.data(); const std::size_t row : block.rows) {
@@ -87,39 +90,52 @@ void multiply(const Block& block, const SparseRows& rows, std::span<const double
     for_entries(rows, row, [&](std::int32_t column, double value) {
       line[column - block.extent.begin] += root * value;
     });
+    for (std::size_t k = 0; k < border.width; ++k)
+      line[block.extent.size() + k] = root * border.columns[row * border.width + k];
     line += stride;
   }
   kernels().upper_gram(full.data(), block.rows.size(), stride, product);
 }
 
-void add_product(const Block& block, const double* product, Band<double> band) {
-  const std::size_t size = block.extent.size();
-  double* to = &band.values[static_cast<std::size_t>(block.extent.begin) * band.width];
-  for (std::size_t i = 0; i < size; ++i, to += band.width, product += block.stride() + 1) {
+void add_product(const Block& block, const double* product, Band<double> band,
+                 const Border& border) {
+  const std::size_t size = block.extent.size(),
+                    first = static_cast<std::size_t>(block.extent.begin);
+  for (std::size_t i = 0; i < size; ++i, product += block.stride() + 1) {
+    double *const to = &band.values[(first + i) * band.width], *const beside =
+                                                                   border.sum.data() +
+                                                                   (first + i) * border.width;
     for (std::size_t d = 0; d < std::min(band.width, size - i); ++d) to[d] += product[d];
+    for (std::size_t k = 0; k < border.width; ++k) beside[k] += product[size - i + k];
   }
 }
 
-void add_blocks(const SparseRows& rows, std::span<const double> weight, Band<double> band) {
-  const auto extent = extents(rows, kInPlace);
-  std::vector<std::size_t> order;
-  for (std::size_t row = 0; row < extent.size(); ++row) {
-    require(extent[row].size() <= band.width, kTooNarrow);
-    if (extent[row].size()) order.push_back(row);
-  }
-  std::ranges::stable_sort(order, {}, [&](std::size_t row) { return extent[row].begin; });
-
+// Rows of like length go together, lest the short ones be padded to the longest. Sorts `order`.
+std::vector<Block> blocks_of(std::span<std::size_t> order, std::span<const Extent> extent,
+                             std::size_t border) {
+  const auto length_class = [&](std::size_t row) {
+    return std::bit_width(extent[row].size() / kGramTile);
+  };
+  std::ranges::stable_sort(
+      order, {}, [&](std::size_t row) { return std::pair(length_class(row), extent[row].begin); });
   std::vector<Block> blocks;
   for (std::size_t first = 0, last = 0; first < order.size(); first = last) {
     Extent covered = extent[order[first]];
     // Where rows are few for the columns, a block ends before it is mostly zeros.
-    const std::int64_t limit = covered.begin + static_cast<std::int64_t>(band.width + kGramTile);
+    const std::int64_t limit =
+        covered.begin + static_cast<std::int64_t>(covered.size() / 4 + kGramTile);
     const std::size_t most = std::min(first + kRowsPerBlock, order.size());
-    for (; last < most && extent[order[last]].begin < limit; ++last)
+    for (; last < most && extent[order[last]].begin < limit &&
+           length_class(order[last]) == length_class(order[first]);
+         ++last)
       covered.include(extent[order[last]].end - 1);
-    blocks.push_back({std::span(order).subspan(first, last - first), covered});
+    blocks.push_back({order.subspan(first, last - first), covered, border});
   }
+  return blocks;
+}
 
+void add_blocks(std::span<const Block> blocks, const SparseRows& rows,
+                std::span<const double> weight, Band<double> band, const Border& border) {
   for (std::size_t first = 0, last = 0; first < blocks.size(); first = last) {
     std::vector<std::size_t> offset{0};
     for (; last < blocks.size() && (offset.back() < kEntriesAtOnce || last < first + 2); ++last)
@@ -128,26 +144,28 @@ void add_blocks(const SparseRows& rows, std::span<const double> weight, Band<dou
     const double cost = 0.05 * static_cast<double>(blocks[first].rows.size() * offset[1]);
     parallel_for(last - first, cost, [&](std::size_t begin, std::size_t end) {
       for (std::size_t k = begin; k < end; ++k)
-        multiply(blocks[first + k], rows, weight, products.data() + offset[k]);
+        multiply(blocks[first + k], rows, weight, border, products.data() + offset[k]);
     });
     for (std::size_t k = first; k < last; ++k)
-      add_product(blocks[k], products.data() + offset[k - first], band);
+      add_product(blocks[k], products.data() + offset[k - first], band, border);
   }
 }
 
-void add_pairs(const SparseRows& rows, std::span<const double> weight, Band<double> band) {
-  for (std::size_t row = 0; row < weight.size(); ++row) {
-    for_entries(rows, row, [&](std::int32_t i, double left) {
-      require(static_cast<std::size_t>(i) < rows.columns, kBeyond);
-      double* const line = &band.values[static_cast<std::size_t>(i) * band.width];
-      const double weighted = left * weight[row];
-      for_entries(rows, row, [&](std::int32_t j, double right) {
-        if (j < i) return;
-        require(static_cast<std::size_t>(j - i) < band.width, kTooNarrow);
-        line[j - i] += weighted * right;
-      });
+void add_pairs(const SparseRows& rows, std::size_t row, double weight, Band<double> band,
+               const Border& border) {
+  for_entries(rows, row, [&](std::int32_t i, double left) {
+    const auto own = static_cast<std::size_t>(i);
+    require(own < rows.columns, kBeyond);
+    double* const line = &band.values[own * band.width];
+    const double weighted = left * weight;
+    for_entries(rows, row, [&](std::int32_t j, double right) {
+      if (j < i) return;
+      require(static_cast<std::size_t>(j - i) < band.width, kTooNarrow);
+      line[j - i] += weighted * right;
     });
-  }
+    for (std::size_t k = 0; k < border.width; ++k)
+      border.sum[own * border.width + k] += weighted * border.columns[row * border.width + k];
+  });
 }
 
 }  // namespace
@@ -158,13 +176,76 @@ std::size_t gram_width(const SparseRows& rows) {
   return width;
 }
 
-void add_gram(const SparseRows& rows, std::span<const double> weight, Band<double> band) {
+void add_gram(const SparseRows& rows, std::span<const double> weight, Band<double> band,
+              const Border& border) {
   require_order(rows);
   require(weight.size() + 1 == rows.row_start.size(), "there must be one weight per row");
   require(band.size() == rows.columns, "the band must have a row per column");
-  // A product costs some twenty times less in a block, but a block multiplies its zeros too.
-  const bool dense = 5 * rows.values.size() > weight.size() * (band.width + 2 * kGramTile);
-  (dense ? add_blocks : add_pairs)(rows, weight, band);
+  require(border.columns.size() == weight.size() * border.width &&
+              border.sum.size() == rows.columns * border.width,
+          "the border must fit the rows and the band");
+  if (band.width <= kWidestVector) {
+    for (std::size_t row = 0; row < weight.size(); ++row)
+      add_pairs(rows, row, weight[row], band, border);
+    return;
+  }
+  const auto extent = extents(rows, kInPlace);
+  std::vector<std::size_t> dense;
+  for (std::size_t row = 0; row < extent.size(); ++row) {
+    require(extent[row].size() <= band.width, kTooNarrow);
+    // A product costs some twenty times less in a block, but a block multiplies its zeros too.
+    const auto entries = static_cast<std::size_t>(rows.row_start[row + 1] - rows.row_start[row]);
+    if (5 * entries > extent[row].size() + 2 * kGramTile) {
+      dense.push_back(row);
+    } else {
+      add_pairs(rows, row, weight[row], band, border);
+    }
+  }
+  add_blocks(blocks_of(dense, extent, border.width), rows, weight, band, border);
+}
+
+MixedRows::MixedRows(const SparseRows& mixing, const SparseRows& rows)
+    : row_start{0}, mixing_(mixing), rows_(rows) {
+  require_order(mixing);
+  const auto extent = extents(rows, kInPlace);
+  require(mixing.columns == extent.size(), "the mixing matrix must have a column per row");
+  for (std::size_t row = 0; row < extent.size(); ++row) {
+    std::int64_t expected = extent[row].begin, strays = 0;
+    for_entries(rows, row, [&](std::int32_t column, double) { strays |= column ^ expected++; });
+    consecutive_.push_back(!strays && extent[row].size());
+  }
+  for (std::size_t row = 0; row + 1 < mixing.row_start.size(); ++row) {
+    Extent all;
+    for_entries(mixing, row, [&](std::int32_t source, double share) {
+      require(static_cast<std::size_t>(source) < mixing.columns, kBeyond);
+      const Extent& each = extent[static_cast<std::size_t>(source)];
+      if (share != 0 && each.size()) all.include(each.begin), all.include(each.end - 1);
+    });
+    first_column.push_back(all.size() ? all.begin : 0);
+    row_start.push_back(row_start.back() + static_cast<std::int64_t>(all.size()));
+  }
+}
+
+void MixedRows::write(std::span<double> values) const {
+  for_rows(mixing_, [&](std::size_t row) {
+    double* const line = values.data() + row_start[row];
+    const std::int64_t first = first_column[row];
+    std::fill(line, values.data() + row_start[row + 1], 0.0);
+    for_entries(mixing_, row, [&](std::int32_t index, double share) {
+      if (share == 0) return;
+      const auto source = static_cast<std::size_t>(index);
+      if (!consecutive_[source]) {
+        for_entries(rows_, source, [&](std::int32_t column, double value) {
+          line[column - first] += share * value;
+        });
+        return;
+      }
+      const auto start = static_cast<std::size_t>(rows_.row_start[source]);
+      const std::size_t count = static_cast<std::size_t>(rows_.row_start[source + 1]) - start;
+      double* const to = line + (rows_.column[start] - first);
+      for (std::size_t k = 0; k < count; ++k) to[k] += share * rows_.values[start + k];
+    });
+  });
 }
 
 FoldedColumns::FoldedColumns(const SparseRows& rows, std::span<const std::int32_t> target)

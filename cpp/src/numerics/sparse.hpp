@@ -20,8 +20,30 @@ struct SparseRows {
 // The width of the band of J' W J.
 std::size_t gram_width(const SparseRows& rows);
 
+// Full columns S beside J, and the sum that J' W S is added to. Both are stored by rows.
+struct Border {
+  std::size_t width = 0;
+  std::span<const double> columns;
+  std::span<double> sum;
+};
+
 // Adds J' W J, for weights that are not negative, to a band that is wide enough.
-void add_gram(const SparseRows& rows, std::span<const double> weight, Band<double> band);
+void add_gram(const SparseRows& rows, std::span<const double> weight, Band<double> band,
+              const Border& border = {});
+
+// Combinations of a few neighbouring rows of J: the product of `mixing` with it. A row of the
+// result holds consecutive columns.
+class MixedRows {
+ public:
+  MixedRows(const SparseRows& mixing, const SparseRows& rows);
+  void write(std::span<double> values) const;
+
+  std::vector<std::int64_t> row_start, first_column;
+
+ private:
+  SparseRows mixing_, rows_;
+  std::vector<bool> consecutive_;  // of each row of J
+};
 
 // Adds each column k into column target[k], or drops it if that is negative. A row of the result
 // holds consecutive columns, from the first that is not zero to the last.

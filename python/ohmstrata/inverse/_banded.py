@@ -16,7 +16,7 @@ from ohmstrata.forward import _matrices
 from ohmstrata.inverse._dense import RESOLUTION_FLOOR, DenseMatrix
 from ohmstrata.inverse._rows import Bordered, Rows
 
-_NARROW = 32  # beyond this width LAPACK is the faster
+_NARROW = 24  # beyond this width vector kernels are the faster
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class BandedMatrix:
 
     def scaled(self, factor: Floats) -> "BandedMatrix":
         local, shared = self._split(factor)
-        band = self.band * local[:, None] * self._ahead(local)
+        band = self.band * local[:, None] * _ahead(local, self.band.shape[1])
         return BandedMatrix(
             band, self.border * np.outer(local, shared), self.corner * np.outer(shared, shared)
         )
@@ -91,18 +91,14 @@ class BandedMatrix:
         """
         band = self.band.copy()
         band[:, 0] += RESOLUTION_FLOOR * band.shape[1]
-        try:
-            factor = linalg.cholesky_banded(band.T, overwrite_ab=True, lower=True)
-        except (np.linalg.LinAlgError, ValueError):
+        wide = band.shape[1] > _NARROW
+        factor = _matrices.BandFactor(band) if wide else _NarrowFactor(band)
+        if not factor.is_definite:
             return self.scaled(np.full_like(self.diagonal(), np.nan))
-        coupled = linalg.cho_solve_banded((factor, True), self.border)
+        coupled = factor.solve(self.border)
         corner = DenseMatrix((self.corner - self.border.T @ coupled)[None]).inverse().values[0]
         border = -coupled @ corner
-        band = np.ascontiguousarray(factor.T)
-        _matrices.invert_band(band)
-        for left, right in zip(border.T, coupled.T, strict=True):
-            band -= left[:, None] * self._ahead(right)
-        return BandedMatrix(band, border, corner)
+        return BandedMatrix(factor.inverse_less(border, coupled), border, corner)
 
     def trace_of_product(self, other: "BandedMatrix") -> Floats:
         width = min(self.band.shape[1], other.band.shape[1])
@@ -127,26 +123,51 @@ class BandedMatrix:
         else:
             band = np.zeros((len(self.band), rows.gram_width))
             band[:, :width] = self.band
-        _matrices.add_gram(band, rows.local, weight)
         if not rows.shared.size:
+            nothing = np.zeros((len(band), 0)), rows.local, np.zeros((weight.size, 0))
+            _matrices.add_gram(band, *nothing, weight)
             return BandedMatrix(band, self.border, self.corner)
-        weighted = rows.shared * weight[:, None]
-        border, corner = np.split(rows.transposed_times(weighted), [len(band)])
-        return BandedMatrix(band, self.border + border, self.corner + corner)
+        border = self.border.copy()
+        _matrices.add_gram(band, border, rows.local, rows.shared, weight)
+        return BandedMatrix(band, border, self.corner + (rows.shared.T * weight) @ rows.shared)
 
     def _split(self, vector: Floats) -> tuple[Floats, Floats]:
         return vector[0, : len(self.band)], vector[0, len(self.band) :]
 
-    def _ahead(self, local: Floats) -> Floats:
-        """local[i + d], in the shape of the band."""
-        width = self.band.shape[1]
-        return sliding_window_view(np.r_[local, np.zeros(width - 1)], width)
+
+class _NarrowFactor:
+    """As the core's `BandFactor`, which would pad a narrow band with many zeros."""
+
+    def __init__(self, band: Floats) -> None:
+        try:
+            self._factor = linalg.cholesky_banded(band.T, overwrite_ab=True, lower=True)
+            self.is_definite = True
+        except (np.linalg.LinAlgError, ValueError):
+            self.is_definite = False
+
+    def solve(self, sides: Floats) -> Floats:
+        return np.asarray(linalg.cho_solve_banded((self._factor, True), sides))
+
+    def inverse_less(self, left: Floats, right: Floats) -> Floats:
+        """The band of the inverse less `left @ right.T`. This uses the factor up."""
+        band = np.ascontiguousarray(self._factor.T)
+        _matrices.invert_band(band)
+        for first, second in zip(left.T, right.T, strict=True):
+            band -= first[:, None] * _ahead(second, band.shape[1])
+        return band
+
+
+def _ahead(local: Floats, width: int) -> Floats:
+    """local[i + d], in the shape of a band."""
+    return sliding_window_view(np.concatenate([local, np.zeros(width - 1)]), width)
 
 
 def _solve_band(band: Floats, sides: Floats) -> Floats:
     """A solution for each row of `sides`, which may be overwritten."""
     if band.shape[1] > _NARROW:
-        return np.asarray(linalg.solveh_banded(band.T, sides.T, lower=True, check_finite=False).T)
+        if not (factor := _matrices.BandFactor(band)).is_definite:
+            raise np.linalg.LinAlgError
+        return factor.solve(sides.T).T
     sides = np.ascontiguousarray(sides)
     if not _matrices.solve_band(band.copy(), sides):
         raise np.linalg.LinAlgError
