@@ -100,6 +100,13 @@ def add_curve_arguments(parser: ArgumentParser) -> None:
     )
     add_tool_file_argument(group)
     group.add_argument(
+        "--guides",
+        type=names,
+        metavar="gamma=A,sp=B",
+        help="name the gamma, sp or caliper curve that guides the beds, as sp=none to leave one "
+        "out; 'none' for no guides (default: by their usual names)",
+    )
+    group.add_argument(
         "--error",
         action="append",
         metavar="[CURVE=]ERROR",
@@ -191,7 +198,17 @@ def curve_options(log: oh.WellLog, options: Namespace) -> dict[str, Any]:
         "error": by_curve("--error", options.error, log, fraction),
         "floor": by_curve("--floor", options.floor, log, real),
         "ceiling": by_curve("--ceiling", options.ceiling, log, real),
+        "guides": _guides(options.guides),
     }
+
+
+def _guides(words: list[str] | None) -> bool | dict[str, str | None]:
+    if words is None or [each.lower() for each in words] == ["none"]:
+        return words is None
+    pairs = [each.partition("=") for each in words]
+    if not all(name for _, _, name in pairs):
+        raise oh.InputError(f"--guides is {','.join(words)!r}; it must be like gamma=GR, or none")
+    return {role.lower(): None if name.lower() == "none" else name for role, _, name in pairs}
 
 
 def by_curve(

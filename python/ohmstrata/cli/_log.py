@@ -31,13 +31,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="ERROR",
         help="how well each curve is calibrated (default: 3%% with a borehole, else 0)",
     )
-    parser.add_argument(
-        "--guides",
-        type=arguments.names,
-        metavar="gamma=A,sp=B",
-        help="name the gamma, sp or caliper curve that guides the beds, as sp=none to leave one "
-        "out; 'none' for no guides (default: by their usual names)",
-    )
     group = hole.add_hole_arguments(parser)
     group.add_argument(
         "--rm-std",
@@ -108,21 +101,11 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
             lambda text: arguments.length("--shift", text, log) or 0.0,
         ),
         min_thickness=arguments.length("--min-thickness", options.min_thickness, log),
-        guides=_guides(options.guides),
         progress=progress,
         **beds,
     )
     result = replace(result, notes=(*notes, *result.notes))
     return result_report(result, path.stem, describe(result), options)
-
-
-def _guides(words: list[str] | None) -> bool | dict[str, str | None]:
-    if words is None or [each.lower() for each in words] == ["none"]:
-        return words is None
-    pairs = [each.partition("=") for each in words]
-    if not all(name for _, _, name in pairs):
-        raise oh.InputError(f"--guides is {','.join(words)!r}; it must be like gamma=GR, or none")
-    return {role.lower(): None if name.lower() == "none" else name for role, _, name in pairs}
 
 
 def _given_beds(log: oh.WellLog, options: Namespace) -> tuple[dict[str, Any], list[oh.Note]]:

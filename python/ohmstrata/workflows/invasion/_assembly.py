@@ -76,7 +76,7 @@ def assemble(
         [~fit.converged, poor, ~fit.invaded, fit.by_prior],
         [Flag.NOT_CONVERGED, Flag.POOR_FIT, Flag.NO_CONTRAST, Flag.BY_PRIOR],
     )
-    misfit = np.abs(solution.residual) * fitter.error
+    misfit = np.abs(solution.residual) * fitter.errors
     misfit[np.isnan(fitter.readings.values) | (fitter.readings.censored != 0)] = np.nan
     stray = int((~fit.converged).sum())
     row = "depth" if edges is None else "bed"

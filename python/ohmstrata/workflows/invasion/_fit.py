@@ -49,7 +49,8 @@ class Fitter:
     error: Floats  # per curve
 
     def __post_init__(self) -> None:
-        self.memory = Remembered(self.readings)
+        self.memory, self.errors = Remembered(self.readings), self.readings.errors(self.error)
+        self.worth = _WORTH_INVASION + self.readings.against
         self.rows = np.arange(len(self.readings.values))
         self.bounds = self.space.bounds(self.readings.wall)
         self.fixed = ~np.isnan(self.space.fixed_rxo)
@@ -127,7 +128,7 @@ class Fitter:
         if (rows := np.flatnonzero(~invaded)).size:
             misfit = (final.residual[rows] ** 2).sum(1)
             plain, plain_misfit = self.take(rows).without_invasion(misfit)
-            invaded[rows] = plain_misfit > misfit + _WORTH_INVASION
+            invaded[rows] = plain_misfit > misfit + self.worth[rows]
             model[~invaded] = plain[~invaded[rows]]
             final = self._solve(self.rows, model, by_prior | ~invaded, max_iterations=0)
         return Fit(final, converged | ~invaded, invaded, by_prior & invaded, history)
@@ -148,15 +149,21 @@ class Fitter:
             model[rows, :2] = level[rows, None]
             table = response.linearize(model[rows], readings.wall[rows], readings.rm[rows])
             with np.errstate(invalid="ignore"):
-                residual = np.log(readings.values[rows] / table[..., 0]) / self.error
+                residual = np.log(readings.values[rows] / table[..., 0]) / self.errors[rows]
             counts = residual * readings.censored[rows] >= 0
-            slope = counts * table[..., 1:3].sum(-1) * model[rows, :1] / table[..., 0] / self.error
+            slope = (
+                counts
+                * table[..., 1:3].sum(-1)
+                * model[rows, :1]
+                / table[..., 0]
+                / self.errors[rows]
+            )
             residual = np.where(counts, residual, 0)
             step = ((slope * residual).sum(1) / ((slope**2).sum(1) + 1e-9)).clip(-1.5, 1.5)
             moved = (level[rows] * np.exp(step)).clip(low[rows], high[rows])
             step, level[rows] = np.log(moved / level[rows]), moved
             misfit[rows] = ((residual - slope * step[:, None]) ** 2).sum(1)
-            contends = misfit[rows] < 4 * (to_beat[rows] + _WORTH_INVASION)
+            contends = misfit[rows] < 4 * (to_beat[rows] + self.worth[rows])
             rows = rows[contends & (np.abs(step) > 0.02)]
         model[:, :2] = level[:, None]
         return self.inside(model), misfit
@@ -170,7 +177,7 @@ class Fitter:
         present = ~np.isnan(self.readings.values) & (self.readings.censored == 0)
         by = table[..., 1:] * np.c_[solution.model, self.readings.rm][:, None]
         by = np.concatenate([by, 1e3 * (wider - table[..., 0])[..., None]], -1)
-        by *= (present / table[..., 0] / self.error)[..., None]
+        by *= (present / table[..., 0] / self.errors)[..., None]
         pull = np.einsum("rcp,rch->rph", by[..., :3], by[..., 3:])
         return np.asarray(-np.einsum("rpq,rqh->rph", solution.covariance, pull))
 
@@ -182,7 +189,7 @@ class Fitter:
             start,
             jacobian=self._quotients if self.difference_step else self.memory.jacobian,
             args=[rows],
-            error=self.error,
+            error=self.errors[rows],
             censored=censored if censored.any() else None,
             prior=Prior(
                 self.space.prior_mean[rows], np.where(by_prior[:, None], self.space.prior_std, 1e3)

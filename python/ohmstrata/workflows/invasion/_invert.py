@@ -1,21 +1,23 @@
 """The entry point: gathers readings, hole and mud, fits, and builds the result."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import logit
 
 from ohmstrata._arrays import Floats
 from ohmstrata._errors import InputError, require_choice
 from ohmstrata.earth._archie import Archie
+from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.earth._borehole import Borehole
 from ohmstrata.instruments._tool import mandrel_radius
 from ohmstrata.measurements._note import Note, significant
 from ohmstrata.measurements._well_log import WellLog, require_log
 from ohmstrata.workflows import _saturation
-from ohmstrata.workflows._curve_roles import bed_medians
+from ohmstrata.workflows._curve_roles import bed_medians, smoothed
 from ohmstrata.workflows._hole import (
     HoleOptions,
     corrected_curves,
@@ -47,6 +49,10 @@ from ohmstrata.workflows.invasion._readings import Readings, usable_curves
 from ohmstrata.workflows.invasion._result import InvasionResult
 from ohmstrata.workflows.invasion._rivals import choose_tools
 from ohmstrata.workflows.invasion._space import Space, make_space
+from ohmstrata.workflows.log._constants import PERMEABLE, ROCKS, RUN
+from ohmstrata.workflows.log._curves import Curve, is_coil
+from ohmstrata.workflows.log._guides import gather_guides, log_chances
+from ohmstrata.workflows.log._knowledge import caliper
 
 _FILLED_HOLE = 0.2  # metres; with corrected curves it only sets the scale of the invasion
 
@@ -70,6 +76,7 @@ def invert_invasion(
     floor: PerCurve = None,
     ceiling: PerCurve = None,
     archie: Archie | None = None,
+    guides: bool | Mapping[str, str | None] = True,
     progress: Progress = None,
     method: str = "refine",
 ) -> InvasionResult:
@@ -98,10 +105,11 @@ def invert_invasion(
             and 0.5 for "refine".
         bounds: Lower and upper limits for some of "rt", "rxo" and "ri".
         error: The relative standard deviation of a reading. By default it is estimated, or is 5 %
-            if no depth has more than three readings.
+            if no depth has more than three readings, and an induction tool has 1.5 mS/m besides.
         floor: Readings at or below this, in ohm-m, are clipped. A flat extreme is found unaided.
         ceiling: The same at the top of the scale.
         archie: Adds water saturation to the result.
+        guides: As in `invert_log`. Where they show shale, invasion needs more evidence.
         progress: Called with the name of each stage and the fraction of the work that is done.
         method: Another name for `search`.
     """
@@ -133,7 +141,12 @@ def invert_invasion(
     wall = np.full(log.depth.size, size / 2)
     mud = np.ones(log.depth.size) if hole.rm is None else hole.rm
     values, censored = np.transpose([*usable.values()], (1, 2, 0))
-    survey = _survey(log, tuple(usable), Readings(used, filled, values, censored, wall, mud), tops)
+    against = _against_invasion(
+        log, gather_guides(log, guides, found, caliper(log, diameter), notes)
+    )
+    offsets = RUN.coil_offset * (np.isnan(stated) & [is_coil(each) for each in used])
+    readings = Readings(used, filled, values, censored, wall, mud, against, offsets)
+    survey = _survey(log, tuple(usable), readings, tops)
 
     if survey.edges is not None and survey.edges.size == 2:
         notes.append(Note("tops", f"none lies from {log.extent}", "all was fitted as one bed"))
@@ -176,6 +189,16 @@ def invert_invasion(
     return result
 
 
+def _against_invasion(log: WellLog, guides: Sequence[Curve]) -> Floats:
+    """Twice the logarithm by which the guides lower the odds that each depth is permeable."""
+    levels = {
+        c.column: smoothed(log.depth, np.interp(log.depth, c.depth, c.values), 0.6) for c in guides
+    }
+    rows = BedTable((log.depth[1:] + log.depth[:-1]) / 2, levels)
+    chance = np.exp(log_chances(rows, guides)[:, PERMEABLE])
+    return np.asarray((2 * (logit(ROCKS.kinds[PERMEABLE].chance) - logit(chance))).clip(0))
+
+
 def _survey(
     log: WellLog, names: tuple[str, ...], readings: Readings, tops: ArrayLike | None
 ) -> Survey:
@@ -191,6 +214,7 @@ def _survey(
             censored=np.nan_to_num(np.trunc(bed_medians(log.depth, edges, readings.censored))),
             wall=np.interp(centres, log.depth, readings.wall),
             rm=np.interp(centres, log.depth, readings.rm),
+            against=np.nan_to_num(bed_medians(log.depth, edges, readings.against)),
         )
     fitted = np.asarray(~np.isnan(readings.values[:, ~readings.micro]).all(1))
     if not fitted.any():

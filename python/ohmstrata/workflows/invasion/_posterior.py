@@ -35,7 +35,7 @@ class Posterior:
                 readings.values[row],
                 self.model[[row]],
                 args=[readings.wall[[row]], readings.rm[[row]]],
-                error=self.error,
+                error=readings.errors(self.error)[row],
                 censored=readings.censored[row],
                 prior=Prior(space.prior_mean[row], space.prior_std),
                 transform="log",

@@ -23,6 +23,12 @@ class Readings:
     censored: Floats
     wall: Floats  # the hole's radius, per row
     rm: Floats
+    against: Floats  # per row: the chi-square by which the guide curves speak against invasion
+    offsets: Floats  # per curve: an error in conductivity, in S/m
+
+    def errors(self, relative: Floats) -> Floats:
+        """Of each reading, as a share of it."""
+        return np.asarray(np.hypot(relative, self.offsets * np.nan_to_num(self.values)))
 
     @property
     def micro(self) -> Bools:
@@ -34,7 +40,7 @@ class Readings:
         return np.asarray((~np.isnan(self.values) & (self.censored == 0)).sum(1), float)
 
     def take(self, rows: Any) -> "Readings":
-        per_row = ("values", "censored", "wall", "rm")
+        per_row = ("values", "censored", "wall", "rm", "against")
         return replace(self, **{name: getattr(self, name)[rows] for name in per_row})
 
 

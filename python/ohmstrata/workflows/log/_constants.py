@@ -75,7 +75,7 @@ class Run:
     """Standard deviations of what belongs to the whole run. A triple is the less usual case: its
     mean, its deviation and its prior chance."""
 
-    shift: float = 1.0
+    shift: float = 0.3
     largest_shift: float = 3.0
     gain: float = 0.03
     pad_gain: float = 0.08
@@ -132,20 +132,25 @@ class Start:
 
 @dataclass(frozen=True)
 class Search:
-    rounds: int = 5
+    rounds: int = 4
     tools_after: int = 2  # rounds; then rival tools are tried, and odd curves left out
     level_steps: int = 1  # Gauss-Newton steps: on the first beds' levels,
     first_steps: int = 2  # then on everything,
     steps: int = 2  # after each change of the beds,
     plain_steps: int = 4  # the same in beds alone, where they are cheap,
-    fresh: int = 4
     final_steps: int = 30  # and the most at the end
-    spacing: tuple[float, float] = (0.2, 0.4)  # of the readings used: of short and of long sondes
+    fresh: int = 1  # Jacobians for those steps; the later ones use the last again
+    final_fresh: int = 3  # the same at the end
+    settled: float = 0.3  # fall of chi-square for each bed at which the last fit stops
+    passes: int = 4  # over the beds, choosing rocks and links in one linear model
+    changes: int = 2  # the most of one bed in them
+    margin: float = 0.5  # chi-square that a change must gain; less would go to and fro
+    spacing: tuple[float, float] = (0.3, 0.5)  # of the readings used: of short and of long sondes
     thinnest: float = 0.3  # bed, unless a sonde is shorter
     window: float = 100.0
     overlap: float = 6.0  # of readings on either side of a window
-    reach: float = 3.0  # of the Jacobian beyond the sonde
-    final_reach: float = 6.0
+    reach: float = 2.0  # of the Jacobian beyond the sonde
+    final_reach: float = 3.0  # in the last fit; five times that in beds alone
     split: float = 3.0  # chi-square that a step in the residuals must promise to be tried
     sliver: tuple[float, float] = (1.5, 0.3)  # in least thicknesses, and its step in Rxo and guides
     beyond: tuple[float, ...] = (0.7, 2.0, 5.0)  # boundaries tried past the ends of the log

@@ -53,6 +53,7 @@ class WellHole:
     depth: Floats
     diameter: Floats
     rm: Floats
+    changes: tuple[float, ...] = ()  # where one run ends and the next has another mud or bit
     shown: bool = True  # False if every curve is declared corrected, so that it is only a mesh
 
     def between(self, top: float, base: float) -> "WellHole":

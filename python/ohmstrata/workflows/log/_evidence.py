@@ -16,7 +16,7 @@ from scipy.special import softmax
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata.inverse._banded import BandedMatrix
 from ohmstrata.inverse._rows import Rows
-from ohmstrata.workflows.log._constants import PERMEABLE, ROCKS, TIGHT
+from ohmstrata.workflows.log._constants import PERMEABLE, ROCKS, SEARCH, TIGHT
 from ohmstrata.workflows.log._curves import radial_reach, sondes
 from ohmstrata.workflows.log._estimate import (
     CONTACT,
@@ -216,6 +216,10 @@ class Linear:
             )
             prices += ROCKS.kink_price * white * (link != SAME)
         prices = prices - 2 * (own + followers[bed, rock])
+        for depth in well.hole.changes if well.hole and bed[-1] else ():  # One bed has one mud.
+            nearest = np.abs(beds.boundaries - depth).argmin()
+            if abs(beds.boundaries[nearest] - depth) < SEARCH.overlap:
+                prices[link[:, nearest + 1] == SAME, nearest + 1] = np.inf
         if well.belief and "ri" in well.belief.std:  # The user has said which beds are invaded.
             prices[(rock == PERMEABLE) != (well.belief.beds[ROCK] == PERMEABLE)] = np.inf
         return np.asarray(prices)

@@ -44,15 +44,15 @@ def finish(well: Well, estimate: Estimate) -> Finished:
     accurate = predict(replace(well, accuracy="standard"), estimate)
     measured = _with_all_errors(well, estimate, accurate)
     well, steps = _for_last_fit(measured, estimate, accurate), _History()
-    # A fall of chi-square by a tenth for each bed moves nothing by a third of its deviation.
-    tolerance = min(0.1 * len(estimate.beds) / well.values.size, 3e-3)
+    tolerance = SEARCH.settled * len(estimate.beds) / well.values.size
     if well.accuracy == "standard":
-        tolerance = tolerance / 10 if well.values.size > 500 else 1e-5 if well.hole else 1e-9
+        tolerance = tolerance / 30 if well.values.size > 500 else 1e-5 if well.hole else 1e-9
     last = fit(
         well,
         estimate,
         SEARCH.final_steps * (1 if well.hole else 5),
         tolerance=tolerance,
+        fresh=np.inf if well.accuracy == "standard" else SEARCH.final_fresh,
         watch=steps.add,
     )
     residuals = measured.by_curve(measured.values - accurate)
@@ -106,7 +106,7 @@ def _for_last_fit(well: Well, estimate: Estimate, accurate: Floats) -> Well:
         for name, prior in well.priors.items()
     }
     few = len(estimate.beds) <= _FEW_BEDS / (4 if well.hole else 1)
-    reach = np.inf if few else SEARCH.final_reach * (1 if well.hole else 3)
+    reach = np.inf if few else SEARCH.final_reach * (1 if well.hole else 5)
     well = replace(well, priors=priors, reach=reach)
     if well.hole is None or few:
         curves = tuple(each.keeping(~each.spike) for each in well.curves)

@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import sparse
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import find_peaks
 
-from ohmstrata._arrays import Floats
+from ohmstrata._arrays import Floats, Indices
 from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._medium import Simulator
@@ -88,10 +87,24 @@ def first_boundaries(well: Well, pictures: Pictures, shifts: Mapping[str, float]
             noise.white**2 + noise.smooth**2 / 4
         )
     apart = int(np.ceil(well.min_thickness / START.grid + 1e-6))
-    peaks = find_peaks(
-        np.sqrt(strength), height=START.step, prominence=START.step / 5, distance=apart
-    )[0]
-    return np.asarray(grid[peaks] + 0.0037)
+    peaks = _peaks(np.sqrt(strength), apart)
+    picked, changes = grid[peaks] + 0.0037, np.array(well.hole.changes if well.hole else ())
+    clear = (np.abs(picked[:, None] - changes) > well.min_thickness).all(1)
+    return np.union1d(picked[clear], changes)
+
+
+def _peaks(strength: Floats, apart: int) -> Indices:
+    """The strong ones, and of those nearer than `apart` samples the strongest."""
+    inner = strength[1:-1]
+    found = 1 + np.flatnonzero(
+        (inner > strength[:-2]) & (inner >= strength[2:]) & (inner > START.step)
+    )
+    taken, blocked = [], np.zeros(strength.size, dtype=bool)
+    for k in found[np.argsort(-strength[found])].tolist():
+        if not blocked[k]:
+            taken.append(k)
+            blocked[max(k - apart + 1, 0) : k + apart] = True
+    return np.sort(np.array(taken, dtype=np.intp))
 
 
 def first_beds(

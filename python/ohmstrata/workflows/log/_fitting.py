@@ -71,7 +71,7 @@ class _Whitened:
         else:
             rows = rows or linearize(self._well, self._well.unpack(self._like, x))[1]
             whitened = Bordered(
-                *(self._well.whitening @ each for each in (rows.local, rows.shared))
+                self._well.whitening @ rows.local, self._well.whitening @ rows.shared
             )
             self.accepted, self._fresh = (x, predicted, whitened, rows), max(self._fresh - 1, 0)
         return self.accepted[2]
@@ -84,7 +84,7 @@ def rewhitened(well: Well, known: Fit) -> Fit:
 
 def improved(well: Well, start: Estimate, steps: int, held: Collection[str] = ()) -> Estimate:
     """The same as `fit`, where no Jacobian is wanted at the end."""
-    return fit(well, start, steps, held=held, fresh=min(steps, SEARCH.fresh)).estimate
+    return fit(well, start, steps, held=held, fresh=SEARCH.fresh if well.hole else steps).estimate
 
 
 def fit(

@@ -80,7 +80,7 @@ def gather_guides(
     ]
     if found:
         what = f"the log has {', '.join(each.name for each in found)}"
-        action = "used to place boundaries and find permeable rock; --guides none turns that off"
+        action = "used to tell the kinds of rock apart; --guides none turns that off"
         notes.append(Note("guides", what, action))
     return found
 

@@ -70,7 +70,13 @@ def choose_tools(
             ):
                 continue
             values = to_scale(tool, to_signal(tool, to_resistivity(curve.tool, curve.values)))
-            trial = [*chosen[:k], replace(curve, tool=tool, values=values), *chosen[k + 1 :]]
+            trial = [
+                *chosen[:k],
+                plan.with_hole_signal(
+                    replace(curve, tool=tool, values=values, hole_signal=curve.hole_signal[:, :0])
+                ),
+                *chosen[k + 1 :],
+            ]
             own, rival = (_aligned(*on_stretch(each), curve.name) for each in (chosen, trial))
             better = rival[2] < VERDICT.plausible * own[2]
             better = better and _refitted(*rival[:2]) < VERDICT.rival * _refitted(*own[:2])

@@ -165,6 +165,7 @@ def invert_log(
     )
     law = _saturation.on_log(archie, log, notes)
     data += gather_guides(log, guides, found, _knowledge.caliper(log, diameter), notes)
+    data = [plan.with_hole_signal(each) for each in data]
     plan.well(data)  # Refuses what is wrong with the given beds before any work is done.
 
     with one_blas_thread():

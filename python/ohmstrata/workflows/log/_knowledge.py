@@ -14,7 +14,7 @@ from ohmstrata.earth._borehole import Borehole
 from ohmstrata.earth._formation import Formation
 from ohmstrata.instruments._tool import mandrel_radius
 from ohmstrata.measurements._note import Note
-from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.measurements._well_log import WellLog, parts_by_header
 from ohmstrata.workflows._curve_roles import CALIPERS, find_curve, hole_diameter
 from ohmstrata.workflows._hole import (
     NO_DIAMETER,
@@ -120,7 +120,13 @@ def well_hole(
         readings = np.concatenate([to_resistivity(c.tool, c.values) for c in curves if c.tool])
         rm = usual_mud(readings) * flat
         notes.append(Note("mud", "its resistivity is not known", "estimated; --rm gives it"))
-    return WellHole(log.depth, diameter, rm), sources
+    changes = [each.depth[0] for each in parts_by_header(log, lambda _: True)[1:]]
+    around = np.add.outer([-0.7, 0.7], changes)
+    steps = (
+        np.diff(np.log(np.interp(around, log.depth, each)), axis=0)[0] for each in (diameter, rm)
+    )
+    felt_changes = np.array(changes)[np.hypot(*steps) > 0.05]
+    return WellHole(log.depth, diameter, rm, tuple(felt_changes.tolist())), sources
 
 
 def _by_depth(options: HoleOptions, boundaries: Floats, depth: Floats) -> HoleOptions:

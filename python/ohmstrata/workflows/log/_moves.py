@@ -1,6 +1,7 @@
 """The changes of the beds that no gradient would find."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +15,6 @@ from ohmstrata.workflows.log._evidence import Linear, Posterior
 from ohmstrata.workflows.log._fitting import Fit, limits_of
 from ohmstrata.workflows.log._response import predict
 from ohmstrata.workflows.log._rocks import settled
-
-_WORTH_A_CHANGE = 0.5  # in chi-square; less would go to and fro
-_MOST_PASSES = 6
-_MOST_CHANGES = 2  # of one bed, in one linear model
 
 
 def split(well: Well, estimate: Estimate, predicted: Floats) -> Estimate:
@@ -91,14 +88,14 @@ def relabel(well: Well, fit: Fit) -> Estimate:
     linear, estimate = Linear(well, fit), fit.estimate
     bed, frozen = np.arange(len(estimate.beds)), well.frozen(estimate.beds)
     posterior, changes = linear.posterior(estimate), np.zeros(bed.size)
-    for _ in range(_MOST_PASSES):
+    for _ in range(SEARCH.passes):
         choices = linear.choices(estimate, posterior)
         best = choices.cost.argmin(0), bed
         gain = np.where(
-            frozen | (changes >= _MOST_CHANGES), 0, choices.in_force - choices.cost[best]
+            frozen | (changes >= SEARCH.changes), 0, choices.in_force - choices.cost[best]
         )
         # Neighbours can stand in for each other, so no two change at once.
-        changed = _peaks(gain) & (gain > _WORTH_A_CHANGE)
+        changed = _peaks(gain) & (gain > SEARCH.margin)
         if not changed.any():
             break
         beds, changes = estimate.beds, changes + changed
@@ -157,9 +154,7 @@ def slide(well: Well, estimate: Estimate) -> Estimate:
         depths, rises = slide_profile(well, replace(estimate, beds=beds), picks)
         best = rises.argmin(0), np.arange(picks.size)
         boundaries = beds.boundaries.copy()
-        boundaries[picks] = np.where(
-            rises[best] < -_WORTH_A_CHANGE, depths[best], boundaries[picks]
-        )
+        boundaries[picks] = np.where(rises[best] < -SEARCH.margin, depths[best], boundaries[picks])
         beds = beds.take(boundaries, slice(None))
     return replace(estimate, beds=beds)
 
@@ -196,7 +191,7 @@ def slide_profile(well: Well, estimate: Estimate, picks: Indices) -> tuple[Float
         boundaries[picks] = depths
         moved = replace(estimate, beds=beds.take(boundaries, slice(None)))
         residual = well.whitening @ (well.values - predict(well, moved))
-        cost: Floats = 1.0 * np.bincount(
+        cost: Any = np.bincount(
             zone, well.loss.value(residual * (residual * censored >= 0)), sites.size
         )
         if well.belief and well.method == "map":

@@ -53,7 +53,7 @@ class Plan:
         curves, shifts = self._placed(curves)
         columns, kinds = ["rt"], [TIGHT]
         if self.hole:
-            curves = [self._with_hole_signal(each) for each in curves]
+            curves = [self.with_hole_signal(each) for each in curves]
             electrodes = any(not each.is_coil for each in sondes(curves))
             # One curve cannot tell invasion from the rock beyond it.
             given = self.start is not None and self.start.ri is not None
@@ -153,13 +153,20 @@ class Plan:
             if mean or std:
                 yield "ramp", SharedPrior(std, mean, bounds=(RUN.least_ramp[0] ** 2, 2), step=0.3)
 
-    def _with_hole_signal(self, curve: Curve) -> Curve:
+    def with_hole_signal(self, curve: Curve) -> Curve:
         """With what a chart for thick beds would add to each reading.
 
         Normals and laterals are delivered raw, since they are read with departure curves.
         """
-        assert self.hole
-        if curve.tool is None or curve.column or curve.corrected or is_unfocused(curve.tool):
+        if (
+            self.hole is None
+            or curve.tool is None
+            or curve.column
+            or curve.corrected
+            or is_unfocused(curve.tool)
+        ):
+            return curve
+        if curve.hole_signal.size:
             return curve
         rt = to_resistivity(curve.tool, curve.values).clip(1e-2, 1e4)
         wall = np.maximum(

@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import polynomial
 from scipy import sparse
-from scipy.interpolate import CubicSpline
 from scipy.special import ndtr
 
 from ohmstrata._arrays import Floats
@@ -22,8 +22,8 @@ from ohmstrata.workflows.log._estimate import ROCK, Estimate, Well, key
 from ohmstrata.workflows.log._guides import BLURS
 
 PAD_FAULTS = "mudcake", "standoff", "across"
-_BETWEEN_MUDS = CubicSpline(MUD_FACTORS, np.eye(MUD_FACTORS.size))
-_BLUR_REACH = 4.5  # deviations
+_BETWEEN_MUDS = np.linalg.inv(polynomial.polyvander(MUD_FACTORS, MUD_FACTORS.size - 1))
+_BLUR_REACH = 6.0  # deviations
 
 
 class _Signal(NamedTuple):
@@ -231,8 +231,8 @@ def _hole_signal(curve: Curve, mud: float) -> tuple[Floats, Floats]:
     if not curve.hole_signal.size:
         return np.zeros(curve.depth.size), np.zeros(curve.depth.size)
     inside = float(np.clip(mud, *MUD_FACTORS[[0, -1]]))
-    slope = _BETWEEN_MUDS(inside, 1) * (inside == mud)
-    return curve.hole_signal @ _BETWEEN_MUDS(inside), curve.hole_signal @ slope
+    slope = polynomial.polyval(inside, polynomial.polyder(_BETWEEN_MUDS)) * (inside == mud)
+    return curve.hole_signal @ polynomial.polyval(inside, _BETWEEN_MUDS), curve.hole_signal @ slope
 
 
 def _bend(curve: Curve) -> sparse.csr_array:

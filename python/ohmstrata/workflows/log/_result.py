@@ -16,6 +16,7 @@ from ohmstrata.io._columns import Column, interval_columns, property_columns
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._result import Result
 from ohmstrata.workflows._saturation import saturation_columns
+from ohmstrata.workflows.log._constants import VERDICT
 from ohmstrata.workflows.log._quality import LEGEND, LOWER_BOUND, UNSEEN
 
 if TYPE_CHECKING:
@@ -142,9 +143,12 @@ class LogResult(Result):
             rv, about = self.model.rt * self.model.anisotropy**2, "Resistivity across the bedding"
             columns += interval_columns("rv", rv, self._rv_std(), "ohm.m", about)
         columns = [each._replace(values=each.values[bed] * seen) for each in columns]
+        bounded = self.quality == LOWER_BOUND
         for each in columns:
             if each.name in ("rt_high", "rv_high"):
-                each.values[self.quality == LOWER_BOUND] = _OPEN
+                each.values[bounded] = _OPEN
+            elif each.name == "rt_low":
+                each.values[bounded] = np.minimum(each.values, VERDICT.coil_limit)[bounded]
         columns.append(Column("quality", 1.0 * self.quality, "", f"Of Rt - {LEGEND}"))
         if self.archie:
             sw = self.archie.saturation(self.model.rt[bed] * seen, self.std["rt"][bed])

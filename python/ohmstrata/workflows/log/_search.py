@@ -45,8 +45,8 @@ def search(
 def first_fit(well: Well, estimate: Estimate) -> Fit:
     """Levels and the curves' histories come first, or mud and geometry would make up for them."""
     shapes = [name for name in well.priors if name.startswith(("shifts", "blurs", "ramp"))]
-    levels = fit(well, estimate, SEARCH.level_steps, held=[BASE, "ri", "rm", *shapes])
-    return fit(well, choose_cases(well, levels), SEARCH.first_steps)
+    levels = fit(well, estimate, SEARCH.level_steps, held=[BASE, "ri", "rm", *shapes], fresh=1)
+    return fit(well, choose_cases(well, levels), SEARCH.first_steps, fresh=SEARCH.first_steps)
 
 
 def improve_beds(well: Well, estimate: Estimate) -> Estimate:
