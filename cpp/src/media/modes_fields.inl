@@ -4,14 +4,34 @@
 namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
 
+// The waves that sources within a bed set up: p and q are their direct waves at its top and base.
+template <class Space, class Bed, class V>
+void echo_sources(const Space& space, const Bed& bed, std::size_t rows, const V* p, const V* q,
+                  V* a, V* b, V* scratch) {
+  const std::size_t width = space.width;
+  space.multiply(q, rows, bed.reflection[kBelow], b);
+  for (std::size_t r = 0, at = 0; r < rows; ++r) {
+    for (std::size_t v = 0; v < width; ++v, ++at) scratch[at] = mul_add(b[at], bed.decay[v], p[at]);
+  }
+  space.multiply(scratch, rows, bed.echo, a);
+  for (std::size_t r = 0, at = 0; r < rows; ++r) {
+    for (std::size_t v = 0; v < width; ++v, ++at) scratch[at] = a[at] * bed.decay[v];
+  }
+  space.template multiply<true>(scratch, rows, bed.reflection[kBelow], b);
+}
+
 template <class Space>
 class Fields {
  protected:
   using V = typename Space::Vector;
   using Bed = typename ModalBeds<Space>::Bed;
 
-  Fields(const ModalBeds<Space>& beds, const Pieces& pieces)
-      : beds_(beds), space_(beds.space), pieces_(pieces), width_(beds.space.width) {}
+  Fields(const ModalBeds<Space>& beds, const Pieces& pieces, const Passages<Space>& passages)
+      : beds_(beds),
+        space_(beds.space),
+        pieces_(pieces),
+        passages_(passages),
+        width_(beds.space.width) {}
 
   // `weights` holds each reading's currents, then its adjoint currents. Row 2r of every array is
   // reading r's u, and row 2r + 1 its v.
@@ -76,6 +96,7 @@ class Fields {
   const ModalBeds<Space>& beds_;
   const Space& space_;
   const Pieces& pieces_;
+  const Passages<Space>& passages_;
   const std::size_t width_;
   std::size_t block_ = 0, top_ = 0, bottom_ = 0, begin_ = 0, end_ = 0;
 
@@ -94,7 +115,7 @@ class Fields {
          begin = end) {
       while (end < pieces_.end(index) && pieces_[end].reading == pieces_[begin].reading) ++end;
       for (std::size_t v = 0; v < width_; ++v)
-        sum_sources(index, bed.lambda[v], begin, end, 2 * pieces_[begin].reading * width_ + v);
+        sum_sources(index, v, 1.0 / bed.lambda[v], begin, end);
     }
     for (std::size_t k = 0; k < block_; k += width_) {
       for (std::size_t v = 0; v < width_; ++v) {
@@ -107,8 +128,8 @@ class Fields {
   }
 
   // One pass down through a reading's pieces, carrying the waves of those above.
-  void sum_sources(std::size_t index, V lambda, std::size_t begin, std::size_t end,
-                   std::size_t at) const {
+  void sum_sources(std::size_t index, std::size_t v, V per_lambda, std::size_t begin,
+                   std::size_t end) const {
     const double top = beds_.problem.edges[index];
     V wave[2] = {0.0, 0.0}, moment[2] = {0.0, 0.0}, up[2] = {0.0, 0.0}, up_moment[2] = {0.0, 0.0};
     V pairs = 0.0, pair_moment = 0.0, from_top = 1.0;
@@ -120,29 +141,34 @@ class Fields {
     };
     for (std::size_t k = begin; k < end; ++k) {
       const Piece& piece = pieces_[k];
-      if (piece.top > depth) advance(piece.top - depth, decay((depth - piece.top) * lambda));
-      const Span<V> span(lambda, piece.length);
+      const Passage<V>& passage = passages_[k];
+      if (passage.fade) advance(piece.top - depth, passage.fade[v]);
       const double w[2] = {weight(piece, 0), weight(piece, 1)};
-      V mean_moment = 0.0;
-      if (piece.length > 0) {
-        mean_moment = (span.mean - span.across) / lambda;
-        pairs += (w[0] * w[1]) * span.self;
-        pair_moment += (w[0] * w[1]) * ((span.self - (2 / piece.length) * mean_moment) / lambda);
-      }
-      const V arriving = w[1] * wave[0] + w[0] * wave[1];
-      pairs += arriving * span.mean;
-      pair_moment += (w[1] * moment[0] + w[0] * moment[1]) * span.mean + arriving * mean_moment;
-      for (std::size_t f = 0; f < 2; ++f) {
-        up[f] += w[f] * (from_top * span.mean);
-        up_moment[f] += w[f] * (from_top * ((piece.top - top) * span.mean + mean_moment));
-      }
-      advance(piece.length, span.across);
-      for (std::size_t f = 0; f < 2; ++f)
-        wave[f] += w[f] * span.mean, moment[f] += w[f] * mean_moment;
+      const V arriving = w[1] * wave[0] + w[0] * wave[1],
+              turning = w[1] * moment[0] + w[0] * moment[1];
       depth = piece.top + piece.length;
+      if (!passage.across) {
+        pairs += arriving, pair_moment += turning;
+        for (std::size_t f = 0; f < 2; ++f) {
+          up[f] += w[f] * from_top, up_moment[f] += (w[f] * (piece.top - top)) * from_top;
+          wave[f] += w[f];
+        }
+        continue;
+      }
+      const V mean = passage.mean[v], self = passage.self[v], mean_moment = passage.moment[v];
+      pairs += (w[0] * w[1]) * self + arriving * mean;
+      pair_moment += (w[0] * w[1]) * ((self - (2 / piece.length) * mean_moment) * per_lambda) +
+                     turning * mean + arriving * mean_moment;
+      for (std::size_t f = 0; f < 2; ++f) {
+        up[f] += w[f] * (from_top * mean);
+        up_moment[f] += w[f] * (from_top * ((piece.top - top) * mean + mean_moment));
+      }
+      advance(piece.length, passage.across[v]);
+      for (std::size_t f = 0; f < 2; ++f) wave[f] += w[f] * mean, moment[f] += w[f] * mean_moment;
     }
-    const double rest = beds_.problem.edges[index + 1] - depth;
-    advance(rest, decay(-rest * lambda));
+    if (const V* const rest = passages_[end - 1].rest)
+      advance(beds_.problem.edges[index + 1] - depth, rest[v]);
+    std::size_t at = 2 * pieces_[begin].reading * width_ + v;
     for (std::size_t f = 0; f < 2; ++f, at += width_) {
       array(index, kDirectUp)[at] = up[f], array(index, kMomentUp)[at] = up_moment[f];
       array(index, kDirectDown)[at] = wave[f], array(index, kMomentDown)[at] = moment[f];

@@ -68,7 +68,7 @@ struct ModesProblem {
   std::size_t properties = 0, moving = 0;  // how many are varied; the last `moving` move the basis
 };
 
-// Turns the responses between patterns into a signal; see `Focuser`.
+// Turns the upper triangle of the responses between patterns into a signal; see `Focuser`.
 class Focusing {
  public:
   virtual ~Focusing();

@@ -13,120 +13,27 @@ inline T signal_of(Complex<T> value) {
   return value.im;
 }
 
-// The part of a segment that lies in one bed.
-struct Piece {
-  const Segment* segment;
-  std::size_t reading, bed;
-  double top, length;
-  double share;  // of its pattern's current
-};
-
-// Averages of exp(-lambda x) over a piece of some length.
-template <class V>
-struct Span {
-  V across = 1.0;  // exp(-lambda length)
-  V mean = 1.0;    // for x from one end
-  V self = 1.0;    // for x between two points of it
-
-  OHMSTRATA_INLINE Span(V lambda, double length) {
-    if constexpr (sizeof(V) == sizeof(Lanes)) {
-      if (length == 0) return;
-      const Lanes y = length * lambda, fall = decay_minus_one(-y), per_y = 1.0 / y;
-      across = fall + 1.0, mean = -fall * per_y;
-      self = choose(y < 1e-5, 1.0 - y * (1.0 / 3), 2.0 * (1.0 - mean) * per_y);
-    }
-  }
-};
-
-// The pieces of a block of readings: by bed, then by reading, then from the top down.
-class Pieces {
- public:
-  void cut(const ModesProblem& problem, const ModesReadings& readings, std::size_t first,
-           std::size_t count) {
-    double top = readings.depth[first], base = top;
-    for (std::size_t r = first; r < first + count; ++r) {
-      top = readings.depth[r] < top ? readings.depth[r] : top;
-      base = readings.depth[r] > base ? readings.depth[r] : base;
-    }
-    first_bed = locate_bed(problem, top + readings.segments[0].top);
-    last_bed = locate_bed(problem, base + readings.segments[readings.segment_count - 1].base);
-    const std::size_t beds = last_bed - first_bed + 1;
-    Piece* const pieces = pieces_.reserve(count * (readings.segment_count + beds));
-    std::size_t* const starts = starts_.reserve(beds + 1);
-    size = 0;
-    for (std::size_t bed = first_bed; bed <= last_bed; ++bed) {
-      starts[bed - first_bed] = size;
-      const double upper = problem.edges[bed], lower = problem.edges[bed + 1];
-      for (std::size_t r = 0; r < count; ++r) {
-        const double depth = readings.depth[first + r];
-        for (const Segment* s = readings.segments; s < readings.segments + readings.segment_count;
-             ++s) {
-          const double from = depth + s->top, to = depth + s->base;
-          if (from >= lower) break;
-          if (from == to ? from < upper : to <= upper) continue;
-          const double begin = from > upper ? from : upper,
-                       length = (to < lower ? to : lower) - begin;
-          pieces[size++] = {s,     r,      bed,
-                            begin, length, from == to ? s->weight : length / (to - from)};
-        }
-      }
-    }
-    starts[beds] = size;
-  }
-
-  const Piece& operator[](std::size_t k) const { return pieces_[k]; }
-  std::size_t begin(std::size_t bed) const {
-    return bed < first_bed ? 0 : bed > last_bed ? size : starts_[bed - first_bed];
-  }
-  std::size_t end(std::size_t bed) const { return begin(bed + 1); }
-
-  std::size_t size = 0, first_bed = 0, last_bed = 0;
-
- private:
-  static std::size_t locate_bed(const ModesProblem& problem, double depth) {
-    std::size_t low = 0;
-    for (std::size_t count = problem.beds; count > 1; count -= count / 2) {
-      low += problem.edges[low + count / 2] <= depth ? count / 2 : 0;
-    }
-    return low;
-  }
-
-  Buffer<Piece> pieces_;
-  Buffer<std::size_t> starts_;
-};
-
-// The waves that sources within a bed set up: p and q are their direct waves at its top and base.
-template <class Space, class Bed, class V>
-void echo_sources(const Space& space, const Bed& bed, std::size_t rows, const V* p, const V* q,
-                  V* a, V* b, V* scratch) {
-  const std::size_t width = space.width;
-  space.multiply(q, rows, bed.reflection[kBelow], b);
-  for (std::size_t r = 0, at = 0; r < rows; ++r) {
-    for (std::size_t v = 0; v < width; ++v, ++at) scratch[at] = mul_add(b[at], bed.decay[v], p[at]);
-  }
-  space.multiply(scratch, rows, bed.echo, a);
-  for (std::size_t r = 0, at = 0; r < rows; ++r) {
-    for (std::size_t v = 0; v < width; ++v, ++at) scratch[at] = a[at] * bed.decay[v];
-  }
-  space.template multiply<true>(scratch, rows, bed.reflection[kBelow], b);
-}
-
+// With p and q a piece's direct waves at its bed's top and base, r = q R is the reflection of q,
+// and s = p + decay r all that reaches the top. By reciprocity s is also what the piece receives of
+// a wave that enters there, so no other up-going wave need be found.
 template <class Space>
 class Responses {
  public:
   using V = typename Space::Vector;
 
-  Responses(const ModalBeds<Space>& beds, const Pieces& pieces)
-      : beds_(beds), pieces_(pieces), width_(beds.space.width) {}
+  Responses(const ModalBeds<Space>& beds, const Pieces& pieces, const Passages<Space>& passages)
+      : beds_(beds), pieces_(pieces), passages_(passages), width_(beds.space.width) {}
 
-  // Fills one matrix between patterns for each of `count` readings. By reciprocity it is enough to
-  // follow the waves of each piece downwards, past the pieces below it.
+  // Fills the upper triangle of one matrix between patterns for each of `count` readings. It is
+  // enough to follow the waves of each piece downwards, past the pieces below it.
   void compute(std::size_t count, std::size_t patterns, double* response) {
-    const std::size_t total = pieces_.size * width_;
-    p_ = storage_.reserve(8 * total);
-    q_ = p_ + total, a_ = q_ + total, b_ = a_ + total, near_ = b_ + total, direct_ = near_ + total;
-    V *const leaving = direct_ + total, *const scratch = leaving + total;
+    const std::size_t width = width_, total = pieces_.size * width;
+    s_ = storage_.reserve(6 * total + width);
+    q_ = s_ + total, r_ = q_ + total, a_ = r_ + total, gaps_ = a_ + total;
+    V* const leaving = gaps_ + total;
+    running_ = leaving + total, patterns_ = patterns, response_ = response;
     earlier_ = links_.reserve(pieces_.size + 2 * count);
+    passed_.reserve(pieces_.size);
     std::size_t *const latest = earlier_ + pieces_.size, *const last_bed = latest + count;
     for (std::size_t r = 0; r < count; ++r) latest[r] = kNone;
     for (std::size_t k = 0; k < pieces_.size; ++k) {
@@ -135,26 +42,32 @@ class Responses {
     }
     for (std::size_t k = 0; k < count * patterns * patterns; ++k) response[k] = 0;
 
+    const Space& space = beds_.space;
     std::size_t alive = 0;
     for (std::size_t index = pieces_.first_bed; index <= pieces_.last_bed; ++index) {
       const auto bed = beds_.bed(index);
-      const std::size_t begin = pieces_.begin(index), end = pieces_.end(index),
-                        own = begin * width_;
+      const std::size_t begin = pieces_.begin(index), end = pieces_.end(index), own = begin * width;
       while (alive < begin && last_bed[pieces_[alive].reading] < index) ++alive;
-      if (const std::size_t carried = begin - alive, at = alive * width_; carried > 0) {
-        beds_.space.multiply(leaving + at, carried, beds_.bed(index - 1).transmission[kBelow],
-                             a_ + at);
-        for (std::size_t k = at; k < own; k += width_) {
-          for (std::size_t v = 0; v < width_; ++v) leaving[k + v] = a_[k + v] * bed.decay[v];
+      if (const std::size_t carried = begin - alive, at = alive * width; carried > 0)
+        space.multiply(leaving + at, carried, beds_.bed(index - 1).transmission[kBelow], a_ + at);
+      for_runs(begin, end, [&](std::size_t first, std::size_t last) { launch(first, last); });
+      space.multiply(q_ + own, end - begin, bed.reflection[kBelow], r_ + own);
+      for (std::size_t k = begin; k < end; ++k)
+        add_product(r_ + k * width, bed.decay, s_ + k * width, s_ + k * width);
+      space.multiply(s_ + own, end - begin, bed.echo, a_ + own);
+      for_runs(begin, end, [&](std::size_t first, std::size_t last) {
+        within_run(bed.coupling, first, last);
+        from_above(first, last);
+      });
+      for (std::size_t k = alive; k < end; ++k) {
+        const std::size_t at = k * width;
+        if (last_bed[pieces_[k].reading] <= index) {
+          fill_zero(leaving + at, width);
+        } else if (k < begin) {
+          times(a_ + at, bed.decay, leaving + at);
+        } else {
+          add_product(a_ + at, bed.decay, q_ + at, leaving + at);
         }
-        beds_.space.multiply(leaving + at, carried, bed.reflection[kBelow], b_ + at);
-      }
-      for (std::size_t k = begin; k < end; ++k) launch(bed, k, patterns, response);
-      echo_sources(beds_.space, bed, end - begin, p_ + own, q_ + own, a_ + own, b_ + own, scratch);
-      for (std::size_t k = begin; k < end; ++k) {
-        for (std::size_t v = 0, at = k * width_; v < width_; ++v, ++at)
-          leaving[at] = mul_add(a_[at], bed.decay[v], q_[at]);
-        receive(k, patterns, response);
       }
     }
   }
@@ -162,69 +75,120 @@ class Responses {
  private:
   static constexpr std::size_t kNone = ~std::size_t{0};
 
-  void add(const Piece& from, const Piece& to, double value, std::size_t patterns,
-           double* response) const {
-    double* const matrix = response + to.reading * patterns * patterns;
-    value *= beds_.problem.scale * from.share * to.share;
-    matrix[from.segment->pattern * patterns + to.segment->pattern] += value;
-    if (&from != &to) matrix[to.segment->pattern * patterns + from.segment->pattern] += value;
+  template <class Work>
+  void for_runs(std::size_t begin, std::size_t end, Work work) const {
+    for (std::size_t last = begin; begin < end; begin = last) {
+      while (last < end && pieces_[last].reading == pieces_[begin].reading) ++last;
+      work(begin, last);
+    }
+  }
+
+  // Null stands for ones, and then `out` is left alone.
+  OHMSTRATA_INLINE const V* times(const V* a, const V* b, V* out) const {
+    if (!a || !b) return a ? a : b;
+    for (std::size_t v = 0, width = width_; v < width; ++v) out[v] = a[v] * b[v];
+    return out;
+  }
+  OHMSTRATA_INLINE void set_product(const V* a, const V* b, V* out) const {
+    if (times(a, b, out) != out) copy_vectors(a, out, width_);
+  }
+  OHMSTRATA_INLINE void add_product(const V* a, const V* b, const V* c, V* out) const {
+    for (std::size_t v = 0, width = width_; v < width; ++v) out[v] = mul_add(a[v], b[v], c[v]);
+  }
+
+  OHMSTRATA_INLINE void add(const Piece& from, const Piece& to, V total) const {
+    const std::size_t a = from.segment->pattern, b = to.segment->pattern;
+    const double both = a == b && &from != &to ? 2 : 1;
+    response_[(to.reading * patterns_ + (a < b ? a : b)) * patterns_ + (a < b ? b : a)] +=
+        sum(signal_of(total)) * (both * beds_.problem.scale * from.share * to.share);
   }
 
   static bool interact(const Piece& a, const Piece& b) {
     return (a.segment->source && b.segment->receiver) || (a.segment->receiver && b.segment->source);
   }
 
-  // A piece's direct waves, and what the pieces above it in its bed send it directly.
-  void launch(const typename ModalBeds<Space>::Bed& bed, std::size_t k, std::size_t patterns,
-              double* response) {
-    const Piece& piece = pieces_[k];
-    const double* edges = beds_.problem.edges + piece.bed;
-    const bool follows = earlier_[k] != kNone && pieces_[earlier_[k]].bed == piece.bed;
-    const Piece& before = pieces_[follows ? earlier_[k] : k];
-    V* const gap = near_ + k * width_;
-    V self = 0.0;
-    for (std::size_t v = 0, at = k * width_; v < width_; ++v, ++at) {
-      const V lambda = bed.lambda[v];
-      const Span<V> span(lambda, piece.length);
-      direct_[at] = bed.coupling[v] * span.mean;
-      p_[at] = direct_[at] * decay((edges[0] - piece.top) * lambda);
-      q_[at] = direct_[at] * decay((piece.top + piece.length - edges[1]) * lambda);
-      self = mul_add(bed.coupling[v] * bed.coupling[v], span.self, self);
-      if (!follows) continue;
-      const double distance = piece.top - before.top - before.length;
-      const V fade = distance > 0 ? decay(-distance * lambda) : V(1.0);
-      gap[v] = fade * span.across;
-      leaving_piece_[v] = fade * direct_[at];
+  // The direct waves of a run: p, in the place of s, and q.
+  void launch(std::size_t begin, std::size_t end) const {
+    const std::size_t width = width_;
+    const V* faded = nullptr;
+    for (std::size_t k = begin; k < end; ++k) {
+      const Passage<V>& passage = passages_[k];
+      passed_[k] = times(passage.across, passage.fade, gaps_ + k * width);
+      faded = times(faded, passage.fade, running_);
+      set_product(passage.direct, faded, s_ + k * width);
+      if (k + 1 < end) faded = times(faded, passage.across, running_);
     }
-    if (interact(piece, piece)) add(piece, piece, signal_of(sum(self)), patterns, response);
-    // direct_ holds each earlier piece's wave at the base of the latest piece.
-    for (std::size_t j = earlier_[k]; j != kNone && pieces_[j].bed == piece.bed; j = earlier_[j]) {
-      V* const wave = direct_ + j * width_;
-      if (interact(pieces_[j], piece))
-        add(pieces_[j], piece, signal_of(dot<V>(wave, leaving_piece_, width_)), patterns, response);
-      for (std::size_t v = 0; v < width_; ++v) wave[v] *= gap[v];
+    faded = passages_[end - 1].rest;
+    for (std::size_t k = end; k-- > begin;) {
+      set_product(passages_[k].direct, faded, q_ + k * width);
+      if (k > begin) faded = times(faded, passed_[k], running_);
     }
   }
 
-  void receive(std::size_t k, std::size_t patterns, double* response) const {
-    const V *p = p_ + k * width_, *q = q_ + k * width_;
-    for (std::size_t j = k; j != kNone; j = earlier_[j]) {
-      if (!interact(pieces_[j], pieces_[k])) continue;
-      V total = 0.0;
-      for (std::size_t v = 0, at = j * width_; v < width_; ++v, ++at)
-        total = mul_add(a_[at], p[v], mul_add(b_[at], q[v], total));
-      add(pieces_[j], pieces_[k], signal_of(sum(total)), patterns, response);
+  void within_run(const V* coupling, std::size_t begin, std::size_t end) const {
+    const std::size_t width = width_;
+    for (std::size_t k = begin; k < end; ++k) {
+      const Piece& piece = pieces_[k];
+      const V *const s = s_ + k * width, *const q = q_ + k * width;
+      const auto pair = [&](std::size_t j, auto direct) {
+        const V *const a = a_ + j * width, *const r = r_ + j * width;
+        V total = 0.0;
+        for (std::size_t v = 0; v < width; ++v)
+          total += mul_add(a[v], s[v], mul_add(r[v], q[v], direct(v)));
+        add(pieces_[j], piece, total);
+      };
+      if (const V* const self = passages_[k].self; interact(piece, piece))
+        pair(k, [&](std::size_t v) {
+          return coupling[v] * (self ? coupling[v] * self[v] : coupling[v]);
+        });
+      if (k == begin) continue;
+      // This piece's direct wave, as it reaches the base of each piece above it.
+      const V* wave = times(passages_[k].direct, passages_[k].fade, running_);
+      for (std::size_t j = k; j-- > begin;) {
+        const V* const direct = passages_[j].direct;
+        if (interact(pieces_[j], piece))
+          pair(j, [&](std::size_t v) { return wave[v] * direct[v]; });
+        if (j > begin) wave = times(wave, passed_[j], running_);
+      }
+    }
+  }
+
+  void from_above(std::size_t begin, std::size_t end) const {
+    for (std::size_t j = earlier_[begin]; j != kNone; j = earlier_[j]) {
+      std::size_t k = begin;
+      for (; k + 4 <= end; k += 4) receive<4>(j, k);
+      for (; k + 2 <= end; k += 2) receive<2>(j, k);
+      if (k < end && interact(pieces_[j], pieces_[k])) receive<1>(j, k);
+    }
+  }
+
+  template <std::size_t kCount>
+  OHMSTRATA_INLINE void receive(std::size_t j, std::size_t k) const {
+    const std::size_t width = width_;
+    const V *const a = a_ + j * width, *const s = s_ + k * width;
+    V totals[kCount];
+    fill_zero(totals, kCount);
+    OHMSTRATA_KEEP_LOOP for (std::size_t v = 0; v < width; ++v) {
+      OHMSTRATA_UNROLL for (std::size_t c = 0; c < kCount; ++c) totals[c] =
+          mul_add(a[v], s[c * width + v], totals[c]);
+    }
+    OHMSTRATA_UNROLL for (std::size_t c = 0; c < kCount; ++c) {
+      if (interact(pieces_[j], pieces_[k + c])) add(pieces_[j], pieces_[k + c], totals[c]);
     }
   }
 
   const ModalBeds<Space>& beds_;
   const Pieces& pieces_;
-  std::size_t width_;
-  Buffer<V> storage_, leaving_piece_{width_};
+  const Passages<Space>& passages_;
+  const std::size_t width_;
+  Buffer<V> storage_;
   Buffer<std::size_t> links_;
-  V *p_ = nullptr, *q_ = nullptr, *a_ = nullptr, *b_ = nullptr, *near_ = nullptr,
-    *direct_ = nullptr;
+  Buffer<const V*> passed_;  // per piece, the decay from the base of the one above to its own
+  V *s_ = nullptr, *q_ = nullptr, *r_ = nullptr, *a_ = nullptr, *gaps_ = nullptr,
+    *running_ = nullptr;
   std::size_t* earlier_ = nullptr;  // per piece, the one above it in its reading
+  std::size_t patterns_ = 0;
+  double* response_ = nullptr;
 };
 
 }  // namespace

@@ -15,8 +15,10 @@ namespace {
 template <class Space>
 class Sensitivity : Fields<Space> {
  public:
-  Sensitivity(const ModalBeds<Space>& beds, const Pieces& pieces)
-      : Base(beds, pieces), columns_(beds.problem.columns), properties_(beds.problem.properties) {}
+  Sensitivity(const ModalBeds<Space>& beds, const Pieces& pieces, const Passages<Space>& passages)
+      : Base(beds, pieces, passages),
+        columns_(beds.problem.columns),
+        properties_(beds.problem.properties) {}
 
   // For `count` readings from `first` on; see `Fields` for `weights`.
   void add(const ModesReadings& readings, std::size_t first, std::size_t count,

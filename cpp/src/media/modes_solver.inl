@@ -17,8 +17,9 @@ class Solver final : public ModesSolver {
     const FlushSubnormals flush;
     const std::size_t n = readings.patterns, most = readings.segment_count > 12 ? 4 : 12;
     Pieces pieces;
-    Responses<Space> responses(beds_, pieces);
-    Sensitivity<Space> sensitivity(beds_, pieces);
+    Passages<Space> passages(beds_, pieces);
+    Responses<Space> responses(beds_, pieces, passages);
+    Sensitivity<Space> sensitivity(beds_, pieces, passages);
     const Buffer<double> response(most * n * n), weights(most * 2 * n);
     for (std::size_t first = 0, count; first < readings.count; first += count) {
       // A block shares its range of beds, so its depths must be close.
@@ -26,6 +27,7 @@ class Solver final : public ModesSolver {
         if (::fabs(readings.depth[first + count] - readings.depth[first]) > 4) break;
       }
       pieces.cut(beds_.problem, readings, first, count);
+      passages.compute(readings);
       responses.compute(count, n, response);
       for (const ModesReadings* sonde = all; sonde < all + sondes; ++sonde) {
         for (std::size_t r = 0; r < count; ++r) {

@@ -19,6 +19,7 @@
 #include "media/rings_coils.inl"
 #include "media/modes_radial.inl"
 #include "media/modes_beds.inl"
+#include "media/modes_pieces.inl"
 #include "media/modes_responses.inl"
 #include "media/modes_fields.inl"
 #include "media/modes_sensitivity.inl"
