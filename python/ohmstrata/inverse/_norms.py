@@ -9,11 +9,14 @@ import numpy as np
 from ohmstrata._arrays import Floats, positive_number
 from ohmstrata._errors import InputError, require_choice
 
+_PROBES = np.array([[0.13, -0.37, 0.71, -1.1, 1.7, -2.3, 3.1, -4.3, 7.9]])
+
 
 class Norm(ABC):
     """A sum of `value(x)`. It is minimised by least squares, reweighted at every iteration.
 
-    For a measure of your own, subclass it and give `value` and `weight`.
+    For a measure of your own, subclass it and give `value` and `weight`. Both work entry by entry
+    on an array of any shape, and must be finite at zero.
     """
 
     @abstractmethod
@@ -23,6 +26,11 @@ class Norm(ABC):
     @abstractmethod
     def weight(self, x: Floats) -> Floats:
         """The slope of `value` over 2x: the weight under which x squared has the same slope."""
+
+    def __repr__(self) -> str:
+        """A result's settings record this, so it must not hold an address."""
+        given = (f"{key}={value!r}" for key, value in vars(self).items() if key[0] != "_")
+        return f"{type(self).__name__}({', '.join(given)})"
 
     @property
     def _convex_stand_in(self) -> "Norm | None":
@@ -159,7 +167,31 @@ NORMS: dict[str, Norm] = {"l2": L2(), "huber": Huber(), "cauchy": Cauchy(), "l1"
 
 
 def as_norm(name: str, norm: Norm | str) -> Norm:
-    if isinstance(norm, Norm):
-        return norm
-    require_choice(name, norm, NORMS)
-    return NORMS[norm]
+    if isinstance(norm, str):
+        require_choice(name, norm, NORMS)
+        return NORMS[norm]
+    if not isinstance(norm, Norm):
+        raise InputError(
+            f"{name} is {norm!r:.60}; it must be one of {', '.join(map(repr, NORMS))}, or an "
+            "instance of a subclass of inverse.Norm, as in Huber()"
+        )
+    if not type(norm).__module__.startswith("ohmstrata."):
+        _require_consistent(name, norm)
+    return norm
+
+
+def _require_consistent(name: str, norm: Norm) -> None:
+    """A weight that does not belong to the value gives a wrong answer that still converges."""
+    x, step = _PROBES, 1e-5 * _PROBES
+    above, below, weight = norm.value(x + step), norm.value(x - step), norm.weight(x)
+    if np.shape(above) != x.shape or np.shape(weight) not in (x.shape, ()):
+        raise InputError(f"{name} is {norm!r}; value and weight must give one number for each of x")
+    given, due = np.broadcast_to(weight, x.shape)[0], ((above - below) / (4 * step * x))[0]
+    wrong = ~np.isclose(given, due, rtol=0.05, atol=1e-6 * np.abs(due).max())
+    # A few may lie on a kink, or where the weight is capped on purpose.
+    if wrong.sum() > wrong.size / 3:
+        k = wrong.argmax()
+        raise InputError(
+            f"{name} is {norm!r}, whose weight at {x[0, k]:g} is {given[k]:.4g}; it must be the "
+            f"slope of its value over 2x, which is {due[k]:.4g}"
+        )
