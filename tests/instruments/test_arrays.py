@@ -128,6 +128,11 @@ def test_a_tolerance_is_met():
 
 def test_the_electrode_tools_depths_of_investigation():
     assert median_inches("SFL", 1, 10, 1) == pytest.approx(16, rel=0.05)
+    hole = oh.Borehole(2 * WALL, 1)
+    thin, thick = (
+        oh.Formation([-half, half], [5, 50, 5], borehole=hole) for half in (15 * INCH, 9)
+    )
+    assert oh.simulate_log(thin, "SFL", [0]) > 0.85 * oh.simulate_log(thick, "SFL", [0])
     radii = [median_inches(name, 0.1, 1, 10) for name in MODES]
     assert (np.diff(radii) > 2).all()
     assert 2 * radii[-1] == pytest.approx(50, rel=0.1)

@@ -1,5 +1,7 @@
 """Generic electrode tools whose current returns to the sonde: the array laterolog and the SFL."""
 
+from dataclasses import replace
+
 from ohmstrata.instruments._focused import focused
 from ohmstrata.instruments._tool import Tool
 
@@ -33,7 +35,9 @@ def spherically_focused() -> Tool:
     The rest of A0's current crosses the rock, and the reading is the fall of potential from M0 to
     the monitors over that current.
     """
-    inches = {"A0": 0, "M0": 9, "A1": 26, "M1": 47, "M2": 53}
+    inches = {"A0": 0, "M0": 9, "A1": 18, "M1": 42, "M2": 48}
     conditions = ["I(A0) + I(A1) = 1", "I(M0) = 0", "I(M1) = 0", "I(M2) = 0", "V(M1) = V(M2)"]
     points = {name: each * _INCH for name, each in inches.items()}
-    return focused(points, conditions, "V(M0) - V(M1)", mirrored=True)
+    made = focused(points, conditions, "V(M0) - V(M1)", mirrored=True)
+    # It has no beam. The potential falls mostly near M0, so that sets what beds it resolves.
+    return replace(made, spacing=2 * points["M0"])
