@@ -41,6 +41,7 @@ def reused(outcomes):
     return [each.reused for each in outcomes]
 
 
+@pytest.mark.slow
 def test_threads_write_what_one_thread_writes():
     for k in range(3):
         write_well(f"in/{k}.las", a=0.3 + k / 100)
@@ -192,6 +193,7 @@ def test_an_interruption_keeps_what_is_finished_and_cancels_the_rest():
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 @pytest.mark.parametrize("start", multiprocessing.get_all_start_methods()[:2])
+@pytest.mark.slow
 def test_a_broken_process_pool_loses_only_the_file_that_breaks_it(start):
     files = [write_well(f"{name}.las") for name in ("a", "unlucky", "fatal", "b", "c")]
     with ProcessPoolExecutor(2, multiprocessing.get_context(start)) as pool:
@@ -228,6 +230,7 @@ def test_misuse_is_one_error_before_any_work(arguments, message):
     assert [path.name for path in Path().iterdir()] == ["in"]
 
 
+@pytest.mark.slow
 def test_the_manuals_script_skips_its_work_in_a_second_process():
     page = (Path(__file__).parents[2] / "docs" / "many-wells.md").read_text("utf-8")
     Path("script.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])

@@ -77,6 +77,7 @@ def test_a_bad_file_is_reported_and_a_rerun_does_only_what_changed(command):
     assert column("reused") == ["False"] * 3
 
 
+@pytest.mark.slow
 def test_results_are_never_taken_for_inputs(command):
     write_well("a.las")
     command("density", "a.las", *QUICK, "--out", "single")
@@ -165,6 +166,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
 
 
 @posix
+@pytest.mark.slow
 def test_ctrl_c_does_not_wait_for_the_work_and_a_rerun_goes_on(command):
     with stalled_run() as (run, worker):
         os.killpg(run.pid, signal.SIGINT)
@@ -178,6 +180,7 @@ def test_ctrl_c_does_not_wait_for_the_work_and_a_rerun_goes_on(command):
 
 @posix
 @pytest.mark.usefixtures("command")
+@pytest.mark.slow
 def test_a_killed_worker_loses_nothing():
     with stalled_run() as (run, worker):
         Path("go").touch()
@@ -216,12 +219,14 @@ def cluster(tmp_path_factory):
         yield started
 
 
+@pytest.mark.slow
 def test_the_cluster_listens_on_loopback_alone(cluster):
     processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
     sockets = [each for p in processes if not has_ended(p) for each in p.net_connections()]
     assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
 
 
+@pytest.mark.slow
 def test_the_command_runs_on_a_cluster(command, cluster):
     write_well("in/a.las")
     write_well("in/b.las")
@@ -236,6 +241,7 @@ def test_the_command_runs_on_a_cluster(command, cluster):
     assert column("reused") == ["True", "True", "False"]
 
 
+@pytest.mark.slow
 def test_a_cluster_loses_only_the_file_that_kills_its_workers(cluster, tmp_path):
     files = [write_well(tmp_path / f"{name}.las") for name in ("a", "unlucky", "fatal", "b", "c")]
     with Client(cluster, set_as_default=False) as client:
@@ -246,6 +252,7 @@ def test_a_cluster_loses_only_the_file_that_kills_its_workers(cluster, tmp_path)
 
 
 @pytest.mark.parametrize("scheme", ["tcp", "misspelt"])
+@pytest.mark.slow
 def test_a_scheduler_that_is_not_there_gets_one_message(scheme, tmp_path, monkeypatch):
     monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "2s")
     arguments = [sys.executable, "-m", "ohmstrata", "density", write_well(tmp_path / "a.las")]
@@ -257,6 +264,7 @@ def test_a_scheduler_that_is_not_there_gets_one_message(scheme, tmp_path, monkey
     assert "no Dask scheduler answers" in run.stderr
 
 
+@pytest.mark.slow
 def test_without_dask_the_message_names_the_extra(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "ohmstrata[dask]" in command("density", write_well("a.las"), "--scheduler", "x")[2]

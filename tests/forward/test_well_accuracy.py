@@ -16,10 +16,13 @@ HOLE = oh.Borehole(0.2, 0.1)
 
 
 @pytest.mark.parametrize("name", ["axisymmetric", "hard", "anisotropic"])
-@pytest.mark.parametrize(("accuracy", "worst"), [("standard", 0.015), ("high", 0.004)])
-def test_meets_the_finite_elements(name, accuracy, worst):
+@pytest.mark.parametrize(
+    ("accuracy", "median", "worst"), [("standard", 3e-4, 5e-3), ("high", 3e-5, 1e-3)]
+)
+def test_meets_the_finite_elements(name, accuracy, median, worst):
+    """The coarser mesh would fail the limits of the finer one."""
     errors = axisymmetric_errors(accuracy, name)
-    assert np.median(errors) <= 0.001
+    assert np.median(errors) <= median
     assert errors.max() <= worst
 
 

@@ -81,6 +81,7 @@ def sounding_coverage(seeds, layers, *, bounded, **effort):
     return np.mean(inside)
 
 
+@pytest.mark.slow
 def test_ninety_percent_intervals_of_soundings_hold_the_truth():
     assert 0.85 <= sounding_coverage(range(80), 2, bounded=True, max_steps=300) <= 0.95
 
@@ -100,6 +101,7 @@ def test_thin_conductor_is_known_by_its_conductance(tmp_path):
     assert_array_equal(posterior["conductance"], samples.draws["conductance"])
 
 
+@pytest.mark.slow
 def test_invasion_matches_direct_integration():
     tools = ["SN", "LN", "GZ1", "LAT"]
     operator = oh.RingsOperator(tools)
@@ -125,6 +127,7 @@ def test_invasion_matches_direct_integration():
     assert "credible" in result.plot(samples=samples).get_suptitle()
 
 
+@pytest.mark.slow
 def test_well_resolved_bed_agrees_with_its_linearised_deviations():
     tools = ["SN", "LN", "GZ1", "GZ3"]
     truth = oh.Formation([-2, 2], [2, 5, 2], rxo=[2, 20, 2], ri=0.5, borehole=HOLE)

@@ -1,5 +1,7 @@
 """Reweighting, model operators and the automatic trade-off."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -80,14 +82,28 @@ def test_rules_come_near_the_best_weight(problem, rule):
     assert np.median(list(error_ratios(problem, rule))) < 3
 
 
-def test_lcurve_comes_near_the_best_weight():
-    """Over all four: on the smoothest solutions its corner lies at too small a weight."""
-    ratios = [
-        each
-        for problem in (shaw, phillips, gravity, baart)
-        for each in error_ratios(problem, "lcurve", 2)
-    ]
-    assert np.median(ratios) < 3
+@pytest.mark.parametrize(
+    ("problem", "worst"), [(shaw, 1.5), (baart, 1.7), (gravity, 6.5), (phillips, 18)]
+)
+def test_lcurve_finds_the_exact_corner(problem, worst):
+    """On the two smoothest solutions that corner itself lies at too small a weight."""
+    matrix, truth = problem()
+    u, singular, _ = np.linalg.svd(matrix)
+    weights = np.geomspace(1e-12, 1e2, 1401)[:, None]
+    for level, seed in product((1e-2, 1e-3), range(2)):
+        sigma = level * np.linalg.norm(matrix @ truth) / SIZE**0.5
+        data = matrix @ truth + np.random.default_rng(seed).normal(0, sigma, SIZE)
+        shrunk = data @ u / (singular**2 + weights)
+        dx, dy = (
+            np.gradient(np.log(np.linalg.norm(shrunk * each, axis=1)))
+            for each in (weights, singular)
+        )
+        curvature = (dx * np.gradient(dy) - dy * np.gradient(dx)) / np.hypot(dx, dy) ** 3
+        tradeoff = linear_fit(matrix, data, Penalty(np.eye(SIZE), "lcurve"), sigma=sigma).tradeoff
+        assert tradeoff.found
+        # The engine tries two weights a decade.
+        assert abs(np.log10(tradeoff.weight * sigma**2 / weights[curvature.argmax(), 0])) < 0.5
+    assert max(error_ratios(problem, "lcurve", 2)) < worst
 
 
 def test_curves_are_the_textbook_ones():

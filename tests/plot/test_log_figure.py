@@ -185,6 +185,7 @@ def test_pages_cover_a_long_well_from_round_depths(length, unit, scale, count):
     assert spans[-1].base == log.depth[-1] / log.depth_scale
 
 
+@pytest.mark.slow
 def test_only_a_long_well_gets_pages_and_a_gap_gets_none():
     assert list(log_figure_files(fit_of(), "png")) == [".png"]
     fit = fit_of(np.r_[DEPTH, DEPTH + 600])

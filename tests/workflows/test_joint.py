@@ -218,13 +218,23 @@ def test_interrupted_run_leaves_no_file(command, tmp_path):
 
 
 def test_siberian_well(field_data):
+    """The mud curve reads 0.41 ohm-m. A lateral kept out of the fit shows that to be wrong."""
     log = oh.read_log(field_data / "logs" / "siberia_bkz.las").between(2960, 3030)
-    result = oh.invert_log(log, diameter="216mm", tools={"GZ3": None})
+    result, held = (
+        oh.invert_log(log, diameter="216mm", tools={"GZ3": None}, rm=rm) for rm in (None, 0.41)
+    )
+
+    def missed(guess):
+        return np.nanmedian(np.abs(np.log(guess / log.curves["GZ3"])))
+
     assert result.tools["LLD"].name == "BK3"
-    assert np.median(result.model.borehole.rm) < 0.2
+    assert 0.09 < np.median(result.model.borehole.rm) < 0.2
     assert all(result.median_misfit[name] < 0.08 for name in result.tools if name != "LLD")
-    left_out = oh.simulate_log(result.model, "GZ3", log.depth)
-    assert np.median(np.abs(np.log(left_out / log.curves["GZ3"]))) < 0.12
+    ours, with_the_files_mud = (
+        missed(oh.simulate_log(each.model, "GZ3", log.depth)) for each in (result, held)
+    )
+    assert ours < with_the_files_mud / 2
+    assert ours < min(missed(log.curves[name]) for name in result.tools)
 
 
 @pytest.mark.parametrize(

@@ -39,6 +39,7 @@ def test_exact_data_give_the_true_model(table, method):
     assert_allclose(result.model.boundaries, TRUTH.boundaries, rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_noisy_data_lie_within_the_stated_deviations():
     """Seven Gaussian estimates are all within three deviations 98 % of the time."""
     start, prior = STARTS["4-a"]

@@ -27,6 +27,7 @@ def faults(array, rhoa, **options):
     return [note for note in result.notes if "no layered earth" in note.what]
 
 
+@pytest.mark.slow
 def test_ranges_hold_on_random_field_sheets():
     """The benchmark runs 300."""
     sheets = [random_sheet(seed) for seed in range(40)]
