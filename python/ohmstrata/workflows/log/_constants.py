@@ -111,7 +111,6 @@ class Errors:
     usual: tuple[float, float] = (0.04, 0.6)  # smooth error, and how far a larger is drawn to it
     run_trust: float = 0.3  # weight of the data on questions of the whole run, which errors outlast
     common: float = 0.7  # no curve's smooth error is below this share of the median
-    profile: float = 0.3  # of the correction for invasion, whose true profile is not known
     memory: int = 3  # earlier readings that each is whitened against
     spike: float = 3.5  # deviations; a suspected spike nearer than this to the model is real
 
@@ -161,6 +160,15 @@ class Search:
 
 
 @dataclass(frozen=True)
+class Intervals:
+    """Deviations of Rt that are added to the posterior's."""
+
+    profile: float = 0.3  # of the correction for invasion, whose true profile is not known
+    # Of the smooth error, for beds that are not as found: with a gamma ray or caliper, and without.
+    structure: tuple[float, float] = (0.2, 1.0)
+
+
+@dataclass(frozen=True)
 class Verdict:
     failed: float = 0.25  # median misfit of a curve
     odd: float = 2.5  # times the others' misfit, for a failed curve to be left out instead
@@ -178,11 +186,12 @@ class Constants:
     errors: Errors = Errors()
     start: Start = Start()
     search: Search = Search()
+    intervals: Intervals = Intervals()
     verdict: Verdict = Verdict()
 
 
 CONSTANTS = Constants()
 ROCKS, GUIDES, RUN = CONSTANTS.rocks, CONSTANTS.guides, CONSTANTS.run
 ERRORS, SEARCH, VERDICT = CONSTANTS.errors, CONSTANTS.search, CONSTANTS.verdict
-START = CONSTANTS.start
+START, INTERVALS = CONSTANTS.start, CONSTANTS.intervals
 TIGHT, PERMEABLE, SHALE = range(3)

@@ -1,4 +1,4 @@
-"""The last fit, on all the readings, and how far its answer can be trusted."""
+"""The last fit, on the whole well at once."""
 
 from dataclasses import dataclass, replace
 
@@ -6,26 +6,20 @@ import numpy as np
 from scipy import sparse
 
 from ohmstrata._arrays import Floats
-from ohmstrata.earth._bed_table import BASE
-from ohmstrata.forward._rings import RingsOperator
 from ohmstrata.inverse import Appraisal, Iteration, Penalty, roughness
 from ohmstrata.inverse._operators import on_columns
-from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, ROCKS, RUN, SEARCH
+from ohmstrata.workflows.log._constants import PERMEABLE, RUN, SEARCH
 from ohmstrata.workflows.log._curves import (
-    radial_reach,
     resistivity_curves,
-    sondes,
     span,
     to_resistivity,
 )
 from ohmstrata.workflows.log._estimate import CONTACT, LINK, ROCK, Estimate, Well, middles
-from ohmstrata.workflows.log._evidence import Linear
 from ohmstrata.workflows.log._first_beds import cell_boundaries
 from ohmstrata.workflows.log._fitting import Fit, fit, rewhitened
-from ohmstrata.workflows.log._guides import log_chances
-from ohmstrata.workflows.log._moves import slide_profile, spaced_groups
+from ohmstrata.workflows.log._intervals import appraise, by_misfit
 from ohmstrata.workflows.log._noise import estimate_noise, without_real_spikes
-from ohmstrata.workflows.log._response import formation, predict
+from ohmstrata.workflows.log._response import predict
 from ohmstrata.workflows.log._rocks import TIED, learn_scatter, settled
 
 _FEW_BEDS = 40  # up to here, or a quarter of it with a borehole, no corner is cut in the last fit
@@ -59,7 +53,7 @@ def finish(well: Well, estimate: Estimate) -> Finished:
     wary = well.with_noise(
         estimate_noise(measured.curves, residuals, well.stated, for_intervals=True)
     )
-    appraisal = _appraise(wary, rewhitened(wary, last))
+    appraisal = appraise(wary, rewhitened(wary, last))
     return Finished(measured, well, last, appraisal, tuple(steps.records))
 
 
@@ -86,7 +80,7 @@ def constrain(done: Finished, constraint: str, tradeoff: float | str) -> Finishe
         penalties.append(Penalty(ties / TIED, reference=now))
     held = {*well.fields, *well.priors} - {"rt", "rxo"}
     last = fit(well, start, 60, held=held, penalties=penalties, damping=0.0, watch=steps.add)
-    return Finished(done.measured, well, last, _by_misfit(last), tuple(steps.records))
+    return Finished(done.measured, well, last, by_misfit(last), tuple(steps.records))
 
 
 def _with_all_errors(well: Well, estimate: Estimate, predicted: Floats) -> Well:
@@ -138,64 +132,3 @@ class _History:
         model = np.r_[estimate.beds.pack(well.fields), [*estimate.shared.values()]]
         kept = None if step.model is None else model
         self.records.append(replace(step, e_rms=e_rms, e_mr=e_mr, model=kept))
-
-
-def _by_misfit(last: Fit) -> Appraisal:
-    return last.solution.appraisal._widened(float(np.fmax(last.solution.reduced_chi2, 1)))
-
-
-def _appraise(well: Well, last: Fit) -> Appraisal:
-    """The linearised posterior, widened for the rocks and boundaries that could be otherwise."""
-    appraisal, estimate = _by_misfit(last), last.estimate
-    places, wanted = estimate.beds.places(well.fields), appraisal.std.copy()
-    if well.method == "map":
-        linear = Linear(well, last)
-        choices = linear.choices(estimate, posterior := linear.posterior(estimate))
-        wanted[places["rt"]] = choices.spread_of_rt(posterior.mean[places["rt"]])
-    if "ri" in places:
-        doubt = ERRORS.profile * _invasion_correction(well, estimate) * (wanted[places["rt"]] > 0)
-        wanted[places["rt"]] = np.hypot(np.fmax(wanted, appraisal.std)[places["rt"]], doubt)
-    if well.hidden_invasion:
-        chance = np.exp(log_chances(estimate.beds, well.curves)[:, PERMEABLE])
-        share = 1 - max(radial_reach(each.tool) for each in sondes(well.curves))
-        doubt = (
-            np.sqrt(chance) * share * ROCKS.kinds[PERMEABLE].contrast * (wanted[places["rt"]] > 0)
-        )
-        wanted[places["rt"]] = np.hypot(wanted[places["rt"]], doubt)
-    # In mud no electrode meets a boundary, so the misfit has no kinks.
-    if well.hole is None:
-        wanted[places[BASE]] = _boundary_spread(well, estimate, appraisal)
-    known = (appraisal.std > 0) & (wanted > appraisal.std)
-    return appraisal._widened(
-        np.divide(wanted, appraisal.std, np.ones(known.size), where=known) ** 2
-    )
-
-
-def _invasion_correction(well: Well, estimate: Estimate) -> Floats:
-    """By how much invasion would change the reading that it changes least, were each bed thick."""
-    model = formation(estimate)
-    assert model.borehole
-    assert model.ri is not None
-    rings = RingsOperator([each.tool for each in sondes(well.curves) if each.tool])._for_trials()
-    radii = np.c_[np.asarray(model.borehole.diameter) / 2, model.ri]
-    invaded, plain = (
-        rings(np.c_[model.borehole.rm, wall, model.rt], radii) for wall in (model.rxo, model.rt)
-    )
-    return np.asarray(np.abs(np.log(np.abs(invaded / plain))).min(1))
-
-
-def _boundary_spread(well: Well, estimate: Estimate, appraisal: Appraisal) -> Floats:
-    """A boundary beside an electrode can look sharp to the Jacobian and yet slide freely.
-
-    So a depth that still fits within three deviations is made to lie within three of those given.
-    """
-    columns, boundaries = estimate.beds.places(well.fields)[BASE], estimate.beds.boundaries
-    spread = appraisal.std[columns].copy()
-    # The other parameters would absorb the rest of a rise in misfit.
-    felt = (appraisal._conditional_std[columns] / spread.clip(1e-12)) ** 2
-    for picks in spaced_groups(well, estimate.beds):
-        depths, rises = slide_profile(well, estimate, picks)
-        rises = rises * np.nan_to_num(felt[picks])
-        reach = np.abs(depths - boundaries[picks]) / np.sqrt(rises.clip(1))
-        spread[picks] = np.maximum(spread[picks], np.where(rises < 9, reach, 0).max(0))
-    return spread
