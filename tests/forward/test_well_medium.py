@@ -95,5 +95,15 @@ def test_derivatives_match_central_differences_where_all_radii_are_equal(name):
         )
 
 
+def test_a_draft_feels_no_front_without_a_contrast():
+    model = formation({**MODEL, "rxo": MODEL["rt"], "ri": [0.3, 0.4, 0.5, 0.35]})
+    medium = WellMedium(TOOLS, "draft")
+    jacobian = medium.linearize(model, DEPTHS, wrt=["ri", "rxo", "ramp"])[1].toarray()
+    assert not jacobian[:, ::3].any()
+    assert not jacobian[:, 2::3].any()
+    alone = medium.linearize(model, DEPTHS, wrt=["rxo"])[1].toarray()
+    np.testing.assert_allclose(jacobian[:, 1::3], alone, rtol=1e-9, atol=1e-12)
+
+
 def test_a_ring_has_derivatives_before_it_has_any_contrast():
     assert_taylor({**RAMPED, "rxo": RAMPED["rt"]}, "rxo")

@@ -22,7 +22,10 @@ class ModalBeds {
         space((given.size + kLanes - 1) / kLanes * kLanes),
         matrices_(Space::kFull ? 7 + given.properties + given.moving : 7),
         stride_(matrices_ * space.size() + (4 + 2 * given.properties) * space.width),
-        storage_(given.beds * stride_) {}
+        storage_(given.beds * stride_),
+        changing_(given.beds),
+        properties_(given.beds * given.properties),
+        stopped_(given.beds) {}
 
   const ModesProblem problem;
   const Space space;
@@ -45,15 +48,23 @@ class ModalBeds {
             next};
   }
 
+  const Changing& changing(std::size_t index) const { return changing_[index]; }
+
+  // How many of the first vectors of a row hold only modes that die within the bed. The fastest
+  // modes come first, and about half of all are such.
+  std::size_t stopped(std::size_t index) const { return stopped_[index]; }
+
   double thickness(std::size_t index) const {
     return problem.edges[index + 1] - problem.edges[index];
   }
 
   void decompose(std::size_t begin, std::size_t end) {
     const FlushSubnormals flush;
+    for (std::size_t index = begin; index < end; ++index) list_changes(index);
     if constexpr (Space::kFull) {
       RadialModes<V> modes(problem, space);
-      for (std::size_t index = begin; index < end; ++index) modes.find(index, bed(index));
+      for (std::size_t index = begin; index < end; ++index)
+        modes.find(index, bed(index), changing(index));
     } else {
       for (std::size_t index = begin; index < end; ++index) wavenumber_modes(index, bed(index));
     }
@@ -62,10 +73,12 @@ class ModalBeds {
       for (std::size_t v = 0; v < space.width; ++v) {
         b.decay[v] = decay(-thickness(index) * b.lambda[v]);
         b.coupling[v] = b.coupling[v] / b.scale[v];
-        for (std::size_t p = 0; p < problem.properties; ++p) {
+        for (std::size_t p = 0; p < changing(index).count; ++p) {
           b.by_coupling[p * space.width + v] = b.by_coupling[p * space.width + v] / b.scale[v];
         }
       }
+      std::size_t& dead = stopped_[index] = 0;
+      while (dead < space.width && largest(magnitude(b.decay[dead])) == 0) ++dead;
     }
   }
 
@@ -103,7 +116,8 @@ class ModalBeds {
     for (std::size_t index = begin; index < end; ++index) {
       const Bed b = bed(index);
       space.scale(b.reflection[kBelow], 1, b.decay, b.decay, 0, work[0]);
-      space.product(work[0], b.reflection[kAbove], work[1]);
+      space.multiply(work[0], Space::kFull ? space.n : 1, b.reflection[kAbove], work[1],
+                     stopped(index));
       space.scale(work[1], -1, nullptr, nullptr, 1, work[1]);
       space.invert(work[1]);
       space.product(b.reflection[kAbove], work[1], b.echo);
@@ -118,6 +132,15 @@ class ModalBeds {
     std::size_t size;
     Buffer<V> matrices;
   };
+
+  void list_changes(std::size_t index) const {
+    Changing& found = changing_[index] = {0, 0, properties_ + index * problem.properties};
+    for (std::size_t p = 0; p < problem.properties; ++p) {
+      if (problem.basis && !problem.basis->is_changed(index, p)) continue;
+      found.property[found.count++] = p;
+      found.moving += p + problem.moving >= problem.properties;
+    }
+  }
 
   void wavenumber_modes(std::size_t index, const Bed& b) const {
     const double rho = problem.resistivity[index];
@@ -134,6 +157,8 @@ class ModalBeds {
 
   std::size_t matrices_, stride_;
   Buffer<V> storage_;
+  Buffer<Changing> changing_;
+  Buffer<std::size_t> properties_, stopped_;
 };
 
 }  // namespace

@@ -191,6 +191,7 @@ class Fields {
                                     bed.coupling[v] * array(index, direct)[k + v]);
         }
       }
+      const std::size_t stopped = has_sources(index) ? 0 : beds_.stopped(index);
       index = down ? index + 1 : index - 1;
       const Bed next = beds_.bed(index);
       if (index < pieces_.first_bed || index > pieces_.last_bed) {
@@ -198,16 +199,16 @@ class Fields {
         select_readings(index);
         const std::size_t at = 2 * begin_ * width_, rows = 2 * (end_ - begin_), width = width_;
         V* const waves = array(index, onward) + at;
-        space_.multiply(leaving + at, rows, bed.transmission[side], waves);
+        space_.multiply(leaving + at, rows, bed.transmission[side], waves, stopped);
         for (std::size_t k = 0; k < rows * width; k += width) {
           for (std::size_t v = 0; v < width; ++v)
             leaving[at + k + v] = waves[k + v] * next.decay[v];
         }
         space_.multiply(leaving + at, rows, next.reflection[side],
-                        array(index, down ? kUp : kDown) + at);
+                        array(index, down ? kUp : kDown) + at, beds_.stopped(index));
         continue;
       }
-      space_.multiply(leaving, 2 * count_, bed.transmission[side], entering);
+      space_.multiply(leaving, 2 * count_, bed.transmission[side], entering, stopped);
       V* const added = array(index, down ? kAddedDown : kAddedUp);
       for (std::size_t k = 0; k < block_; k += width_) {
         for (std::size_t v = 0; v < width_; ++v) {
@@ -216,7 +217,8 @@ class Fields {
         }
       }
       space_.template multiply<true>(leaving, 2 * count_, next.reflection[side],
-                                     array(index, down ? kAddedUp : kAddedDown));
+                                     array(index, down ? kAddedUp : kAddedDown),
+                                     beds_.stopped(index));
     }
   }
 

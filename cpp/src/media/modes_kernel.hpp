@@ -39,6 +39,8 @@ class RadialBasis {
   // the basis, up to `order`, come functions that are coupled to nothing. A property that does not
   // move the basis writes only the mass and the resistance.
   virtual void assemble(std::size_t bed, std::size_t order, double* sets) const = 0;
+  // Otherwise the property does nothing to this bed, and its set is not written.
+  virtual bool is_changed(std::size_t bed, std::size_t property) const = 0;
 };
 
 // A property that changes a bed's modes: a column of the Jacobian, of the bed `offset` below.

@@ -5,6 +5,12 @@ namespace {
 
 enum Side : std::size_t { kAbove, kBelow };
 
+// The properties that change a bed. Those that move the basis are the last `moving`.
+struct Changing {
+  std::size_t count, moving;
+  std::size_t* property;
+};
+
 // Rows over the modes, and matrices between them; see modes_beds.inl.
 template <class V>
 struct ModalBed {
@@ -12,7 +18,7 @@ struct ModalBed {
   V *reflection[2], *transmission[2];    // at the boundary on each Side
   V* trace[2];                           // the modes' amplitudes in each function on that boundary
   V* echo;                               // sums the reflections of a source within the bed
-  V *by_lambda, *by_coupling;            // per property
+  V *by_lambda, *by_coupling;            // per changing property
   V* mixing;      // per property: turns the amplitudes of a potential at the base into their change
   V* top_mixing;  // per property that moves the basis: what to add to that at the top
 };
@@ -28,7 +34,7 @@ class RadialModes {
         sets_((1 + problem.properties) * kRadialMatrices * n_ * n_),
         work_(kArrays * space.size()) {}
 
-  void find(std::size_t index, const ModalBed<V>& bed) {
+  void find(std::size_t index, const ModalBed<V>& bed, const Changing& changing) {
     problem_.basis->assemble(index, n_, sets_);
     const RadialMatrices own = radial_matrices(sets_, n_, 0);
     solve(index, own, bed);
@@ -40,7 +46,7 @@ class RadialModes {
     banded(own.mass, work(kColumns), work(kAmplitudes));
     space_.scale(work(kAmplitudes), 1, nullptr, bed.scale, 0, work(kAmplitudes));
     for (std::size_t side = kAbove; side <= kBelow; ++side) trace(own.trace[side], bed.trace[side]);
-    if (problem_.properties) differentiate(own, bed);
+    if (changing.count) differentiate(own, bed, changing);
   }
 
  private:
@@ -122,7 +128,8 @@ class RadialModes {
     }
   }
 
-  void differentiate(const RadialMatrices& own, const ModalBed<V>& bed) const {
+  void differentiate(const RadialMatrices& own, const ModalBed<V>& bed,
+                     const Changing& changing) const {
     if constexpr (!kCoils) {
       banded(own.stiffness, work(kColumns), work(kCurrentColumns));
       divide_by_factor<true>(space_, work(kFactor), problem_.band - 1, work(kCurrentColumns));
@@ -130,15 +137,14 @@ class RadialModes {
       space_.transpose(work(kCurrentColumns), work(kCurrents));
     }
     // From the amplitudes on a boundary back to the functions there.
-    for (std::size_t side = kAbove; side <= kBelow && problem_.moving; ++side) {
+    for (std::size_t side = kAbove; side <= kBelow && changing.moving; ++side) {
       space_.transpose(bed.trace[side], work(kScratch));
       space_.product(bed.trace[side], work(kScratch), work(kMass));
       space_.invert(work(kMass), problem_.shared);
       space_.product(work(kScratch), work(kMass), work(kTopInverse + side));
     }
-    for (std::size_t p = 0, still = problem_.properties - problem_.moving; p < problem_.properties;
-         ++p) {
-      const RadialMatrices change = radial_matrices(sets_, n_, 1 + p);
+    for (std::size_t p = 0, still = changing.count - changing.moving; p < changing.count; ++p) {
+      const RadialMatrices change = radial_matrices(sets_, n_, 1 + changing.property[p]);
       in_modes(change, p >= still);
       V* const mixing = bed.mixing + p * space_.size();
       perturb(bed, p, mixing);

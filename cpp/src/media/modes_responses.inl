@@ -48,8 +48,14 @@ class Responses {
       const auto bed = beds_.bed(index);
       const std::size_t begin = pieces_.begin(index), end = pieces_.end(index), own = begin * width;
       while (alive < begin && last_bed[pieces_[alive].reading] < index) ++alive;
-      if (const std::size_t carried = begin - alive, at = alive * width; carried > 0)
-        space.multiply(leaving + at, carried, beds_.bed(index - 1).transmission[kBelow], a_ + at);
+      if (alive < begin) {
+        // Pieces further up have crossed the bed above, and lost the modes that stop in it.
+        const V* const onward = beds_.bed(index - 1).transmission[kBelow];
+        const std::size_t above = pieces_.begin(index - 1), near = above > alive ? above : alive;
+        space.multiply(leaving + alive * width, near - alive, onward, a_ + alive * width,
+                       beds_.stopped(index - 1));
+        space.multiply(leaving + near * width, begin - near, onward, a_ + near * width);
+      }
       for_runs(begin, end, [&](std::size_t first, std::size_t last) { launch(first, last); });
       space.multiply(q_ + own, end - begin, bed.reflection[kBelow], r_ + own);
       for (std::size_t k = begin; k < end; ++k)

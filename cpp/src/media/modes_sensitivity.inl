@@ -16,9 +16,7 @@ template <class Space>
 class Sensitivity : Fields<Space> {
  public:
   Sensitivity(const ModalBeds<Space>& beds, const Pieces& pieces, const Passages<Space>& passages)
-      : Base(beds, pieces, passages),
-        columns_(beds.problem.columns),
-        properties_(beds.problem.properties) {}
+      : Base(beds, pieces, passages), columns_(beds.problem.columns) {}
 
   // For `count` readings from `first` on; see `Fields` for `weights`.
   void add(const ModesReadings& readings, std::size_t first, std::size_t count,
@@ -30,15 +28,17 @@ class Sensitivity : Fields<Space> {
       this->select_readings(index);
       at_boundaries(index);
       while (!problem.moving && end_ > begin_ && place(end_ - 1, index, 0) < 0) --end_;
+      const Changing& changing = beds_.changing(index);
+      properties_ = changing.count;
       if (!properties_ || begin_ == end_) continue;
       fill_zero(changes_.reserve(count * properties_), count * properties_);
       if constexpr (Space::kFull) {
         through_modes<2>(beds_.bed(index).mixing, properties_);
-        if (problem.moving) through_modes<1>(beds_.bed(index).top_mixing, problem.moving);
+        if (changing.moving) through_modes<1>(beds_.bed(index).top_mixing, changing.moving);
       }
       within_bed(index);
       for (std::size_t k = 0; k < properties_; ++k) {
-        const Varied varied = problem.varied[k];
+        const Varied varied = problem.varied[changing.property[k]];
         const std::size_t bed = neighbour(index, varied.offset, problem.beds);
         for (std::size_t r = begin_; r < end_; ++r)
           record(r, bed, varied.column, changes_[(r - begin_) * properties_ + k]);
@@ -189,7 +189,8 @@ class Sensitivity : Fields<Space> {
   static constexpr std::size_t kRowsInCache = 4;  // divides every order
 
   const ModesReadings* readings_ = nullptr;
-  std::size_t columns_, properties_, first_ = 0;
+  std::size_t columns_, first_ = 0;
+  std::size_t properties_ = 0;  // that change the bed in hand
   Buffer<V> outer_, by_mode_{5 * width_};
   Buffer<Lanes> changes_;
 };

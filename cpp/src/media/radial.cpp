@@ -81,6 +81,8 @@ class RadialSplines::Assembly {
     std::erase_if(breaks_, [&](double r) { return r <= mesh_.coordinate().mandrel; });
     for (double& each : breaks_) each = mesh_.coordinate().of_radius(each);
     std::ranges::sort(breaks_);
+    for (std::size_t p = 0; p < basis.varied_.size(); ++p)
+      changed_.push_back(basis.is_changed(bed, p));
   }
 
   void run() {
@@ -95,7 +97,7 @@ class RadialSplines::Assembly {
     for (std::size_t p = varied.size() - basis_.moving_; p < varied.size(); ++p) {
       const Column column = basis_.wrt_[varied[p].column];
       const double lever = mesh_.lever(bed_, varied[p].offset, column);
-      if (lever == 0) continue;
+      if (lever == 0 || !changed_[p]) continue;
       for (const double by : {kKnotStep, -kKnotStep})
         add({varied[p].offset, column, by}, 1 / (2 * by * lever), set(1 + p), false);
     }
@@ -199,7 +201,7 @@ class RadialSplines::Assembly {
 
   void add_changes(const Nodes& nodes, std::size_t first) const {
     for (std::size_t p = 0; p < basis_.varied_.size(); ++p) {
-      if (basis_.varied_[p].offset != 0) continue;
+      if (basis_.varied_[p].offset != 0 || !changed_[p]) continue;
       std::array<Profile::Change, kDegree + 3> changes;
       const Column column = basis_.wrt_[basis_.varied_[p].column];
       // What changes a panel at all changes its middle, except for a ramp's width.
@@ -242,12 +244,17 @@ class RadialSplines::Assembly {
   std::size_t bed_, order_;
   double* sets_;
   bool coils_;
+  std::vector<char> changed_;  // by each property
   std::vector<double> breaks_, knots_, shared_;
 };
 
 RadialSplines::RadialSplines(const Well& well, double mandrel, double omega_mu,
                              const Accuracy& accuracy, std::span<const Column> wrt)
-    : well_(well), wrt_(wrt), omega_mu_(omega_mu), mesh_(well, mandrel, omega_mu > 0, accuracy) {
+    : well_(well),
+      wrt_(wrt),
+      omega_mu_(omega_mu),
+      draft_(accuracy.mesh == Mesh::draft && !accuracy.refinements),
+      mesh_(well, mandrel, omega_mu > 0, accuracy) {
   for (const bool moving : {false, true}) {
     for (std::size_t k = 0; k < wrt.size(); ++k) {
       if (!is_felt(wrt[k].property, well, omega_mu > 0) || mesh_.may_move(wrt[k]) != moving)
@@ -271,8 +278,29 @@ void RadialSplines::describe(ModesProblem& problem) const {
   problem.varied = varied_.data(), problem.properties = varied_.size(), problem.moving = moving_;
 }
 
+// A front without a contrast has no radius or width that the rock could feel. Its knots still move
+// with it, which changes the mesh's error a little; a draft leaves that out.
+bool RadialSplines::is_changed(std::size_t bed, std::size_t property) const {
+  const Varied varied = varied_[property];
+  const Column column = wrt_[varied.column];
+  const bool moves = mesh_.may_move(column) && mesh_.lever(bed, varied.offset, column) != 0;
+  if (!moves && varied.offset != 0) return false;
+  if (moves && !draft_) return true;
+  if (column.property != Property::ri && column.property != Property::ramp) return true;
+  const std::size_t owner = neighbour(bed, varied.offset, well_.rt.size()),
+                    rings = ring_count(well_);
+  for (std::size_t ring = 0; ring < rings; ++ring) {
+    if (column.property == Property::ri && ring != column.ring) continue;
+    const std::size_t at = owner * rings + ring;
+    const double outside = ring + 1 < rings ? well_.rxo[at + 1] : well_.rt[owner];
+    if (outside != well_.rxo[at]) return true;
+  }
+  return false;
+}
+
 void RadialSplines::assemble(std::size_t bed, std::size_t order, double* sets) const {
   for (std::size_t set = 0; set <= varied_.size(); ++set) {
+    if (set > 0 && !is_changed(bed, set - 1)) continue;
     const bool still = set > 0 && set + moving_ <= varied_.size();
     std::fill_n(radial_matrices(sets, order, set).mass,
                 (still ? 2 : kRadialMatrices) * order * order, 0.0);

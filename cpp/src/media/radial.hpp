@@ -24,6 +24,7 @@ class RadialSplines final : public RadialBasis {
   void describe(ModesProblem& problem) const;
 
   void assemble(std::size_t bed, std::size_t order, double* sets) const override;
+  bool is_changed(std::size_t bed, std::size_t property) const override;
 
  private:
   template <std::size_t kDegree>
@@ -32,6 +33,7 @@ class RadialSplines final : public RadialBasis {
   const Well& well_;
   std::span<const Column> wrt_;
   double omega_mu_;
+  bool draft_;
   RadialMesh mesh_;
   std::vector<Varied> varied_;
   std::size_t moving_ = 0;

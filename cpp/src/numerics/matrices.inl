@@ -130,19 +130,23 @@ struct Full {
   explicit Full(std::size_t order) : n(order), width(order / kLanes) {}
   std::size_t size() const { return n * width; }
 
-  // out = rows x matrix, or with kAdd that is added to it.
+  // out = rows x matrix, or with kAdd that is added to it. The first `zeros` vectors of each row
+  // are known to vanish.
   template <bool kAdd = false>
-  void multiply(const V* rows, std::size_t count, const V* matrix, V* out) const {
+  void multiply(const V* rows, std::size_t count, const V* matrix, V* out,
+                std::size_t zeros = 0) const {
+    rows += zeros, matrix += zeros * kLanes * width;
+    const std::size_t inner = width - zeros;
     std::size_t v = 0;
     const auto strips = [&]<std::size_t kColumns>() {
       constexpr std::size_t kRows = kSums / kColumns < 8 ? kSums / kColumns : 8;
       for (; v + kColumns <= width && width - v != kColumns + 1; v += kColumns)
-        strip<kAdd, kRows, kColumns>(rows, count, matrix + v, out + v);
+        strip<kAdd, kRows, kColumns>(rows, count, inner, matrix + v, out + v);
     };
     if constexpr (kLanes == 8) strips.template operator()<5>();
     if constexpr (kLanes == 8 || !kComplex) strips.template operator()<3>();
     strips.template operator()<2>();
-    for (; v < width; ++v) strip<kAdd, 4, 1>(rows, count, matrix + v, out + v);
+    for (; v < width; ++v) strip<kAdd, 4, 1>(rows, count, inner, matrix + v, out + v);
   }
   void product(const V* a, const V* b, V* out) const { multiply(a, n, b, out); }
 
@@ -194,19 +198,19 @@ struct Full {
   static constexpr std::size_t kSums = kLanes == 8 ? (kComplex ? 10 : 24) : (kComplex ? 4 : 12);
 
   template <bool kAdd, std::size_t kRows, std::size_t kColumns>
-  void strip(const V* rows, std::size_t count, const V* matrix, V* out) const {
+  void strip(const V* rows, std::size_t count, std::size_t inner, const V* matrix, V* out) const {
     for (; count >= kRows; count -= kRows, rows += kRows * width, out += kRows * width)
-      tile<kAdd, kRows, kColumns>(rows, matrix, out);
-    if constexpr (kRows > 1) strip<kAdd, kRows / 2, kColumns>(rows, count, matrix, out);
+      tile<kAdd, kRows, kColumns>(rows, inner, matrix, out);
+    if constexpr (kRows > 1) strip<kAdd, kRows / 2, kColumns>(rows, count, inner, matrix, out);
   }
 
   template <bool kAdd, std::size_t kRows, std::size_t kColumns>
-  void tile(const V* rows, const V* matrix, V* out) const {
+  void tile(const V* rows, std::size_t inner, const V* matrix, V* out) const {
     V sums[kRows * kColumns];
     OHMSTRATA_UNROLL for (std::size_t s = 0; s < kRows * kColumns; ++s) {
       sums[s] = kAdd ? out[s / kColumns * width + s % kColumns] : V(0.0);
     }
-    for (const V* const end = rows + width; rows < end; ++rows) {
+    for (const V* const end = rows + inner; rows < end; ++rows) {
       OHMSTRATA_KEEP_LOOP for (std::size_t lane = 0; lane < kLanes; ++lane, matrix += width) {
         OHMSTRATA_UNROLL for (std::size_t r = 0; r < kRows; ++r) {
           const V factor(lane_of(rows[r * width], lane));
@@ -233,7 +237,7 @@ struct Diagonal {
   std::size_t size() const { return width; }
 
   template <bool kAdd = false>
-  void multiply(const V* rows, std::size_t count, const V* matrix, V* out) const {
+  void multiply(const V* rows, std::size_t count, const V* matrix, V* out, std::size_t = 0) const {
     for (std::size_t r = 0; r < count; ++r, rows += width, out += width) {
       for (std::size_t v = 0; v < width; ++v)
         out[v] = kAdd ? mul_add(rows[v], matrix[v], out[v]) : rows[v] * matrix[v];
