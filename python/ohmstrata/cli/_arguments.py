@@ -32,6 +32,9 @@ def add_output_arguments(parser: ArgumentParser) -> None:
         help="the figure's format (default: png)",
     )
     group.add_argument("--quiet", action="store_true", help="show no progress bar")
+    # For soundings a profile is a line of stations.
+    timing = ["--timing"] + ["--profile"] * (parser.get_default("profile") is None)
+    group.add_argument(*timing, action="store_true", help="show where the time went")
     group.add_argument("--threads", type=count, metavar="N", help="the most threads to use")
 
 

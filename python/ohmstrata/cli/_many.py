@@ -26,7 +26,7 @@ from ohmstrata.measurements._note import counted, listed
 from ohmstrata.workflows._blas import one_blas_thread
 
 # These leave the results as they are, so a change in them is no reason to redo any.
-_INCIDENTAL = ("files", "out", "json", "quiet", "threads", "jobs", "scheduler", "redo")
+_INCIDENTAL = ("files", "out", "json", "quiet", "timing", "threads", "jobs", "scheduler", "redo")
 
 
 def wants_many(options: Namespace) -> bool:
@@ -38,6 +38,8 @@ def wants_many(options: Namespace) -> bool:
 
 def run_many(options: Namespace) -> int:
     """Returns 0 if every file has results, 1 if some have, and 2 if none has."""
+    if options.timing:
+        raise oh.InputError("only a run on one file can be timed; leave out --timing or --profile")
     if options.scheduler is not None and (options.jobs or options.threads):
         raise oh.InputError("--jobs and --threads do not go with --scheduler: set up its workers")
     if options.scheduler is not None and not options.scheduler.strip():

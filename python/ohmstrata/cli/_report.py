@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ohmstrata.cli._profile import WRITING, Profile
+from ohmstrata.forward._meter import metered
 from ohmstrata.io._output import prepare_folder, write_files
 from ohmstrata.io._writers import json_text
 from ohmstrata.measurements._note import Note
@@ -46,6 +48,18 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def run_and_report(options: Namespace) -> int:
+    if not options.timing:
+        return _run_and_report(options, lambda stage: None)
+    profile = Profile()
+    with metered(profile):
+        status = _run_and_report(options, profile.begin)
+    profile.begin(WRITING)
+    lines = ["", profile.heading(), *aligned(profile.rows())]
+    print(*map(printable, lines), sep="\n", file=sys.stderr)
+    return status
+
+
+def _run_and_report(options: Namespace, begin: Callable[[str], None]) -> int:
     file = options.files[0] if options.takes_many else getattr(options, "file", None)
     inputs = [
         each
@@ -54,8 +68,14 @@ def run_and_report(options: Namespace) -> int:
     ]
     if options.out.exists():
         prepare_folder(options.out)  # Fails now rather than after the work.
-    with progress_bar(options.quiet) as progress:
+    with progress_bar(options.quiet) as show:
+
+        def progress(stage: str, done: float) -> None:
+            begin(stage)
+            show(stage, done)
+
         report = options.run(file, options, progress)
+    begin(WRITING)
     written = write_files(options.out, report.files, inputs) if report.files else []
     print_report(report.summary, report.lines, written, options)
     return 0
