@@ -63,6 +63,9 @@ class Guides:
     lone_sp: float = 0.8  # its weight without a gamma ray
     washout_cut: tuple[float, float] = (0.06, 0.015)  # hole over gauge: midpoint and width
     washout_odds: float = 2.0  # the most against being permeable
+    # Rxo over the mud is a formation factor, and beyond this one rock has too few pores to invade.
+    factor_cut: tuple[float, float] = (600.0, 0.4)
+    factor_odds: float = 4.0
     full_washout: float = 0.4  # the caliper's index is 1 here
     gamma_blur: float = 0.2  # vertical responses, as Gaussian deviations, before they are fitted
     sp_blur: float = 0.4
@@ -126,7 +129,7 @@ class Start:
     step_blur: float = 0.12  # of the steps that are picked
     step: float = 2.5  # deviations; a step in the curves that starts as a boundary
     blunt: float = 0.3  # weight there of SP and induction
-    shale: float = 0.6  # the chance from which a bed starts as shale
+    sure: float = 0.6  # the chance from which a bed starts as shale or tight, and not as invaded
 
 
 @dataclass(frozen=True)

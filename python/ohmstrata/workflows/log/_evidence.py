@@ -6,6 +6,7 @@ most likely. So the prior in force is divided out of their posterior, and each o
 Nothing is simulated.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -98,14 +99,20 @@ class Linear:
         matrix = replace(matrix, band=np.pad(matrix.band, ((0, 0), (0, lacking))))
         return matrix, jacobian.transposed_times(weight * solution.residual)
 
-    def posterior(self, estimate: Estimate) -> Posterior:
+    def posterior(self, estimate: Estimate, kept: Collection[str] = ()) -> Posterior:
         """For the fit's own estimate, but for its rocks, links and cases."""
         well, (matrix, pull), now = self.well, self._data, self.well.pack(estimate)
         rows, centre = prior_rows(well, estimate)
         given, std = given_prior(well, estimate)
-        held = limits_of(well, estimate).fixed
+        limits = limits_of(well, estimate, kept)
+        held = limits.fixed
         held[estimate.beds.places(well.fields)["boundaries"][estimate.beds[LINK][1:] == SAME]] = 1
         pull = pull - rows.T @ (rows @ (now - centre)) - (now - given) / std**2
+        # What presses against a bound stays there, unless it is a case still to be chosen.
+        pressed = np.where(pull > 0, now >= limits.upper, now <= limits.lower)
+        pressed[: matrix.band.shape[0]] = False
+        pressed[matrix.band.shape[0] :] &= [each.unusual is None for each in well.priors.values()]
+        held |= pressed
         matrix = matrix.plus_gram(Rows(rows), np.ones((1, rows.shape[0])))
         stiffness = matrix.diagonal()[0]
         matrix = matrix.plus_diagonal((std**-2 + held * (_HELD + 1e3 * stiffness) + 1e-6)[None])

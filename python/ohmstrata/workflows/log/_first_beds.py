@@ -15,7 +15,7 @@ from ohmstrata.instruments._tool import is_unfocused
 from ohmstrata.inverse import L1, Penalty, solve
 from ohmstrata.workflows._conditioning import white_noise
 from ohmstrata.workflows.log._alignment import Pictures, align_edges, align_to_beds, fine_grid
-from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, SHALE, START, TIGHT
+from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, ROCKS, START, TIGHT
 from ohmstrata.workflows.log._curves import (
     Curve,
     resolution,
@@ -126,17 +126,20 @@ def first_beds(
         rt = np.where(known, rt, _without_hole(well, curve, boundaries, level(curve)))
         depth = curve.depth + shifts[curve.name]
         known |= np.searchsorted(depth, centres + 1) > np.searchsorted(depth, centres - 1)
-    rock = np.full(len(beds), PERMEABLE if PERMEABLE in well.kinds else TIGHT)
-    if SHALE in well.kinds:
-        rock[log_chances(beds, well.curves)[:, SHALE] > np.log(START.shale)] = SHALE
-    beds = beds.with_columns(rt=rt, **{ROCK: rock, LINK: np.full(len(beds), CONTACT)})
+    beds = beds.with_columns(rt=rt, **{LINK: np.full(len(beds), CONTACT)})
+    rock = np.full(len(beds), TIGHT)
     if well.hole:
-        beds = beds.with_columns(diameter=well.hole.by_bed(boundaries)[0])
+        diameter, rm = well.hole.by_bed(boundaries)
+        beds = beds.with_columns(diameter=diameter, rm=rm)
+        if "rxo" in well.columns:
+            beds, rock[:] = beds.with_columns(rxo=rt, ri=usual_ri(beds)), PERMEABLE
+        chances = np.exp(log_chances(beds, well.curves))
+        sure = (chances.max(1) > START.sure) & (chances.argmax(1) != PERMEABLE)
+        rock[sure] = chances.argmax(1)[sure]
     if "anisotropy" in well.columns:
-        beds = beds.with_columns(anisotropy=np.where(rock == SHALE, 1.3, 1.0))
-    if "rxo" in well.columns:
-        beds = beds.with_columns(rxo=rt, ri=usual_ri(beds))
-    return settled(well, beds)
+        usual = np.exp([each.anisotropy[0] for each in ROCKS.kinds])
+        beds = beds.with_columns(anisotropy=usual[rock])
+    return settled(well, beds.with_columns(**{ROCK: rock}))
 
 
 def _without_hole(well: Well, curve: Curve, boundaries: Floats, levels: Floats) -> Floats:

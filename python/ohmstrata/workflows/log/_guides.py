@@ -159,4 +159,7 @@ def log_chances(beds: BedTable, guides: Sequence[Curve]) -> Floats:
     if "caliper" in logged:
         washed = beyond("caliper", GUIDES.washout_cut, GUIDES.full_washout) * read["caliper"]
         odds[:, [TIGHT, PERMEABLE]] -= GUIDES.washout_odds * washed[:, None]
+    if "rxo" in beds and "rm" in beds:
+        factor = np.log(beds["rxo"] / beds["rm"] / GUIDES.factor_cut[0])
+        odds[:, PERMEABLE] -= GUIDES.factor_odds * expit(factor / GUIDES.factor_cut[1])
     return np.asarray(odds - logsumexp(odds, axis=1, keepdims=True))

@@ -1,5 +1,6 @@
 """The changes of the beds that no gradient would find."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -113,12 +114,12 @@ def relabel(well: Well, fit: Fit) -> Estimate:
     return replace(estimate, beds=settled(well, joined.with_columns(**{LINK: links})))
 
 
-def choose_cases(well: Well, fit: Fit) -> Estimate:
+def choose_cases(well: Well, fit: Fit, held: Collection[str] = ()) -> Estimate:
     """Decides whether the mud is as given, and each curve calibrated, raw and unfiltered."""
     linear, estimate = Linear(well, fit, ERRORS.run_trust), fit.estimate
     posterior = linear.posterior(estimate)
     estimate = replace(estimate, unusual=linear.likeliest_cases(estimate, posterior))
-    estimate = _stepped(well, estimate, Linear(well, fit).posterior(estimate))
+    estimate = _stepped(well, estimate, Linear(well, fit).posterior(estimate, held))
     # A number that is all but held in its usual case is then exactly so, which costs less.
     exact = {
         name: prior.mean

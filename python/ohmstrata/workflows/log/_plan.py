@@ -118,7 +118,7 @@ class Plan:
                 continue
             given = self.gain_std.get(curve.name, np.nan)
             usual = (RUN.pad_gain if curve.column else RUN.gain) if self.hole else 0.0
-            other = RUN.miscalibrated if np.isnan(given) else None
+            other = RUN.miscalibrated if np.isnan(given) and not curve.column else None
             yield key("gains", curve), SharedPrior(_or(given, usual), unusual=other, step=0.3)
             if self.hole and self.hole.shown and curve.column and given != 0:
                 for kind, std in zip(PAD_FAULTS, RUN.pad_faults, strict=True):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from ohmstrata.earth._bed_table import BASE
 from ohmstrata.workflows.log._constants import SEARCH
-from ohmstrata.workflows.log._estimate import Estimate, Well
+from ohmstrata.workflows.log._estimate import Estimate, Well, key
 from ohmstrata.workflows.log._fitting import Fit, fit, improved
 from ohmstrata.workflows.log._moves import choose_cases, dissolve, relabel, slide, split
 from ohmstrata.workflows.log._noise import estimate_noise
@@ -45,8 +45,16 @@ def search(
 def first_fit(well: Well, estimate: Estimate) -> Fit:
     """Levels and the curves' histories come first, or mud and geometry would make up for them."""
     shapes = [name for name in well.priors if name.startswith(("shifts", "blurs", "ramp"))]
-    levels = fit(well, estimate, SEARCH.level_steps, held=[BASE, "ri", "rm", *shapes], fresh=1)
-    return fit(well, choose_cases(well, levels), SEARCH.first_steps, fresh=SEARCH.first_steps)
+    # Until Rxo has moved, a pad's faults would pass for it.
+    shapes += [
+        name
+        for name in well.priors
+        for pad in well.curves
+        if pad.column and name.endswith(key("", pad))
+    ]
+    held = [BASE, "ri", "rm", *shapes]
+    levels = fit(well, estimate, SEARCH.level_steps, held=held, fresh=1)
+    return fit(well, choose_cases(well, levels, held), SEARCH.first_steps, fresh=SEARCH.first_steps)
 
 
 def improve_beds(well: Well, estimate: Estimate) -> Estimate:
