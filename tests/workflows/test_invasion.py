@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 from functools import cache
 
 import lasio
@@ -58,8 +59,10 @@ def test_exact_readings_give_the_truth(tools):
 @pytest.mark.parametrize("error", [0.03, None])
 def test_intervals_hold_the_truth_two_times_in_three(error):
     rt, rxo, ri = contrasted(1500)
+    # The generic tools made these readings, so they have no model error.
+    exact = {name: replace(oh.tool(name), _model_error=0.0) for name in FOUR}
     result = oh.invert_invasion(
-        thick_beds(FOUR, rt, rxo, ri, noise=0.03), borehole=HOLE, error=error
+        thick_beds(FOUR, rt, rxo, ri, noise=0.03), borehole=HOLE, error=error, tools=exact
     )
     assert result.error["LLD"] == pytest.approx(0.03, rel=0.2)
     for name, truth in {"rt": rt, "rxo": rxo, "ri": ri}.items():

@@ -162,6 +162,7 @@ def test_one_resolution_of_an_array_is_used():
     assert [*names] == ["AT10", "AT90"]
     assert "AO10, AO90: the same measurement as AT10, AT90" in notes
     assert [*recognise(log, None, ["AO10", "AF90"], [])] == ["AO10", "AF90"]
+    assert [*recognise(log, {"AT10": None}, None, [])] == ["AT90"]
     fuller = make_log("AT90.OHMM", "AO10.OHMM", "AO90.OHMM", "RXO8.OHMM", "RXOZ.OHMM")
     assert [*candidates(fuller)[0]] == ["AO10", "AO90", "RXOZ"]
 

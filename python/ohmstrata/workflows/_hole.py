@@ -1,6 +1,6 @@
 """The hole and its mud at each depth of a log, from the options or from the log itself."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,8 +12,8 @@ from ohmstrata._errors import InputError
 from ohmstrata._units import parse_length
 from ohmstrata.earth._borehole import Borehole, require_clearance, spread
 from ohmstrata.forward._rings import RingsOperator
-from ohmstrata.instruments._tool import Tool, mandrel_radius
-from ohmstrata.measurements._note import Note, counted
+from ohmstrata.instruments._tool import Tool, is_array_induction, mandrel_radius
+from ohmstrata.measurements._note import Note, counted, listed
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._curve_roles import CALIPERS, bit_size, find_curve, hole_diameter, smoothed
 from ohmstrata.workflows._mud import find_mud
@@ -125,10 +125,14 @@ def _measured_diameter(
 
 
 def corrected_curves(
-    log: WellLog, corrected: bool | Iterable[str], curves: Collection[str]
+    log: WellLog, corrected: bool | Iterable[str], tools: Mapping[str, Tool], notes: list[Note]
 ) -> Bools:
-    """Which of the curves already have the hole's effect taken out."""
-    if not isinstance(corrected, Iterable):
-        return np.full(len(curves), bool(corrected))
-    names = set(map(log.curve_name, [corrected] if isinstance(corrected, str) else corrected))
-    return np.array([name in names for name in curves])
+    """Which of the curves already have the hole's effect taken out. An array induction's all do."""
+    if isinstance(corrected, Iterable):
+        names = set(map(log.curve_name, [corrected] if isinstance(corrected, str) else corrected))
+    else:
+        names = set(tools if corrected else ())
+    if arrays := [name for name, tool in tools.items() if is_array_induction(tool)]:
+        what = "array induction curves come corrected for the hole"
+        notes.append(Note(listed(arrays), what, "not corrected again"))
+    return np.array([name in names or name in arrays for name in tools])

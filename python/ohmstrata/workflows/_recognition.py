@@ -72,7 +72,7 @@ def survey_curves(
         elif identity.lacks and (name_key(name) not in MUD_CURVES or why_rock(log, name)):
             lacking[name] = identity.lacks
     if chosen is None:
-        for name in spare_versions(log, found, given, notes):
+        for name in spare_versions(log, _with_refused(log, found, given), given, notes):
             del found[name], remarks[name]
         for name, original in _copies(log, found, lacking, given).items():
             found.pop(name, None)
@@ -107,6 +107,14 @@ def _given(log: WellLog, tools: ToolChoice) -> dict[str, Tool | str | None]:
     if tools is not None and not isinstance(tools, Mapping):
         raise InputError(f"tools is {tools!r:.60}; it must map curve names to tools")
     return {log.curve_name(name): each for name, each in (tools or {}).items()}
+
+
+def _with_refused(
+    log: WellLog, found: Mapping[str, Tool], given: Mapping[str, Tool | str | None]
+) -> dict[str, Tool]:
+    """Leaving a curve out must not bring in another version of it."""
+    refused = {name: _identity(log, name, wanted=False).tools for name in given if not given[name]}
+    return {name: each[0] for name, each in refused.items() if each} | dict(found)
 
 
 def _identity(log: WellLog, name: str, *, wanted: bool) -> Identity:

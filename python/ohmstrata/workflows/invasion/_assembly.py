@@ -12,6 +12,7 @@ from ohmstrata.earth._invasion import Invasion
 from ohmstrata.inverse import Iteration
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
+from ohmstrata.workflows._model_error import model_deviations
 from ohmstrata.workflows._result import median_size
 from ohmstrata.workflows._saturation import by_bed, saturation_notes
 from ohmstrata.workflows.invasion._fit import Fit, Fitter
@@ -58,6 +59,9 @@ def assemble(
     if hole_covariance.any():
         sensitivity = fitter.hole_sensitivity(solution)
         more += ((sensitivity @ hole_covariance) * sensitivity).sum(-1)
+    generic = model_deviations(readings.tools)
+    more[:, 0] += generic["rt"] ** 2
+    more[:, 1] += np.where(fit.invaded, generic["rxo"], generic["rt"]) ** 2
     widening += np.divide(more, solution.std**2, np.zeros_like(more), where=solution.std > 0)
     appraisal = solution.appraisal._widened(widening)
     model, std = solution.model.copy(), appraisal.std.copy()

@@ -71,7 +71,7 @@ def calibrate(
     mud, centre = expected_mud is not None, np.log(expected_mud or 1)
     cost = partial(trial_cost, some, space, error)
     narrowest = narrowest_hole(max(map(mandrel_radius, some.tools))) / (2 * some.wall[0])
-    sizes = max(np.log(narrowest), -2.5 * DIAMETER_SPREAD), 2.5 * DIAMETER_SPREAD
+    sizes = np.log(max(narrowest, np.exp(-2.5 * DIAMETER_SPREAD))), 2.5 * DIAMETER_SPREAD
     if not mud:
         size, spread = _scan(partial(cost, 0), np.linspace(*sizes, 9), 0, DIAMETER_SPREAD)
         reach = max(2.5 * spread, _CLOSE)

@@ -13,7 +13,7 @@ from ohmstrata._errors import InputError, require_choice
 from ohmstrata.earth._archie import Archie
 from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.earth._borehole import Borehole
-from ohmstrata.instruments._tool import mandrel_radius
+from ohmstrata.instruments._tool import mandrel_radius, model_error
 from ohmstrata.measurements._note import Note, significant
 from ohmstrata.measurements._well_log import WellLog, require_log
 from ohmstrata.workflows import _saturation
@@ -130,7 +130,7 @@ def invert_invasion(
     if parameters == 2 and all(each.kind != "micro" for each in used):
         raise InputError("parameters is 2; that needs a micro-resistivity curve, such as MSFL")
 
-    filled = corrected_curves(log, corrected, usable)
+    filled = corrected_curves(log, corrected, dict(zip(usable, used, strict=True)), notes)
     needs_hole = any(each.kind != "micro" for each in np.array(used)[~filled])
     options = HoleOptions(borehole, diameter, rm, temperature)
     mandrel = max(map(mandrel_radius, used))
@@ -180,6 +180,7 @@ def invert_invasion(
         "bounds": space.given,
         "corrected": [name for name, flag in zip(usable, filled, strict=True) if flag],
         "error": dict(zip(usable, stated.tolist(), strict=True)),
+        "model_error": dict(zip(usable, map(model_error, used), strict=True)),
         "floor": floors,
         "ceiling": ceilings,
         "archie": _saturation.archie_settings(archie),

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata._errors import InputError
-from ohmstrata.forward._rings import RingsOperator
 from ohmstrata.instruments._tool import Tool, is_unfocused
 from ohmstrata.measurements._note import Note, counted
 from ohmstrata.measurements._well_log import WellLog
@@ -126,14 +125,6 @@ def to_resistivity(tool: Tool | None, values: Floats) -> Floats:
         return np.exp(values)
     signal = ERRORS.coil_floor * np.sinh(-values - np.log(ERRORS.coil_floor / 2))
     return np.asarray(1 / np.maximum(signal, 1e-5))
-
-
-@lru_cache(maxsize=64)
-def radial_reach(tool: Tool) -> float:
-    """The share of a reading that comes from beyond a usual invasion."""
-    resistivity = np.array([1.0, 10, 10])
-    reading, slopes = RingsOperator(tool).linearize(resistivity, [0.108, 0.5])
-    return float(slopes[2] * resistivity[2] / reading)
 
 
 def resistivity_curves(curves: Sequence[Curve]) -> list[Curve]:

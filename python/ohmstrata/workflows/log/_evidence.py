@@ -17,8 +17,9 @@ from scipy.special import softmax
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata.inverse._banded import BandedMatrix
 from ohmstrata.inverse._rows import Rows
+from ohmstrata.workflows._model_error import radial_reach
 from ohmstrata.workflows.log._constants import PERMEABLE, ROCKS, SEARCH, TIGHT
-from ohmstrata.workflows.log._curves import radial_reach, sondes
+from ohmstrata.workflows.log._curves import sondes
 from ohmstrata.workflows.log._estimate import (
     CONTACT,
     GRADATION,

@@ -12,7 +12,7 @@ from ohmstrata._errors import InputError, require_choice
 from ohmstrata.earth._archie import Archie
 from ohmstrata.earth._borehole import Borehole
 from ohmstrata.earth._formation import Formation
-from ohmstrata.instruments._tool import Tool
+from ohmstrata.instruments._tool import Tool, model_error
 from ohmstrata.inverse import Norm
 from ohmstrata.inverse._norms import as_norm
 from ohmstrata.inverse._operators import constraint_name
@@ -122,7 +122,7 @@ def invert_log(
     )
     limits = {name: (floors[name], ceilings[name]) for name in found}
     data, measured = gather_curves(log, found, limits, notes)
-    data = _knowledge.declare_corrected(log, data, corrected)
+    data = _knowledge.declare_corrected(log, data, corrected, notes)
     boundaries = _knowledge.given_boundaries(start, tops)
     options = HoleOptions(None if borehole is False else borehole, diameter, rm, temperature)
     if borehole is False and any(each is not None for each in options):
@@ -249,6 +249,7 @@ def _settings(plan: Plan, well: Well) -> dict[str, Any]:
         "shifts": {
             c.name: np.nan if well.priors[key("shifts", c)].std else c.offset for c in curves
         },
+        "model_error": {each.name: model_error(each.tool) for each in curves},
         "min_thickness": well.min_thickness,
         "constants": asdict(CONSTANTS),
     }

@@ -142,9 +142,9 @@ def _by_depth(options: HoleOptions, boundaries: Floats, depth: Floats) -> HoleOp
 
 
 def declare_corrected(
-    log: WellLog, curves: Sequence[Curve], corrected: bool | Iterable[str]
+    log: WellLog, curves: Sequence[Curve], corrected: bool | Iterable[str], notes: list[Note]
 ) -> list[Curve]:
-    declared = corrected_curves(log, corrected, [each.name for each in curves])
+    declared = corrected_curves(log, corrected, {each.name: each.tool for each in curves}, notes)
     return [
         replace(each, corrected=bool(flag)) for each, flag in zip(curves, declared, strict=True)
     ]
