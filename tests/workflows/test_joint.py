@@ -76,6 +76,12 @@ def test_given_beds_keep_their_number_and_what_is_fixed():
     assert_allclose([*started.predicted.values()], gains * again, rtol=1e-6)
 
 
+def test_a_mud_given_beside_a_start_keeps_the_starts_hole():
+    truth, log = well(2, ["SN", "LN"], beds=3)
+    start = oh.Formation(truth.boundaries, truth.rt, borehole=oh.Borehole(0.3, 2))
+    assert oh.invert_log(log, start=start, rm=0.4).model.borehole == oh.Borehole(0.3, 0.4)
+
+
 def test_hole_may_be_left_out_or_kept_without_invasion():
     truth = oh.Formation(
         [0, 2, 4.5], [2, 20, 4, 9], borehole=oh.Borehole([0.2, 0.3, 0.22, 0.2], 0.3)

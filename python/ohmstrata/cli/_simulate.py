@@ -48,7 +48,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--noise", type=arguments.fraction, default=0.0, metavar="ERROR", help="as 0.02 or 2%%"
     )
     parser.add_argument("--seed", type=int, default=1, help="of the noise (default: 1)")
-    parser.add_argument("--accuracy", choices=["standard", "high"], default="standard")
+    parser.add_argument(
+        "--accuracy",
+        choices=["standard", "high"],
+        default="standard",
+        help="high is finer and slower (default: standard)",
+    )
     parser.add_argument("--encoding", help="the text encoding, if the guess is wrong")
     parser.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
 
