@@ -30,11 +30,14 @@ endif()
 add_library(ohmstrata ${library_type}
   cpp/src/media/arrays.cpp
   cpp/src/media/beds.cpp
+  cpp/src/media/dipping.cpp
+  cpp/src/media/dipping_path.cpp
   cpp/src/media/halfspace.cpp
   cpp/src/media/profile.cpp
   cpp/src/media/radial.cpp
   cpp/src/media/radial_mesh.cpp
   cpp/src/media/rings.cpp
+  cpp/src/media/rings_propagation.cpp
   cpp/src/media/stations.cpp
   cpp/src/media/well.cpp
   cpp/src/media/well_direct.cpp
@@ -42,6 +45,7 @@ add_library(ohmstrata ${library_type}
   cpp/src/media/well_modes.cpp
   cpp/src/numerics/band.cpp
   cpp/src/numerics/bessel.cpp
+  cpp/src/numerics/cylinder.cpp
   cpp/src/numerics/dispatch.cpp
   cpp/src/numerics/filter.cpp
   cpp/src/numerics/parallel.cpp
@@ -51,6 +55,7 @@ add_library(ohmstrata ${library_type}
   cpp/src/sondes/array_response.cpp
   cpp/src/sondes/filters.cpp
   cpp/src/sondes/focusing.cpp
+  cpp/src/sondes/propagation.cpp
   cpp/src/sondes/sonde.cpp)
 target_include_directories(ohmstrata
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> PRIVATE cpp/src)

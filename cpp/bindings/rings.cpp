@@ -18,9 +18,10 @@ using Focus =
 Sonde make_sonde(unsigned kind, const Elements& elements, const Conditions& conditions,
                  const std::vector<double>& output, double radius, double frequency,
                  const std::vector<std::pair<double, double>>& stations, bool boosted,
-                 const Focus& focus, int fineness) {
+                 const Focus& focus, unsigned readout, double permittivity, int fineness) {
   require(kind < 5, "the kind of sonde is not known");
   SondeDesign design{static_cast<SondeKind>(kind), {}, {}, output, radius, frequency, {}, boosted};
+  design.readout = static_cast<Readout>(readout), design.permittivity = permittivity;
   for (const auto& [top, base, weight, electrode] : elements)
     design.elements.push_back({top, base, weight, electrode});
   for (const auto& [current, potential, value] : conditions)

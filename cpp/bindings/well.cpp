@@ -9,16 +9,17 @@
 namespace ohmstrata::bindings {
 namespace {
 
-// `model` is boundaries, rt, rxo, ri, rm, diameter, anisotropy and ramp. `wrt` is pairs of a
-// property and a ring. Without any only the readings are returned, and otherwise the parts of a
-// compressed-row Jacobian too.
+// `model` is boundaries, rt, rxo, ri, rm, diameter, anisotropy, ramp and permittivity. `wrt` is
+// pairs of a property and a ring. Without any only the readings are returned, and otherwise the
+// parts of a compressed-row Jacobian too.
 py::object evaluate_well(const std::vector<Sonde>& sondes, const std::vector<Array>& depths,
-                         const std::array<Array, 8>& model, double tolerance, unsigned mesh,
-                         const std::vector<std::pair<unsigned, std::size_t>>& wrt, double reach) {
+                         const std::array<Array, 9>& model, double dip, double tolerance,
+                         unsigned mesh, const std::vector<std::pair<unsigned, std::size_t>>& wrt,
+                         double reach) {
   require(depths.size() == sondes.size(), "there must be one array of depths per sonde");
   const Accuracy accuracy{tolerance, Mesh::draft, mesh};
-  const Well well{view(model[0]), view(model[1]), view(model[2]), view(model[3]),
-                  view(model[4]), view(model[5]), view(model[6]), view(model[7])};
+  const Well well{view(model[0]), view(model[1]), view(model[2]), view(model[3]), view(model[4]),
+                  view(model[5]), view(model[6]), view(model[7]), view(model[8]), dip};
   std::vector<Log> logs;
   py::ssize_t count = 0;
   for (std::size_t k = 0; k < sondes.size(); ++k) {

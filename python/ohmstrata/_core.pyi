@@ -67,6 +67,8 @@ class Sonde:
         stations: Sequence[tuple[float, float]],
         boosted: bool,
         focus: tuple[float, Sequence[tuple[float, float, float, Sequence[float]]]],
+        readout: int,
+        permittivity: float,
         fineness: int,
         /,
     ) -> None: ...
@@ -83,6 +85,7 @@ def evaluate_well(
     sondes: Sequence[Sonde],
     depths: Sequence[Floats],
     model: Sequence[Floats],
+    dip: float,
     tolerance: float,
     mesh: int,
     wrt: Sequence[tuple[int, int]],

@@ -53,6 +53,11 @@ struct ArrayFocus {
   std::vector<RawArray> arrays{};
 };
 
+// What coils read. An induction sonde sums the in-phase voltages. A propagation sonde has two
+// receivers, and averages the phase shift or attenuation between them over its transmitters. It
+// reads the resistivity of the uniform earth that gives the same.
+enum class Readout { induction, phase, attenuation };
+
 struct SondeDesign {
   SondeKind kind = SondeKind::points;
   std::vector<Element> elements;
@@ -63,6 +68,8 @@ struct SondeDesign {
   std::vector<Station> stations{{0, 1}};
   bool boosted = false;  // coils only: whether the skin effect of a uniform medium is undone
   ArrayFocus focus{};    // of an array, whose elements only say how long it is
+  Readout readout = Readout::induction;
+  double permittivity = 0;  // relative, of that uniform earth; zero for the usual one
 };
 
 // A design, checked and calibrated to read true in a uniform medium; raw coils do so only at low

@@ -3,7 +3,8 @@
 // With a borehole this is the axisymmetric medium, solved by mode matching: splines in
 // radius, exact exponentials in depth, and elimination of the block-tridiagonal system over the
 // beds. Without one, coils run through the same elimination with a wavenumber for each mode, and
-// point electrodes through beds.hpp.
+// point electrodes through beds.hpp. Coils at a dip, and propagation sondes, then have a medium of
+// their own.
 //
 // Lengths are metres and depth grows downwards. Bad input throws std::invalid_argument.
 #pragma once
@@ -28,9 +29,15 @@ struct Well {
   std::span<const double> anisotropy{};  // sqrt(Rv / Rh) of the rock; the resistivities are Rh
   // The width of each front over its `ri`, up to 2. Across it ln(resistivity) is linear in radius.
   std::span<const double> ramp{};
+  // Relative, of the rock and its rings. Without it, and in the mud, a propagation sonde finds the
+  // usual one for each resistivity, and an induction sonde none.
+  std::span<const double> permittivity{};
+  // The angle between the well and the normal to the beds, up to 89.9 degrees. All depths are along
+  // the well. Any dip needs coils, and no borehole or invasion.
+  double dip = 0;
 };
 
-enum class Property { rt, rxo, ri, rm, diameter, anisotropy, ramp, base };
+enum class Property { rt, rxo, ri, rm, diameter, anisotropy, ramp, base, permittivity };
 
 // Something of each bed to differentiate by.
 struct Column {

@@ -25,6 +25,7 @@ inline constexpr NamedProperty kProperties[] = {
     {"ri", Property::ri, &Well::ri, true},
     {"anisotropy", Property::anisotropy, &Well::anisotropy},
     {"ramp", Property::ramp, &Well::ramp},
+    {"permittivity", Property::permittivity, &Well::permittivity},
     {"rm", Property::rm, &Well::rm},
     {"diameter", Property::diameter, &Well::diameter},
 };

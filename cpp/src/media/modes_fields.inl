@@ -34,9 +34,10 @@ class Fields {
         width_(beds.space.width) {}
 
   // `weights` holds each reading's currents, then its adjoint currents. Row 2r of every array is
-  // reading r's u, and row 2r + 1 its v.
+  // reading r's u, and row 2r + 1 its v. Complex currents have their imaginary parts in `turned`.
   void compute(const ModesReadings& readings, std::size_t first, std::size_t count,
-               const double* weights) {
+               const double* weights, const double* turned) {
+    turned_ = turned;
     patterns_ = readings.patterns, count_ = count, weights_ = weights, block_ = 2 * count * width_;
     top_ = pieces_.first_bed, bottom_ = pieces_.last_bed;
     const ModesProblem& problem = beds_.problem;
@@ -101,8 +102,13 @@ class Fields {
   std::size_t block_ = 0, top_ = 0, bottom_ = 0, begin_ = 0, end_ = 0;
 
  private:
-  double weight(const Piece& piece, std::size_t field) const {
-    return piece.share * weights_[(2 * piece.reading + field) * patterns_ + piece.segment->pattern];
+  auto weight(const Piece& piece, std::size_t field) const {
+    const std::size_t at = (2 * piece.reading + field) * patterns_ + piece.segment->pattern;
+    if constexpr (sizeof(V) > sizeof(Lanes)) {
+      return piece.share * V(Lanes(weights_[at]), Lanes(turned_ ? turned_[at] : 0.0));
+    } else {
+      return piece.share * weights_[at];
+    }
   }
 
   // Sums a bed's sources, and sets up their waves within it.
@@ -143,7 +149,7 @@ class Fields {
       const Piece& piece = pieces_[k];
       const Passage<V>& passage = passages_[k];
       if (passage.fade) advance(piece.top - depth, passage.fade[v]);
-      const double w[2] = {weight(piece, 0), weight(piece, 1)};
+      const decltype(weight(piece, 0)) w[2] = {weight(piece, 0), weight(piece, 1)};
       const V arriving = w[1] * wave[0] + w[0] * wave[1],
               turning = w[1] * moment[0] + w[0] * moment[1];
       depth = piece.top + piece.length;
@@ -223,7 +229,7 @@ class Fields {
   }
 
   std::size_t patterns_ = 0, count_ = 0;
-  const double* weights_ = nullptr;
+  const double *weights_ = nullptr, *turned_ = nullptr;
   Buffer<V> storage_;
   Buffer<std::size_t> reach_;  // per reading, its first and last bed
 };

@@ -12,7 +12,7 @@ constexpr std::size_t kNoColumn = ~std::size_t{0};
 
 // The radial problem of a bed, K phi = lambda^2 M phi, in banded real matrices, stored whole by
 // rows. For electrodes K = stiffness' resistance^-1 stiffness. For coils K = stiffness + i
-// resistance.
+// resistance, and a change of its real part is written in place of the mass's, which has none.
 struct RadialMatrices {
   double *mass, *resistance, *stiffness;
   double* trace[2];  // each function on the bed's top and base (rows), in the bed's own
@@ -58,9 +58,10 @@ struct ModesProblem {
   std::size_t size = 0;  // the number of modes; a multiple of four
 
   const RadialBasis* basis = nullptr;
-  std::size_t shared = 0;  // the number of functions on a boundary
-  std::size_t band = 0;    // how far from the diagonal the matrices reach
-  double at_sonde = 0;     // the first function's value there; the others vanish
+  const double* lossless = nullptr;  // the real part of each bed's squared wavenumber
+  std::size_t shared = 0;            // the number of functions on a boundary
+  std::size_t band = 0;              // how far from the diagonal the matrices reach
+  double at_sonde = 0;               // the first function's value there; the others vanish
   // Without a basis each mode is a wavenumber, with the square of its coupling to the sonde.
   const double* wavenumber = nullptr;
   const double* coupling = nullptr;
@@ -77,6 +78,17 @@ class Focusing {
   virtual double solve(const double* response, double* currents, double* adjoint) = 0;
 };
 
+// The same for a propagation sonde, whose responses and currents are complex.
+class Comparing {
+ public:
+  virtual ~Comparing();
+  // The imaginary parts of the responses, and their real parts. Unless `weights` is null it gets,
+  // for each transmitter `stride` apart, the real parts of its currents and its adjoint currents,
+  // and `stride` / 2 further on their imaginary parts.
+  virtual double solve(const double* imaginary, const double* real, double* weights,
+                       std::size_t stride) = 0;
+};
+
 // `factor` times each signal is added to `values`, and so to `derivatives` unless that is null.
 struct ModesReadings {
   const Segment* segments;
@@ -89,6 +101,7 @@ struct ModesReadings {
   double* derivatives;
   const std::int64_t* row_start;  // as in WellLayout, from this first reading on
   const std::int64_t* first_column;
+  Comparing* comparing;  // or null
 };
 
 // The steps run in this order. Within one, calls for different beds, sides or readings may run

@@ -112,7 +112,8 @@ class RadialModes {
     read(own.mass, nullptr, mass);
     read(own.stiffness, kCoils ? own.resistance : nullptr, stiffness);
     // Without the formation's own wavenumber the problem is nearly real, and the far modes differ.
-    const V shift = complex_of(0.0, problem_.omega_mu / problem_.resistivity[index]);
+    const V shift =
+        complex_of(problem_.lossless[index], problem_.omega_mu / problem_.resistivity[index]);
     if constexpr (kCoils) {
       for (std::size_t k = 0; k < space_.size(); ++k) stiffness[k] -= shift * mass[k];
       cholesky(space_, stiffness, problem_.band);
@@ -166,6 +167,10 @@ class RadialModes {
     if constexpr (kCoils) {
       banded(change.resistance, work(kColumns), scratch);
       for (std::size_t k = 0; k < space_.size(); ++k) scratch[k] = {-scratch[k].im, scratch[k].re};
+      if (problem_.lossless[0] != 0) {
+        banded(change.mass, work(kColumns), mass);
+        for (std::size_t k = 0; k < space_.size(); ++k) scratch[k] += mass[k];
+      }
       space_.product(work(kModes), scratch, stiffness);
       fill_zero(mass, space_.size());
     } else {

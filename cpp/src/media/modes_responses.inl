@@ -25,13 +25,14 @@ class Responses {
       : beds_(beds), pieces_(pieces), passages_(passages), width_(beds.space.width) {}
 
   // Fills the upper triangle of one matrix between patterns for each of `count` readings. It is
-  // enough to follow the waves of each piece downwards, past the pieces below it.
-  void compute(std::size_t count, std::size_t patterns, double* response) {
+  // enough to follow the waves of each piece downwards, past the pieces below it. Unless it is
+  // zero, the real parts of complex responses go `to_real` further on.
+  void compute(std::size_t count, std::size_t patterns, double* response, std::size_t to_real) {
     const std::size_t width = width_, total = pieces_.size * width;
     s_ = storage_.reserve(6 * total + width);
     q_ = s_ + total, r_ = q_ + total, a_ = r_ + total, gaps_ = a_ + total;
     V* const leaving = gaps_ + total;
-    running_ = leaving + total, patterns_ = patterns, response_ = response;
+    running_ = leaving + total, patterns_ = patterns, response_ = response, to_real_ = to_real;
     earlier_ = links_.reserve(pieces_.size + 2 * count);
     passed_.reserve(pieces_.size);
     std::size_t *const latest = earlier_ + pieces_.size, *const last_bed = latest + count;
@@ -40,7 +41,8 @@ class Responses {
       earlier_[k] = latest[pieces_[k].reading];
       latest[pieces_[k].reading] = k, last_bed[pieces_[k].reading] = pieces_[k].bed;
     }
-    for (std::size_t k = 0; k < count * patterns * patterns; ++k) response[k] = 0;
+    for (std::size_t k = 0; k < count * patterns * patterns; ++k)
+      response[k] = response[k + to_real] = 0;
 
     const Space& space = beds_.space;
     std::size_t alive = 0;
@@ -105,8 +107,13 @@ class Responses {
   OHMSTRATA_INLINE void add(const Piece& from, const Piece& to, V total) const {
     const std::size_t a = from.segment->pattern, b = to.segment->pattern;
     const double both = a == b && &from != &to ? 2 : 1;
-    response_[(to.reading * patterns_ + (a < b ? a : b)) * patterns_ + (a < b ? b : a)] +=
-        sum(signal_of(total)) * (both * beds_.problem.scale * from.share * to.share);
+    double* const entry =
+        response_ + (to.reading * patterns_ + (a < b ? a : b)) * patterns_ + (a < b ? b : a);
+    const double share = both * beds_.problem.scale * from.share * to.share;
+    *entry += sum(signal_of(total)) * share;
+    if constexpr (sizeof(V) > sizeof(Lanes)) {
+      if (to_real_) entry[to_real_] += sum(total.re) * share;
+    }
   }
 
   static bool interact(const Piece& a, const Piece& b) {
@@ -193,7 +200,7 @@ class Responses {
   V *s_ = nullptr, *q_ = nullptr, *r_ = nullptr, *a_ = nullptr, *gaps_ = nullptr,
     *running_ = nullptr;
   std::size_t* earlier_ = nullptr;  // per piece, the one above it in its reading
-  std::size_t patterns_ = 0;
+  std::size_t patterns_ = 0, to_real_ = 0;
   double* response_ = nullptr;
 };
 

@@ -20,9 +20,9 @@ class Sensitivity : Fields<Space> {
 
   // For `count` readings from `first` on; see `Fields` for `weights`.
   void add(const ModesReadings& readings, std::size_t first, std::size_t count,
-           const double* weights) {
+           const double* weights, const double* turned = nullptr) {
     readings_ = &readings, first_ = first;
-    this->compute(readings, first, count, weights);
+    this->compute(readings, first, count, weights, turned);
     const ModesProblem& problem = beds_.problem;
     for (std::size_t index = this->top_; index <= this->bottom_; ++index) {
       this->select_readings(index);

@@ -20,7 +20,9 @@ class Solver final : public ModesSolver {
     Passages<Space> passages(beds_, pieces);
     Responses<Space> responses(beds_, pieces, passages);
     Sensitivity<Space> sensitivity(beds_, pieces, passages);
-    const Buffer<double> response(most * n * n), weights(most * 2 * n);
+    const std::size_t to_real = readings.comparing ? most * n * n : 0, parts = most * 2 * n,
+                      transmitters = readings.comparing ? n - 2 : 1;
+    const Buffer<double> response(most * n * n + to_real), weights(2 * parts * transmitters);
     for (std::size_t first = 0, count; first < readings.count; first += count) {
       // A block shares its range of beds, so its depths must be close.
       for (count = 1; count < most && first + count < readings.count; ++count) {
@@ -28,15 +30,20 @@ class Solver final : public ModesSolver {
       }
       pieces.cut(beds_.problem, readings, first, count);
       passages.compute(readings);
-      responses.compute(count, n, response);
+      responses.compute(count, n, response, to_real);
       for (const ModesReadings* sonde = all; sonde < all + sondes; ++sonde) {
         for (std::size_t r = 0; r < count; ++r) {
           double* const currents = sonde->derivatives ? weights + 2 * r * n : nullptr;
+          const double* const own = response + r * n * n;
           sonde->values[first + r] +=
-              sonde->factor * sonde->focusing->solve(response + r * n * n, currents,
-                                                     currents ? currents + n : nullptr);
+              sonde->factor *
+              (to_real ? sonde->comparing->solve(own, own + to_real, currents, 2 * parts)
+                       : sonde->focusing->solve(own, currents, currents ? currents + n : nullptr));
         }
-        if (sonde->derivatives) sensitivity.add(*sonde, first, count, weights);
+        for (std::size_t t = 0; t < transmitters && sonde->derivatives; ++t) {
+          const double* const currents = weights + 2 * t * parts;
+          sensitivity.add(*sonde, first, count, currents, to_real ? currents + parts : nullptr);
+        }
       }
     }
   }

@@ -84,14 +84,20 @@ Profile::Change Profile::change(const Point& point, Column column) const {
     case Property::rm:
       return {-point.mud / rm_, -point.mud / rm_};
     case Property::diameter: {
-      if (point.mud <= 0 || point.mud >= 1) break;
-      const double rate = r / (2 * wall_ * wall_ * kStep), rise = std::log(point.rock / rm_);
+      const double rate = mud_by_diameter(point);
+      if (rate == 0) break;
+      const double rise = std::log(point.rock / rm_);
       return {rate * rise, rate * (rise + 2 * std::log(anisotropy_))};
     }
+    case Property::permittivity:
     case Property::base:
       break;
   }
   return {0, 0};
+}
+
+double Profile::mud_by_diameter(const Point& point) const {
+  return point.mud <= 0 || point.mud >= 1 ? 0 : point.radius / (2 * wall_ * wall_ * kStep);
 }
 
 double Profile::change_at_wall(Column column) const {

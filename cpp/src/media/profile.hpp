@@ -29,6 +29,8 @@ class Profile {
   Point at(double radius) const;
   Change change(const Point& point, Column column) const;
 
+  double mud_by_diameter(const Point& point) const;
+
   // Of the logarithm of the rock's resistivity there.
   double change_at_wall(Column column) const;
 

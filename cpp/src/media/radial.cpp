@@ -43,6 +43,11 @@ struct Gauss {
   }
 };
 
+Field field_of(const Dielectric& dielectric) {
+  if (dielectric.omega_mu == 0) return Field::electrodes;
+  return dielectric.factor > 0 ? Field::propagation : Field::induction;
+}
+
 bool is_felt(Property property, const Well& well, bool coils) {
   switch (property) {
     case Property::rt:
@@ -56,6 +61,8 @@ bool is_felt(Property property, const Well& well, bool coils) {
       return !well.diameter.empty();
     case Property::anisotropy:
       return !coils;
+    case Property::permittivity:
+      return coils && !well.permittivity.empty();
     case Property::base:
       break;
   }
@@ -113,6 +120,7 @@ class RadialSplines::Assembly {
     typename Piece::Point f;
     Profile::Point rock;
     double mass, stiffness, resistance;
+    double lossless, by_conductivity;  // the real part of k^2, and its slope by the logarithm
   };
   using Nodes = std::array<Node, kDegree + 3>;
 
@@ -153,6 +161,9 @@ class RadialSplines::Assembly {
       if (coils_) {
         node.mass = ds * grown / squared, node.stiffness = ds / grown;
         node.resistance = node.mass * basis_.omega_mu_ * node.rock.horizontal;
+        const Squared own = basis_.squared_at(bed_, node.rock);
+        node.lossless = own.value.real();
+        node.by_conductivity = -own.by_resistivity.real() / node.rock.horizontal;
       } else {
         node.mass = ds * grown * node.rock.vertical, node.stiffness = ds * squared / grown;
         node.resistance = node.stiffness / node.rock.horizontal;
@@ -193,6 +204,9 @@ class RadialSplines::Assembly {
     if (coils_) {
       add_products<kSlope, kSlope>(nodes, stiffness, first, out.stiffness);
       add_products<kValue, kValue>(nodes, resistance, first, out.resistance);
+      const auto lossless = [&](std::size_t k) { return nodes[k].mass * nodes[k].lossless; };
+      if (nodes[0].lossless != 0)
+        add_products<kValue, kValue>(nodes, lossless, first, out.stiffness);
     } else {
       add_products<kLower, kSlope>(nodes, stiffness, first, out.stiffness);
       add_products<kLower, kLower>(nodes, resistance, first, out.resistance);
@@ -204,6 +218,7 @@ class RadialSplines::Assembly {
       if (basis_.varied_[p].offset != 0 || !changed_[p]) continue;
       std::array<Profile::Change, kDegree + 3> changes;
       const Column column = basis_.wrt_[basis_.varied_[p].column];
+      if (coils_ && basis_.lossless_[bed_] != 0) add_displacement(nodes, column, first, set(1 + p));
       // What changes a panel at all changes its middle, except for a ramp's width.
       if (column.property != Property::ramp && profile_.change(nodes[2].rock, column).vertical == 0)
         continue;
@@ -221,6 +236,21 @@ class RadialSplines::Assembly {
         add_products<kValue, kValue>(nodes, vertical, first, out.mass);
       }
     }
+  }
+
+  // The change of the real part of K.
+  void add_displacement(const Nodes& nodes, Column column, std::size_t first,
+                        const RadialMatrices& out) const {
+    const auto change = [&](std::size_t k) {
+      const Node& node = nodes[k];
+      if (column.property == Property::permittivity)
+        return -node.mass * (1 - node.rock.mud) * basis_.dielectric_.vacuum;
+      double total = node.by_conductivity * profile_.change(node.rock, column).horizontal;
+      if (column.property == Property::diameter && !basis_.well_.permittivity.empty())
+        total += basis_.step_at_wall(bed_) * profile_.mud_by_diameter(node.rock);
+      return node.mass * total;
+    };
+    add_products<kValue, kValue>(nodes, change, first, out.mass);
   }
 
   // The boundary between the beds `above` and `above + 1` below this one.
@@ -248,16 +278,21 @@ class RadialSplines::Assembly {
   std::vector<double> breaks_, knots_, shared_;
 };
 
-RadialSplines::RadialSplines(const Well& well, double mandrel, double omega_mu,
+RadialSplines::RadialSplines(const Well& well, double mandrel, const Dielectric& dielectric,
                              const Accuracy& accuracy, std::span<const Column> wrt)
     : well_(well),
       wrt_(wrt),
-      omega_mu_(omega_mu),
+      dielectric_(dielectric),
+      omega_mu_(dielectric.omega_mu),
       draft_(accuracy.mesh == Mesh::draft && !accuracy.refinements),
-      mesh_(well, mandrel, omega_mu > 0, accuracy) {
+      mesh_(well, mandrel, field_of(dielectric), accuracy) {
+  for (std::size_t bed = 0; bed < well.rt.size(); ++bed) {
+    const double given = well.permittivity.empty() ? 0 : well.permittivity[bed];
+    lossless_.push_back(dielectric.squared(well.rt[bed], given).value.real());
+  }
   for (const bool moving : {false, true}) {
     for (std::size_t k = 0; k < wrt.size(); ++k) {
-      if (!is_felt(wrt[k].property, well, omega_mu > 0) || mesh_.may_move(wrt[k]) != moving)
+      if (!is_felt(wrt[k].property, well, omega_mu_ > 0) || mesh_.may_move(wrt[k]) != moving)
         continue;
       for (std::ptrdiff_t offset = -moving; offset <= moving; ++offset, moving_ += moving)
         varied_.push_back({k, offset});
@@ -265,10 +300,22 @@ RadialSplines::RadialSplines(const Well& well, double mandrel, double omega_mu,
   }
 }
 
+// A given permittivity holds up to the wall, across which it passes linearly into the mud's.
+Squared RadialSplines::squared_at(std::size_t bed, const Profile::Point& point) const {
+  if (well_.permittivity.empty() || point.mud == 1)
+    return dielectric_.squared(1 / point.horizontal);
+  return {lossless_[bed] + (point.mud > 0 ? point.mud * step_at_wall(bed) : 0), 0};
+}
+
+double RadialSplines::step_at_wall(std::size_t bed) const {
+  return dielectric_.squared(well_.rm[bed]).value.real() - lossless_[bed];
+}
+
 void RadialSplines::describe(ModesProblem& problem) const {
   std::vector<double> knots;
   mesh_.knots(0, 0, 1, {}, knots);
   const std::size_t degree = mesh_.degree(), coils = omega_mu_ > 0;
+  problem.lossless = lossless_.data();
   problem.basis = this, problem.size = mesh_.size();
   problem.shared = knots.size() - degree - 2 - coils, problem.band = degree;
   // The axial magnetic field is the slope by r over r.

@@ -6,8 +6,10 @@
 #include <vector>
 
 #include "media/modes_kernel.hpp"
+#include "media/profile.hpp"
 #include "media/radial_mesh.hpp"
 #include "ohmstrata/well.hpp"
+#include "sondes/dielectric.hpp"
 
 namespace ohmstrata {
 
@@ -16,9 +18,9 @@ namespace ohmstrata {
 // ramp needs no knots of its own. For coils the unknown is r times the electric field.
 class RadialSplines final : public RadialBasis {
  public:
-  // `mandrel` is zero for a sonde on the axis, and `omega_mu` for electrodes.
-  RadialSplines(const Well& well, double mandrel, double omega_mu, const Accuracy& accuracy,
-                std::span<const Column> wrt);
+  // `mandrel` is zero for a sonde on the axis, and all of `dielectric` for electrodes.
+  RadialSplines(const Well& well, double mandrel, const Dielectric& dielectric,
+                const Accuracy& accuracy, std::span<const Column> wrt);
 
   // Fills in the size, the basis and what is varied.
   void describe(ModesProblem& problem) const;
@@ -30,10 +32,16 @@ class RadialSplines final : public RadialBasis {
   template <std::size_t kDegree>
   class Assembly;
 
+  // Only the real parts are set, and `step_at_wall` is that in the mud less that in the rock.
+  Squared squared_at(std::size_t bed, const Profile::Point& point) const;
+  double step_at_wall(std::size_t bed) const;
+
   const Well& well_;
   std::span<const Column> wrt_;
+  Dielectric dielectric_;
   double omega_mu_;
   bool draft_;
+  std::vector<double> lossless_;
   RadialMesh mesh_;
   std::vector<Varied> varied_;
   std::size_t moving_ = 0;

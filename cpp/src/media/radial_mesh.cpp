@@ -58,6 +58,16 @@ Resolution for_coils(std::size_t level, double slimness) {
           .grades = 0};
 }
 
+// A wave dies within metres, and needs its knots where it still turns.
+Resolution for_propagation(std::size_t level, double slimness) {
+  const auto l = static_cast<double>(level);
+  Resolution wanted = for_coils(level + 1, slimness);
+  wanted.outer = 30 * std::pow(2, l),
+  wanted.background = 11 * std::pow(1.8, std::min(l, 1.0)) * std::pow(1.5, std::max(l - 1, 0.0));
+  wanted.centre = 0.25 * slimness, wanted.width = 1.4;
+  return wanted;
+}
+
 // In a slim hole the mesh about the axis shrinks with it. Derivatives leave this out.
 double slimness(const Well& well) {
   constexpr double kSlimHole = 0.15;
@@ -77,12 +87,14 @@ bool has_sharp_front(const Well& well) {
 
 }  // namespace
 
-RadialMesh::RadialMesh(const Well& well, double mandrel, bool coils, const Accuracy& accuracy)
+RadialMesh::RadialMesh(const Well& well, double mandrel, Field field, const Accuracy& accuracy)
     : beds_(well.rt.size()), hole_(!well.diameter.empty()) {
+  const bool coils = field != Field::electrodes;
   const std::size_t level = static_cast<std::size_t>(accuracy.mesh) + accuracy.refinements;
   fronts_ = !coils && (level > 0 || has_sharp_front(well));
-  const Resolution wanted = coils ? for_coils(level, slimness(well))
-                                  : for_electrodes(level, mandrel, slimness(well), fronts_);
+  const Resolution wanted =
+      coils ? (field == Field::induction ? for_coils : for_propagation)(level, slimness(well))
+            : for_electrodes(level, mandrel, slimness(well), fronts_);
   coordinate_ = {mandrel, wanted.core}, degree_ = wanted.degree;
   if (!coils) place_clusters(well, fronts_ ? std::min(ring_count(well), kMostFronts) : 0);
   one_wall_ = level == 0 && !coils && hole_ &&

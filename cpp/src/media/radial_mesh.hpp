@@ -18,6 +18,8 @@ struct RadialCoordinate {
   double squared_radius(double grown) const { return grown - core * core + mandrel * mandrel; }
 };
 
+enum class Field { electrodes, induction, propagation };
+
 // All beds share a background of knots, evenly spaced in s near the hole and ever wider beyond.
 //
 // The potential has a kink at the wall and at each front, and is singular where these meet a
@@ -29,7 +31,7 @@ struct RadialCoordinate {
 // The field of coils is smooth across all of these, and needs only the background.
 class RadialMesh {
  public:
-  RadialMesh(const Well& well, double mandrel, bool coils, const Accuracy& accuracy);
+  RadialMesh(const Well& well, double mandrel, Field field, const Accuracy& accuracy);
 
   // The clusters of the bed `offset` below the one in question, moved along with one of its radii.
   struct Motion {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "media/arrays.hpp"
+#include "media/rings_propagation.hpp"
 #include "numerics/aligned.hpp"
 #include "numerics/bessel.hpp"
 #include "numerics/kernels.hpp"
@@ -39,7 +40,8 @@ struct Geometry {
 // Geometries that share a kernel.
 struct Family {
   SondeKind kind;
-  double mandrel, omega_mu;
+  double mandrel;
+  Dielectric dielectric;
   std::vector<Geometry> geometries;
 };
 
@@ -67,8 +69,9 @@ class Evaluator {
       : sondes_(sondes),
         families_(families),
         parameters_(parameters),
-        arrays_((kAtOnce + 1 + parameters_ + kRingsScratch * rings) * kRingsNodes),
+        arrays_((kAtOnce + 2 * (1 + parameters_) + kRingsScratch * rings) * kRingsNodes),
         places_(rings),
+        squared_(rings),
         entries_(patterns * patterns),
         factors_(kAtOnce * patterns * patterns),
         currents_(patterns),
@@ -77,7 +80,8 @@ class Evaluator {
     model_.wavenumber = wavenumber;
     model_.place = places_.data();
     model_.kernel = arrays_.data() + kAtOnce * kRingsNodes;
-    model_.scratch = model_.kernel + (1 + parameters_) * kRingsNodes;
+    model_.scratch = model_.kernel + 2 * (1 + parameters_) * kRingsNodes;
+    model_.squared = reinterpret_cast<const double*>(squared_.data());
     for (const Family& family : families) {
       for (const Geometry& each : family.geometries)
         focusers_.emplace_back(sondes[each.sondes[0]].model().design, each.filters.electrode);
@@ -96,6 +100,10 @@ class Evaluator {
     for (Focuser* focuser = focusers_.data(); const Family& family : families_) {
       compute_kernel(family);
       for (const Geometry& geometry : family.geometries) {
+        if (model_.real_parts) {
+          propagate(geometry, readings, derivatives), ++focuser;
+          continue;
+        }
         respond(geometry, *focuser);
         const std::span<const std::size_t> all = geometry.sondes;
         for (std::size_t first = 0; first < all.size(); first += kAtOnce) {
@@ -112,9 +120,14 @@ class Evaluator {
 
   void compute_kernel(const Family& family) {
     model_.mandrel = family.mandrel;
-    model_.omega_mu = family.omega_mu;
+    const bool propagation = sondes_[family.geometries[0].sondes[0]].model().is_propagation();
+    model_.real_parts = propagation ? model_.kernel + (1 + parameters_) * kRingsNodes : nullptr;
     model_.nodes = model_.felt = kRingsNodes;
-    if (family.kind == SondeKind::coils) return kernels_.rings_coils(model_);
+    if (family.kind == SondeKind::coils) {
+      for (std::size_t ring = 0; ring < model_.rings; ++ring)
+        squared_[ring] = family.dielectric.squared(model_.resistivity[ring]);
+      return kernels_.rings_coils(model_);
+    }
     const double mud = model_.radius[0] - family.mandrel;
     while (model_.felt > kWidestVector &&
            model_.wavenumber[model_.felt - kWidestVector] * mud > kLastFelt) {
@@ -123,6 +136,20 @@ class Evaluator {
     if (family.kind == SondeKind::points) model_.nodes = model_.felt;
     if (family.kind == SondeKind::bands) places_[0] = place_of(family.mandrel);
     kernels_.rings_electrodes(model_);
+  }
+
+  void propagate(const Geometry& geometry, double* readings, double* derivatives) {
+    propagate_in_rings(sondes_[geometry.sondes[0]].model(), geometry.filters, geometry.rows.data(),
+                       model_, signal_);
+    for (const std::size_t s : geometry.sondes) {
+      const Sonde::Model& sonde = sondes_[s].model();
+      const Sloped reading = sonde.reading(sonde.part(signal_[0]));
+      readings[s] = reading.value;
+      for (std::size_t p = 0; derivatives && p < parameters_; ++p) {
+        derivatives[s * parameters_ + p] =
+            p + 1 < 2 * model_.rings ? reading.slope * sonde.part(signal_[1 + p]) : 0;
+      }
+    }
   }
 
   void respond(const Geometry& geometry, Focuser& focuser) {
@@ -186,6 +213,8 @@ class Evaluator {
   std::size_t parameters_;
   AlignedArray arrays_;  // combined filters, the kernel, its derivatives, and scratch
   std::vector<BesselPlace> places_;
+  std::vector<Squared> squared_;
+  std::vector<std::complex<double>> signal_;
   std::vector<double> entries_, factors_, currents_, adjoint_;
   std::vector<Focuser> focusers_;  // one for each geometry
   RingsModel model_{};
@@ -217,11 +246,11 @@ RingsMedium::RingsMedium(std::span<const Sonde> sondes) {
     }
     auto& families = prepared->families;
     auto family = std::ranges::find_if(families, [&](const Family& each) {
-      return each.mandrel == model.design.radius && each.omega_mu == model.omega_mu;
+      return each.mandrel == model.design.radius && each.dielectric == model.dielectric;
     });
     if (family == families.end())
       family =
-          families.insert(family, {model.design.kind, model.design.radius, model.omega_mu, {}});
+          families.insert(family, {model.design.kind, model.design.radius, model.dielectric, {}});
     auto geometry = std::ranges::find_if(family->geometries, [&](const Geometry& each) {
       return same_segments(sondes[each.sondes[0]].model(), model);
     });

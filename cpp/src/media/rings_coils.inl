@@ -1,9 +1,9 @@
 // The kernel of coils among rings, with skin effect.
 //
-// With gamma^2 = lambda^2 + i omega mu sigma, the electric field in a ring is
+// With gamma^2 = lambda^2 + k^2, the electric field in a ring is
 // E = K1(gamma r) + B I1(gamma r), and y = (r E)' / (r E) is continuous. On the axis the magnetic
 // kernel is gamma^2 (B + ln gamma) of the mud. That of the formation alone is subtracted, since its
-// transform is known, and the imaginary part is kept.
+// transform is known. An induction sonde needs only the imaginary part.
 
 namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
@@ -73,7 +73,13 @@ void rings_coils(const RingsModel& model) {
   for (std::size_t k = 0; k < model.nodes; k += kLanes) {
     const Lanes lambda = load(model.wavenumber + k);
     const auto squared = [&](std::size_t ring) {
-      return ComplexLanes{lambda * lambda, Lanes(model.omega_mu / model.resistivity[ring])};
+      return ComplexLanes{lambda * lambda + model.squared[4 * ring],
+                          Lanes(model.squared[4 * ring + 1])};
+    };
+    // Row 0 is the kernel, and the derivatives follow.
+    const auto write = [&](std::size_t row, ComplexLanes value) {
+      store(model.kernel + row * kRingsNodes + k, value.im);
+      if (model.real_parts) store(model.real_parts + row * kRingsNodes + k, value.re);
     };
     const ComplexLanes formation = squared(faces), formation_log = 0.5 * logarithm(formation);
     ComplexLanes b = 0.0, y = 0.0, gamma = root(formation), log_gamma = formation_log,
@@ -103,7 +109,7 @@ void rings_coils(const RingsModel& model) {
       b = (gamma * f.k0 + y * f.k1) * scale;
       outer_field = (1 / r) * scale;
     }
-    store(model.kernel + k, (squared(0) * (b + log_gamma) - formation * formation_log).im);
+    write(0, squared(0) * (b + log_gamma) - formation * formation_log);
     if (!model.derivatives) continue;
 
     // The kernel changes by -d(gamma^2) times the integral of (gamma_mud E)^2 r dr, which is
@@ -115,16 +121,13 @@ void rings_coils(const RingsModel& model) {
       return (r * r / 2) * (energy * (1.0 - at * (at - 2 / r) / squared(ring)));
     };
     const auto by_resistivity = [&](std::size_t ring, ComplexLanes change) {
-      const double rho = model.resistivity[ring];
-      store(model.derivatives + ring * kRingsNodes + k,
-            change.re * (-model.omega_mu / (rho * rho)));
+      write(1 + ring, change * complex_at(model.squared, 2 * ring + 1));
     };
     by_resistivity(0, b + log_gamma - lommel(0, 0));
     for (std::size_t face = 0; face < faces; ++face) {
-      const double step =
-          model.omega_mu * (1 / model.resistivity[face] - 1 / model.resistivity[face + 1]);
-      store(model.derivatives + (model.rings + face) * kRingsNodes + k,
-            energy.re * (-step * model.radius[face]));
+      const ComplexLanes step =
+          complex_at(model.squared, 2 * face + 2) - complex_at(model.squared, 2 * face);
+      write(1 + model.rings + face, model.radius[face] * (energy * step));
       const ComplexLanes inner = lommel(face, face + 1);
       energy *= saved[2 * face + 1] * saved[2 * face + 1];
       by_resistivity(face + 1,

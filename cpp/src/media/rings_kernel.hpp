@@ -29,7 +29,9 @@ struct RingsModel {
   // true place of the first.
   const double* anisotropy;  // or null
   BesselPlace wall;
-  double omega_mu;  // for coils
+  // For coils: each ring's squared wavenumber and its derivative by the resistivity, as four reals.
+  const double* squared;
+  double* real_parts;  // or null: of the coils' kernel and then of its derivatives
   double* kernel;
   double* derivatives;  // or null: [resistivities, radii, anisotropy][node]. For electrodes, the
                         // mud's is not set.

@@ -8,6 +8,7 @@
 #include "media/well_parts.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/require.hpp"
+#include "sondes/propagation.hpp"
 
 namespace ohmstrata {
 namespace {
@@ -23,7 +24,39 @@ void convert_signal(const LogTask& task) {
   }
 }
 
+// The modes' error in the field of empty space would swamp a weak attenuation. So the error that
+// the same mesh makes in a uniform, resistive earth is taken off.
+void calibrate_on_mesh(const Well& well, std::span<const LogTask> family,
+                       const Accuracy& accuracy) {
+  // Its conduction still outweighs its displacement current, so no wave reaches the mesh's end.
+  const double rock = std::min(100.0, 1e8 / family[0].sonde.design.frequency), depth = 0,
+               hole = well.diameter.empty() ? 1 : std::ranges::min(well.diameter);
+  const Well uniform{{}, {&rock, 1}, {}, {}, {&rock, 1}, {&hole, 1}};
+  std::vector<double> found(family.size());
+  std::vector<LogTask> tasks;
+  for (const LogTask& task : family)
+    tasks.push_back({task.sonde, {&depth, 1}, &found[tasks.size()], nullptr, nullptr, nullptr});
+  read_family(uniform, tasks, accuracy, {});
+  for (std::size_t k = 0; k < family.size(); ++k) {
+    const double error = found[k] - uniform_propagation(family[k].sonde, rock, 0).value;
+    for (std::size_t r = 0; r < family[k].depth.size(); ++r) family[k].values[r] -= error;
+  }
+}
+
 }  // namespace
+
+std::vector<Twins> twins_among(std::span<const LogTask> tasks) {
+  std::vector<Twins> all;
+  for (const LogTask& task : tasks) {
+    const auto found = std::ranges::find_if(all, [&](const Twins& each) {
+      return each[0]->sonde.segments == task.sonde.segments &&
+             each[0]->sonde.electrode == task.sonde.electrode &&
+             std::ranges::equal(each[0]->depth, task.depth);
+    });
+    (found == all.end() ? all.emplace_back() : *found).push_back(&task);
+  }
+  return all;
+}
 
 void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accuracy,
               std::span<double> readings, const WellLayout* layout, std::span<double> derivatives) {
@@ -79,12 +112,21 @@ void evaluate(const Well& well, std::span<const Log> logs, const Accuracy& accur
     } else {
       const auto family = std::ranges::find_if(families, [&](const std::vector<LogTask>& each) {
         return each[0].sonde.design.radius == design.radius &&
-               each[0].sonde.design.frequency == design.frequency;
+               each[0].sonde.dielectric == whole.sonde.dielectric;
       });
       (family == families.end() ? families.emplace_back() : *family).push_back(task);
     }
   }
-  for (const auto& family : families) read_family(well, family, accuracy, wrt);
+  for (const auto& family : families) {
+    const Sonde::Model& sonde = family[0].sonde;
+    const bool plain = well.dip == 0 && well.permittivity.empty() && !sonde.is_propagation();
+    if (sonde.design.kind == SondeKind::coils && !is_radial(well) && !plain) {
+      read_dipping(well, family, accuracy.tolerance, wrt);
+    } else {
+      read_family(well, family, accuracy, wrt);
+      if (sonde.is_propagation()) calibrate_on_mesh(well, family, accuracy);
+    }
+  }
   for (const StationSignals& each : signals) each.add_to_log();
   for (const LogTask& task : induction) convert_signal(task);
 }

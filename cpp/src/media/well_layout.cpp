@@ -17,7 +17,7 @@ WellLayout with_rows(WellLayout layout, const Well& well, std::span<const Log> l
   require(reach >= 0, "the reach must not be negative or NaN");
   for (auto column = layout.wrt.begin(); column != layout.wrt.end(); ++column) {
     const bool ringed = column->property == Property::rxo || column->property == Property::ri;
-    require(column->property >= Property::rt && column->property <= Property::base &&
+    require(column->property >= Property::rt && column->property <= Property::permittivity &&
                 (column->ring == 0 || (ringed && column->ring < ring_count(well))),
             "a column must name a property, and a ring that the beds have");
     require(std::find(layout.wrt.begin(), column, *column) == column, "a column is named twice");
@@ -60,6 +60,10 @@ void validate(const Well& well, std::span<const Log> logs) {
           "anisotropy must have a value per bed, between 0.01 and 100");
   require(per_bed(well.ramp) && all_within(well.ramp, 0, 2),
           "ramp must have a value per bed, between 0 and 2");
+  require(per_bed(well.permittivity) && all_within(well.permittivity, 1, 1e5),
+          "permittivity must have a value per bed, between 1 and 1e5");
+  require(well.dip >= 0 && well.dip <= 89.9, "the dip must lie between 0 and 89.9 degrees");
+  require(well.dip == 0 || !is_radial(well), "a dip cannot be modelled with a hole or invasion");
   require(all_within(well.ri, 0, 1e3), "ri must lie between 0 and 1000 m");
   for (std::size_t bed = 0, rings = ring_count(well); bed < beds; ++bed)
     require(std::ranges::is_sorted(well.ri.subspan(bed * rings, rings)),
@@ -68,6 +72,9 @@ void validate(const Well& well, std::span<const Log> logs) {
   for (const Log& log : logs) {
     require(log.sonde, "a log needs a sonde");
     require(all_depths(log.depth), "depths must be finite, and within 1e9 m");
+    const SondeKind kind = log.sonde->model().design.kind;
+    require(well.dip == 0 || kind == SondeKind::coils || kind == SondeKind::pad,
+            "only sondes of plain coils can be modelled at a dip");
     mandrel = std::max(mandrel, log.sonde->model().design.radius);
   }
   require(all_within(well.diameter, std::max(0.008, 2.002 * mandrel), 2e3),

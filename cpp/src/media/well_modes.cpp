@@ -34,6 +34,39 @@ class SondeFocusing final : public Focusing {
   Focuser focuser_;
 };
 
+class SondeComparing final : public Comparing {
+ public:
+  explicit SondeComparing(const Sonde::Model& sonde)
+      : sonde_(sonde), voltages_(sonde.pairs.size()), factors_(sonde.pairs.size()) {}
+
+  double solve(const double* imaginary, const double* real, double* weights,
+               std::size_t stride) override {
+    const std::size_t n = sonde_.segments.size();
+    for (std::size_t p = 0; const CoilPair& pair : sonde_.pairs) {
+      const std::size_t at = pair.upper * n + pair.lower;
+      voltages_[p++] = std::pow(pair.length, 3) * std::complex(real[at], imaginary[at]);
+    }
+    const double signal = sonde_.part(sonde_.combine(voltages_.data(), factors_.data()));
+    for (std::size_t p = 0; weights && p < sonde_.pairs.size(); ++p) {
+      const CoilPair& pair = sonde_.pairs[p];
+      double *const own = weights + p / 2 * stride, *const turned = own + stride / 2;
+      if (p % 2 == 0) std::fill_n(own, 2 * n, 0.0), std::fill_n(turned, 2 * n, 0.0);
+      const bool above = sonde_.segments[pair.upper].source;
+      const std::size_t receiver = n + (above ? pair.lower : pair.upper);
+      // The kernel keeps the imaginary part of the current times a change of the response.
+      const std::complex<double> factor = std::pow(pair.length, 3) * factors_[p];
+      own[above ? pair.upper : pair.lower] = 1;
+      own[receiver] = sonde_.part(factor * std::complex(0.0, 1.0));
+      turned[receiver] = sonde_.part(factor);
+    }
+    return signal;
+  }
+
+ private:
+  const Sonde::Model& sonde_;
+  std::vector<std::complex<double>> voltages_, factors_;
+};
+
 // For coils without a borehole: the trapezoid rule in ln(lambda) on lambda^3 exp(-gamma z) / (2
 // gamma). The branch point of gamma, at 45 degrees, sets the step.
 Rule coil_wavenumbers(const Well& well, std::span<const LogTask> tasks, double tolerance) {
@@ -58,24 +91,9 @@ Rule coil_wavenumbers(const Well& well, std::span<const LogTask> tasks, double t
   return rule;
 }
 
-using Twins = std::vector<const LogTask*>;
-
-// Logs with the same segments at the same depths, such as LLD and LLS, share their responses.
-std::vector<Twins> twins_among(std::span<const LogTask> tasks) {
-  std::vector<Twins> all;
-  for (const LogTask& task : tasks) {
-    const auto found = std::ranges::find_if(all, [&](const Twins& each) {
-      return each[0]->sonde.segments == task.sonde.segments &&
-             each[0]->sonde.electrode == task.sonde.electrode &&
-             std::ranges::equal(each[0]->depth, task.depth);
-    });
-    (found == all.end() ? all.emplace_back() : *found).push_back(&task);
-  }
-  return all;
-}
-
 void read_piece(const ModesSolver& solver, const Twins& twins, std::size_t first) {
   std::deque<SondeFocusing> focusings;
+  std::deque<SondeComparing> comparings;
   std::vector<ModesReadings> readings;
   for (const LogTask* task : twins) {
     const Sonde::Model& sonde = task->sonde;
@@ -84,7 +102,8 @@ void read_piece(const ModesSolver& solver, const Twins& twins, std::size_t first
                         &focusings.emplace_back(sonde), sonde.constant,
                         std::min(kReadingsPerTask, task->depth.size() - first), &task->depth[first],
                         task->values + first, task->derivatives, task->row_start + row,
-                        task->first_column + row});
+                        task->first_column + row,
+                        sonde.is_propagation() ? &comparings.emplace_back(sonde) : nullptr});
   }
   solver.read(readings.data(), readings.size());
 }
@@ -92,6 +111,7 @@ void read_piece(const ModesSolver& solver, const Twins& twins, std::size_t first
 }  // namespace
 
 Focusing::~Focusing() = default;
+Comparing::~Comparing() = default;
 ModesSolver::~ModesSolver() = default;
 
 void read_family(const Well& well, std::span<const LogTask> tasks, const Accuracy& accuracy,
@@ -99,8 +119,9 @@ void read_family(const Well& well, std::span<const LogTask> tasks, const Accurac
   std::vector<double> edges{-kRemote};
   edges.insert(edges.end(), well.boundaries.begin(), well.boundaries.end());
   edges.push_back(kRemote);
-  const double omega_mu = tasks[0].sonde.omega_mu,
-               scale = omega_mu > 0 ? -2 / omega_mu : 0.5 / std::numbers::pi;
+  const double omega_mu = tasks[0].sonde.omega_mu, scale = tasks[0].sonde.is_propagation() ? 1
+                                                           : omega_mu > 0 ? -2 / omega_mu
+                                                                          : 0.5 / std::numbers::pi;
   const auto column_of = [&](Property property) {
     const auto found = std::ranges::find(wrt, property, &Column::property);
     return found == wrt.end() ? kNoColumn : static_cast<std::size_t>(found - wrt.begin());
@@ -116,7 +137,8 @@ void read_family(const Well& well, std::span<const LogTask> tasks, const Accurac
     problem.coupling = rule.weights.data();
     problem.varied = &rt, problem.properties = rt.column != kNoColumn;
   } else {
-    splines.emplace(well, tasks[0].sonde.design.radius, omega_mu, accuracy, wrt).describe(problem);
+    splines.emplace(well, tasks[0].sonde.design.radius, tasks[0].sonde.dielectric, accuracy, wrt)
+        .describe(problem);
   }
 
   const std::unique_ptr<ModesSolver> solver(kernels().make_modes_solver(problem));

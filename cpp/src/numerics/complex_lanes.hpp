@@ -67,6 +67,15 @@ OHMSTRATA_INLINE ComplexLanes mul_add(ComplexLanes a, ComplexLanes b, ComplexLan
 
 inline Complex<double> sum(ComplexLanes z) { return {sum(z.re), sum(z.im)}; }
 
+// For arrays in which a real part is followed by its imaginary part.
+inline ComplexLanes complex_at(const double* numbers, std::size_t index) {
+  return {Lanes(numbers[2 * index]), Lanes(numbers[2 * index + 1])};
+}
+
+inline void store_sum(double* numbers, std::size_t index, ComplexLanes value) {
+  numbers[2 * index] = sum(value.re), numbers[2 * index + 1] = sum(value.im);
+}
+
 template <class Test, class T>
 inline Complex<T> choose(Test test, Complex<T> yes, Complex<T> no) {
   return {choose(test, yes.re, no.re), choose(test, yes.im, no.im)};

@@ -24,6 +24,8 @@
 #include "media/modes_fields.inl"
 #include "media/modes_sensitivity.inl"
 #include "media/modes_solver.inl"
+#include "media/dipping_beds.inl"
+#include "media/dipping_readings.inl"
 // clang-format on
 
 namespace ohmstrata::OHMSTRATA_LEVEL {
@@ -40,7 +42,8 @@ const Kernels table{{factorize_panels, solve_panels, invert_panels},
                     eliminate_bands,
                     share_band_currents,
                     upper_gram,
-                    make_modes_solver};
+                    make_modes_solver,
+                    make_dipping_solver};
 
 }  // namespace ohmstrata::OHMSTRATA_LEVEL
 

@@ -7,6 +7,7 @@
 #include <cstddef>
 
 #include "media/beds_kernel.hpp"
+#include "media/dipping_kernel.hpp"
 #include "media/halfspace_kernel.hpp"
 #include "media/modes_kernel.hpp"
 #include "media/rings_kernel.hpp"
@@ -33,6 +34,7 @@ struct Kernels {
   // Aligned rows, whose `stride` is a multiple of kGramTile. Only the upper triangle is certain.
   void (*upper_gram)(const double* matrix, std::size_t rows, std::size_t stride, double* out);
   ModesSolver* (*make_modes_solver)(const ModesProblem&);
+  DippingSolver* (*make_dipping_solver)(const DippingProblem&);
 };
 
 const Kernels& kernels();

@@ -1,6 +1,7 @@
 // A sonde as the media see it.
 #pragma once
 
+#include <complex>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -8,6 +9,7 @@
 
 #include "ohmstrata/sonde.hpp"
 #include "sondes/array_response.hpp"
+#include "sondes/dielectric.hpp"
 #include "sondes/segment.hpp"
 
 namespace ohmstrata {
@@ -33,6 +35,22 @@ struct Sonde::Model {
   std::vector<Sloped> boost_table;
   double boost_step = 0;
   std::optional<ArrayResponse> array;
+
+  Dielectric dielectric;
+  std::vector<CoilPair> pairs;
+  std::vector<Sloped> conversion;  // of propagation: the signal against ln(conductivity)
+
+  bool is_propagation() const { return design.readout != Readout::induction; }
+
+  // The complex signal of coils, from each pair's voltage over that in empty space. Writes its
+  // derivative by each to `factors`.
+  std::complex<double> combine(const std::complex<double>* voltages,
+                               std::complex<double>* factors) const;
+  // The part of that, or of its derivative, which the sonde reads.
+  double part(std::complex<double> signal) const {
+    if (design.readout == Readout::attenuation) return -signal.real();
+    return design.readout == Readout::phase ? -signal.imag() : signal.imag();
+  }
 
   bool is_focused() const;
   double top() const;  // of the elements at all stations

@@ -14,4 +14,11 @@ struct Segment {
   bool operator==(const Segment&) const = default;
 };
 
+// A transmitter and a receiver, in either order, as indices of segments.
+struct CoilPair {
+  std::size_t upper, lower;
+  double length;
+  double weight;  // in the signal: of its voltage, or for propagation of the logarithm of that
+};
+
 }  // namespace ohmstrata

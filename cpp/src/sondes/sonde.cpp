@@ -9,6 +9,7 @@
 #include "sondes/filters.hpp"
 #include "sondes/focusing.hpp"
 #include "sondes/model.hpp"
+#include "sondes/propagation.hpp"
 
 namespace ohmstrata {
 namespace {
@@ -52,9 +53,16 @@ void validate(const SondeDesign& design) {
   }
   require(bands ? design.radius >= 5e-3 && design.radius <= 0.5 : design.radius == 0,
           "bands, and only they, need a mandrel radius between 0.005 and 0.5 m");
-  require(design.kind == SondeKind::coils ? design.frequency >= 1 && design.frequency <= 5e5
-                                          : design.frequency == 0,
-          "coils, and only they, need a frequency between 1 Hz and 500 kHz");
+  const bool propagation =
+      design.readout == Readout::phase || design.readout == Readout::attenuation;
+  require(propagation ? design.kind == SondeKind::coils
+                      : design.readout == Readout::induction && design.permittivity == 0,
+          "only coils read a phase or an attenuation, and only then have a permittivity");
+  require(
+      design.kind == SondeKind::coils
+          ? design.frequency >= 1 && design.frequency <= (propagation ? 2e7 : 5e5)
+          : design.frequency == 0,
+      "coils, and only they, need a frequency between 1 Hz and 500 kHz, or 20 MHz for propagation");
   double total = 0;
   for (const Station& each : design.stations) {
     require(std::abs(each.offset) < 100, "a station must lie within 100 m of the measure point");
@@ -167,6 +175,18 @@ double uniform_signal(const Sonde::Model& model) {
   return signal;
 }
 
+void pair_coils(Sonde::Model& model) {
+  for (std::size_t upper = 0; upper < model.segments.size(); ++upper) {
+    for (std::size_t lower = upper + 1; lower < model.segments.size(); ++lower) {
+      const Segment &a = model.segments[upper], &b = model.segments[lower];
+      if (!interact(a, b)) continue;
+      const double length = b.top - a.top, turns = model.constant * a.weight * b.weight;
+      model.pairs.push_back(
+          {upper, lower, length, -2 * turns / (model.omega_mu * std::pow(length, 3))});
+    }
+  }
+}
+
 // Up to where the raw reading has nearly stopped rising with conductivity.
 void tabulate_boost(Sonde::Model& model) {
   double limit = 1e-4;
@@ -223,6 +243,13 @@ Sonde::Sonde(const SondeDesign& design, int fineness) {
     if (design.kind == SondeKind::coils) {
       require(design.output.size() == 2 && design.output[0] == 0 && !model->is_focused(),
               "coils form two groups: the transmitters, then the receivers");
+      model->dielectric = Dielectric::at(design.frequency, model->is_propagation());
+      if (model->is_propagation()) {
+        model->constant = 1;
+        prepare_propagation(*model);
+      } else {
+        pair_coils(*model);
+      }
       if (design.boosted) tabulate_boost(*model);
     }
   }
@@ -267,7 +294,27 @@ Sloped Sonde::Model::uniform_conductivity(double conductivity) const {
   return {conductivity * value / total, slope / total};
 }
 
+std::complex<double> Sonde::Model::combine(const std::complex<double>* voltages,
+                                           std::complex<double>* factors) const {
+  std::complex<double> signal = 0;
+  for (std::size_t p = 0; p < pairs.size(); ++p) {
+    if (!is_propagation()) {
+      signal += pairs[p].weight * voltages[p], factors[p] = pairs[p].weight;
+      continue;
+    }
+    factors[p] = pairs[p].weight / voltages[p];
+    if (p % 2 == 0) continue;
+    // The far receiver lags, by up to three quarters of a turn, or beside a boundary leads a
+    // little.
+    std::complex<double> ratio = std::log(voltages[p] / voltages[p - 1]);
+    if (ratio.imag() > pi / 2) ratio.imag(ratio.imag() - 2 * pi);
+    signal += pairs[p].weight * ratio;
+  }
+  return signal;
+}
+
 Sloped Sonde::Model::reading(double calibrated) const {
+  if (is_propagation()) return propagation_reading(*this, calibrated);
   if (design.kind != SondeKind::coils && !array) return {calibrated, 1};
   const Sloped conductivity = boosted(*this, calibrated);
   // Beside a conductive bed the signal can vanish or turn negative. A processed log stays finite.

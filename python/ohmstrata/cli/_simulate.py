@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     about = (
         "a row per bed: top and rt, and optionally base, rxo, ri (rxo2, ri2 for a second ring), "
     )
-    about += "anisotropy, ramp, diameter and rm"
+    about += "anisotropy, ramp, permittivity, diameter and rm"
     parser.add_argument("table", type=Path, metavar="FILE", help=about)
     parser.add_argument(
         "--tools",
@@ -39,6 +39,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_tool_file_argument(parser)
     parser.add_argument("--diameter", metavar="SIZE", help="the hole, as 216mm, for all beds")
     parser.add_argument("--rm", type=arguments.real, metavar="OHMM", help="the mud, for all beds")
+    parser.add_argument(
+        "--dip",
+        type=arguments.real,
+        default=0.0,
+        metavar="DEGREES",
+        help="between the well and the normal to the beds, for coil tools; tops are along the well",
+    )
     group = parser.add_argument_group("depths, in the table's unit unless they carry their own")
     group.add_argument("--top", metavar="DEPTH", help="default: the first top")
     group.add_argument("--base", metavar="DEPTH", help="default: the last base")
@@ -66,13 +73,14 @@ def run(_: None, options: Namespace, progress: Progress) -> Report:
     table = read_bed_table(options.table, usual, encoding=options.encoding, decimal=options.decimal)
     formation, tools = _formation(table, options), arguments.named_tools(options.tools, options)
     depth = _depths(table, options)
-    values = oh.simulate_log(formation, tools, depth, accuracy=options.accuracy)
+    values = oh.simulate_log(formation, tools, depth, accuracy=options.accuracy, dip=options.dip)
     values *= np.random.default_rng(abs(options.seed)).lognormal(0, options.noise, values.shape)
     curves = {tool.name: each for tool, each in zip(tools, values, strict=True)}
     log = oh.WellLog(depth, curves, depth_unit=table.depth_unit, name=options.table.stem)
-    lines = [f"Simulated {', '.join(curves)} in {formation.rt.size} beds from {log.extent}."]
+    beds = f"{formation.rt.size} beds" + f" at {options.dip:g} degrees" * bool(options.dip)
+    lines = [f"Simulated {', '.join(curves)} in {beds} from {log.extent}."]
     summary = _summary(formation, log, tools, options)
-    files = _tables(formation, log, tools) | {".json": json_text(summary).encode()}
+    files = _tables(formation, log, tools, options.dip) | {".json": json_text(summary).encode()}
     if options.plot != "none":
         from ohmstrata.plot._simulation import plot_simulation
         from ohmstrata.plot._style import figure_bytes
@@ -121,13 +129,17 @@ def _depths(table: BedRows, options: Namespace) -> Any:
     return top + step * np.arange(int((base - top) / step + 1e-6) + 1)
 
 
-def _tables(formation: oh.Formation, log: oh.WellLog, tools: list[oh.Tool]) -> dict[str, bytes]:
-    """The hole goes out as curves, so that an inversion of the file finds it."""
+def _tables(
+    formation: oh.Formation, log: oh.WellLog, tools: list[oh.Tool], dip: float
+) -> dict[str, bytes]:
+    """The hole and the dip go out as curves, so that an inversion of the file finds them."""
     bed = formation.bed_at(log.depth)
     columns = [Column(t.name, log.curves[t.name], "ohm.m", t.notation) for t in tools]
     if hole := formation.borehole:
         for name, values, unit in (("CALI", hole.diameter, "m"), ("RM", hole.rm, "ohm.m")):
             columns.append(Column(name, np.full(formation.rt.size, values)[bed], unit))
+    if dip:
+        columns.append(Column("RDIP", np.full(bed.size, dip), "deg", "Relative dip"))
     columns.append(Column("true_rt", formation.rt[bed], "", "The resistivity that was simulated"))
     # Without a unit, so that no reader takes one for a measurement.
     for each in property_columns(formation)[1:]:
@@ -149,7 +161,7 @@ def _summary(
         "version": __version__,
         "well": log.name,
         "tools": {each.name: each.notation for each in tools},
-        "settings": {name: getattr(options, name) for name in ("noise", "seed", "accuracy")},
+        "settings": {name: getattr(options, name) for name in ("noise", "seed", "accuracy", "dip")},
         "model": model_fields(formation),
         "depth": log.depth,
         "curves": log.curves,

@@ -42,6 +42,9 @@ class Formation(FrozenValue):
             of the resistivity goes linearly from `rxo` at ri (1 - ramp / 2) to `rt` at
             ri (1 + ramp / 2), cut off at the wall. Zero or NaN is a step. With several rings
             every front has this ramp, and where two overlap their changes add.
+        permittivity: Each bed's relative permittivity, which holds for its rings too. Only coils
+            feel it. Without it, and in the mud, a propagation tool finds the usual permittivity of
+            each resistivity, and an induction tool none.
     """
 
     boundaries: Floats
@@ -51,6 +54,7 @@ class Formation(FrozenValue):
     borehole: Borehole | None
     anisotropy: Floats | None = None
     ramp: Floats | None = None
+    permittivity: Floats | None = None
 
     def __init__(
         self,
@@ -62,6 +66,7 @@ class Formation(FrozenValue):
         borehole: Borehole | None = None,
         anisotropy: ArrayLike | None = None,
         ramp: ArrayLike | None = None,
+        permittivity: ArrayLike | None = None,
     ) -> None:
         depths = vector("boundaries", () if boundaries is None else boundaries)
         resistivity = positive("rt", vector("rt", rt))
@@ -81,7 +86,8 @@ class Formation(FrozenValue):
             raise InputError("ramp is given without rxo and ri; it is the width of their front")
         boundaries = increasing("boundaries", depths)
         assign(self, boundaries=boundaries, rt=resistivity, rxo=rxo, ri=ri, borehole=borehole)
-        for name, given in {"anisotropy": anisotropy, "ramp": ramp}.items():
+        optional = {"anisotropy": anisotropy, "ramp": ramp, "permittivity": permittivity}
+        for name, given in optional.items():
             if given is not None:
                 values = PROPERTIES[name].checked(broadcast(name, given, resistivity.shape))
                 assign(self, **{name: values})

@@ -116,6 +116,15 @@ _ALL = (
         format_version=2,
     ),
     Property(
+        name="permittivity",
+        symbol="εr",
+        description="Relative permittivity",
+        bounds=(1, 1e4),
+        valid=(1, 1e5),
+        headings="epsilon eps epsr ε εr dielectricconstant permitividad permittivite",
+        format_version=2,
+    ),
+    Property(
         name="diameter",
         symbol="Hole",
         description="Hole",

@@ -24,7 +24,7 @@ from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.earth._formation import Formation, properties
 from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.forward._medium import Simulator
-from ohmstrata.forward._range import MOST_IN_WELLS, contrasts, focused, require_range
+from ohmstrata.forward._range import MOST_IN_WELLS, checked_dip, contrasts, focused, require_range
 from ohmstrata.forward._sondes import Tools, listed_tools
 from ohmstrata.instruments._tool import Tool
 
@@ -49,6 +49,9 @@ class LogOperator:
         quadrature: For normals and laterals in beds alone. "tuned" is a trapezoid rule in the
             logarithm of the wavenumber, with its step set beforehand. "trapezoid" and "simpson"
             refine until they meet the tolerance.
+        dip: The angle between the well and the normal to the beds, from 0 to 89.9 degrees. Depths
+            and boundaries are both measured along the well. Any dip needs coil tools, and a
+            formation without a borehole or invasion.
     """
 
     def __init__(
@@ -58,13 +61,15 @@ class LogOperator:
         *,
         accuracy: str | float = "standard",
         quadrature: str = "tuned",
+        dip: float = 0.0,
     ) -> None:
         self._tools, several = listed_tools(tools)
         self._depth = frozen(finite("depth", vector("depth", depth)))
         self._shape = (len(self._tools), self._depth.size) if several else (self._depth.size,)
         self._depths = [self._depth] * len(self._tools)
         self._accuracy, self._quadrature = accuracy, quadrature
-        self._simulator = Simulator(self._tools, accuracy, quadrature)
+        self._dip = checked_dip(dip, self._tools)
+        self._simulator = Simulator(self._tools, accuracy, quadrature, dip=self._dip)
         self._limited = focused(self._tools)
 
     @property
@@ -77,7 +82,9 @@ class LogOperator:
 
     def __reduce__(self) -> tuple[Any, ...]:
         tools = self._tools if len(self._shape) == 2 else self._tools[0]
-        make = partial(LogOperator, accuracy=self._accuracy, quadrature=self._quadrature)
+        make = partial(
+            LogOperator, accuracy=self._accuracy, quadrature=self._quadrature, dip=self._dip
+        )
         return make, (tools, self._depth)
 
     def __call__(self, rt: Formation | ArrayLike, boundaries: ArrayLike | None = None) -> Floats:
@@ -99,8 +106,9 @@ class LogOperator:
 
         `wrt`, or `by`, names the fields to differentiate by. Each has a column per bed or boundary,
         or with several rings one per ring, bed after bed. By default they are "rt" and
-        "boundaries", then those of "rxo", "ri", "anisotropy", "ramp" and "rm" that the formation
-        has. On request there are also "diameter", and "anisotropy" and "ramp" at 1 and 0.
+        "boundaries", then those of "rxo", "ri", "anisotropy", "ramp", "permittivity" and "rm" that
+        the formation has. On request there are also "diameter", and "anisotropy" and "ramp"
+        at 1 and 0.
         """
         if _is_formation(rt, boundaries):
             fields = _fields(by, wrt, rt)
@@ -136,6 +144,11 @@ class LogOperator:
         return self
 
     def _require_range(self, formation: Formation) -> None:
+        if self._dip and (formation.borehole is not None or formation.ri is not None):
+            raise InputError(
+                f"dip is {self._dip:g}, and the formation has a borehole or invasion; they cannot "
+                "be modelled together, so leave out the one that matters less"
+            )
         if self._limited:
             contrast = contrasts(formation)[formation.bed_at(self._depth)]
             require_range(self._limited[0], contrast, MOST_IN_WELLS)
@@ -230,10 +243,11 @@ def simulate_log(
     *,
     accuracy: str | float = "standard",
     quadrature: str = "tuned",
+    dip: float = 0.0,
 ) -> Floats:
     """Apparent resistivity in ohm-m at each depth: shape (n,), or (tools, n) for a list of tools.
 
     The arguments are those of `LogOperator`.
     """
     _require_formation(formation)
-    return LogOperator(tool, depth, accuracy=accuracy, quadrature=quadrature)(formation)
+    return LogOperator(tool, depth, accuracy=accuracy, quadrature=quadrature, dip=dip)(formation)

@@ -32,8 +32,9 @@ class Simulator:
         accuracy: str | float = "standard",
         quadrature: str = "tuned",
         level: int | None = None,
+        dip: float = 0.0,
     ) -> None:
-        self._general: Medium = WellMedium(tools, accuracy, level)
+        self._general: Medium = WellMedium(tools, accuracy, level, dip)
         self.beds = (
             BedsMedium(tools, accuracy, quadrature) if all(map(is_unfocused, tools)) else None
         )
@@ -49,7 +50,7 @@ class Simulator:
             cheapest_first.append(
                 RingsMedium(tools, LEVELS[str(accuracy)] if level is None else level)
             )
-        self._special = [each for each in cheapest_first if each is not None]
+        self._special = [each for each in cheapest_first if each is not None and not dip]
 
     def medium(self, formation: Formation, wrt: Sequence[str] = ()) -> Medium:
         return next((each for each in self._special if each.holds(formation, wrt)), self._general)

@@ -1,20 +1,22 @@
-"""The contrast beyond which a focused tool cannot be simulated.
+"""The dips and contrasts beyond which a tool cannot be simulated.
 
-Its measure current is then a millionth of what flows along the hole, and is lost among the errors
-of that. The public operators refuse such a model. The media do not, so an inversion may try it.
+At such a contrast a focused tool's measure current is a millionth of what flows along the hole, and
+is lost among the errors of that. The public operators refuse the model. The media do not, so an
+inversion may try it.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ohmstrata._arrays import Floats
+from ohmstrata._arrays import Floats, number
 from ohmstrata._errors import InputError
 from ohmstrata.earth._formation import Formation, properties
-from ohmstrata.instruments._tool import Tool, mandrel_radius
+from ohmstrata.instruments._tool import Tool, has_coils, mandrel_radius
 
 MOST_IN_RINGS = 1e6
 MOST_IN_WELLS = 5e6
+MOST_DIP = 89.9
 
 
 def focused(tools: Sequence[Tool]) -> list[Tool]:
@@ -38,3 +40,19 @@ def require_range(tool: Tool, contrast: Floats, most: float) -> None:
             f"tool {tool.name} is out of its range: the rock is {greatest:.3g} times as resistive "
             f"as the mud, and a focused tool can be simulated up to {most:.0e}"
         )
+
+
+def checked_dip(dip: float, tools: Sequence[Tool] = ()) -> float:
+    degrees = number("dip", dip)
+    if not 0 <= degrees <= MOST_DIP:
+        raise InputError(
+            f"dip is {dip!r}; it must be the angle between the well and the normal to the beds, "
+            f"from 0 to {MOST_DIP:g} degrees"
+        )
+    for tool in tools:
+        if degrees and not has_coils(tool) and tool.kind != "micro":
+            raise InputError(
+                f"dip is {degrees:g}, and tool {tool.name} is not modelled at a dip; only "
+                "induction and propagation tools are"
+            )
+    return degrees

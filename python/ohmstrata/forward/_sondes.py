@@ -11,6 +11,7 @@ from ohmstrata.instruments._tool import Tool, is_array_induction
 
 Tools: TypeAlias = Tool | str | Iterable[Tool | str]
 _KINDS = "points", "bands", "coils", "pad", "array"
+_READOUTS = "induction", "phase", "attenuation"
 
 
 def listed_tools(tools: Tools) -> tuple[tuple[Tool, ...], bool]:
@@ -28,8 +29,8 @@ def sonde(tool: Tool, fineness: int) -> _core.Sonde:
     """Calibrated, with bands cut as finely as sonde.hpp says."""
     if fineness == 0 and is_array_induction(tool):  # The same table serves both, and is dear.
         return sonde(tool, 1)
-    kind, *rest = tool._design
-    arguments: list[Any] = [_KINDS.index(kind), *rest, fineness]
+    kind, *rest, readout, assumed = tool._design
+    arguments: list[Any] = [_KINDS.index(kind), *rest, _READOUTS.index(readout), assumed, fineness]
     try:
         return _core.Sonde(*arguments)
     except ValueError as error:

@@ -19,7 +19,17 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 # In the order of `Property` in well.hpp.
-_PROPERTIES = "rt", "rxo", "ri", "rm", "diameter", "anisotropy", "ramp", "boundaries"
+_PROPERTIES = (
+    "rt",
+    "rxo",
+    "ri",
+    "rm",
+    "diameter",
+    "anisotropy",
+    "ramp",
+    "boundaries",
+    "permittivity",
+)
 _NONE = np.zeros(0)
 
 
@@ -34,14 +44,20 @@ class _Beds(NamedTuple):
     diameter: Floats = _NONE
     anisotropy: Floats = _NONE
     ramp: Floats = _NONE
+    permittivity: Floats = _NONE
 
 
 class WellMedium:
     """See `Medium`. A number for `accuracy` sets only the quadrature; `level` sets the mesh."""
 
     def __init__(
-        self, tools: Sequence[Tool], accuracy: str | float = "standard", level: int | None = None
+        self,
+        tools: Sequence[Tool],
+        accuracy: str | float = "standard",
+        level: int | None = None,
+        dip: float = 0.0,
     ) -> None:
+        self._dip = dip
         self._tolerance = tolerance(accuracy, TOLERANCES)
         self._mesh = LEVELS.get(str(accuracy), 1) if level is None else level
         self._sondes = [sonde(each, FINENESS[self._mesh]) for each in tools]
@@ -88,7 +104,7 @@ class WellMedium:
         reach: float,
     ) -> Any:
         return _core.evaluate_well(
-            self._sondes, depths, beds, self._tolerance, self._mesh, columns, reach
+            self._sondes, depths, beds, self._dip, self._tolerance, self._mesh, columns, reach
         )
 
 

@@ -11,6 +11,7 @@ from ohmstrata.instruments._coils import induction
 from ohmstrata.instruments._electrodes import NOTATION, latin, parse_notation
 from ohmstrata.instruments._focused import focused, laterolog3, laterolog7, laterolog9
 from ohmstrata.instruments._mnemonics import TABLE, name_key
+from ohmstrata.instruments._propagation import PROPAGATION
 from ohmstrata.instruments._tool import MICRO, Tool
 
 _INCH = 0.0254
@@ -71,11 +72,12 @@ _SONDES: dict[str, str | Callable[[], Tool]] = {
     "ILD": partial(_deep_induction, processed=True),
     "ILM": _medium_induction,
     **{name: partial(array_induction, name) for name in CURVES},
+    **PROPAGATION,
     "MICRO": lambda: MICRO,
 }
 # By how much a vendor's tool may read otherwise than the generic one, as a relative deviation.
 _MODEL_ERRORS = {
-    **dict.fromkeys(("6FF40", "ILD", *CURVES), 0.03),
+    **dict.fromkeys(("6FF40", "ILD", *CURVES, *PROPAGATION), 0.03),
     **dict.fromkeys(("LL7", "LLD", "LLS", "LLDCHART", "ILM", *MODES), 0.04),
     **dict.fromkeys(("LL3", "SGRD", "BK3", "LL8", "SFL"), 0.06),
 }

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Literal, NamedTuple
 
+from ohmstrata.instruments._propagation import PROPAGATION, aliases
+
 
 class Mnemonic(NamedTuple):
     """Names that mean the same.
@@ -124,6 +126,8 @@ TABLE = (
     Mnemonic("CIL CIND", "ILD 6FF40 ILM", conductivity=True),
     Mnemonic("IK ИК IKA", "ILD 6FF40 ILM", conductivity=True, russian=True),
     Mnemonic("RIK IKR", "ILD 6FF40 ILM", russian=True),
+    # Propagation
+    *(Mnemonic(aliases(name), name) for name in PROPAGATION),
     # Pads
     Mnemonic("MICRO MLL RMLL MSFL RMSF MCFL MGRD PROX RXO RXOZ RXO8", "MICRO", role="pad"),
     Mnemonic("RMSFL RMSL MSF MLLC RXOI RPROX MBK BMK МБК БМК", "MICRO", role="pad"),
@@ -145,15 +149,13 @@ TABLE = (
         "AF90 are the nearest",
     ),
     Mnemonic(
-        " ".join(
-            (
-                _each("P A", "10 16 22 28 34 40", "H L B", "- UNC"),
-                _each("RP RA", "C CE", "- S", "H L", "- M"),
-                _each("IK", "1 2 3 4 5"),
-                "F05 F07 F10 F14 F20 ATR PSR SEDP SEMP SESP SEXP",
-            )
-        ),
-        lacks="a propagation resistivity; no tool above 500 kHz or read by phase is modelled",
+        _each("P A", "16 22 28 34 40", "B", "- UNC"),
+        lacks="a blend of two frequencies of a propagation tool; use the H and L curves",
+    ),
+    Mnemonic(
+        _each("P A", "10", "H L B", "- UNC") + " ATR PSR SEDP SEMP SESP SEXP",
+        lacks="a propagation resistivity of unlisted spacing; name the nearest, as in --tool "
+        "{name}=P28H for a phase or A28H for an attenuation",
     ),
     Mnemonic(
         "SPR SPRES RSP",

@@ -49,6 +49,8 @@ class Design(NamedTuple):
     stations: tuple[tuple[float, float], ...] = ((0.0, 1.0),)
     boosted: bool = False
     focus: ArrayFocus = ArrayFocus()
+    readout: str = "induction"
+    permittivity: float = 0.0
 
 
 # One group of elements carries a unit current, and the other senses.
@@ -63,9 +65,10 @@ class Tool:
         name: The catalogue name, the name given, or else the notation.
         notation: For a normal or lateral, the electrodes from top to bottom with the gaps in
             metres. For other tools, their geometry in words.
-        kind: "normal", "lateral", "laterolog", "induction" or "micro".
+        kind: "normal", "lateral", "laterolog", "induction", "propagation" or "micro".
         spacing: In metres: AM of a normal, AO of a lateral, the thickness of a laterolog's beam, or
             the distance between an induction sonde's main coils, or an array curve's resolution.
+            Of a propagation sonde, the distance from a transmitter to the measure point.
         electrodes: From the top down, the name of each electrode or coil and the depth of its
             middle below the measure point, in metres.
     """
@@ -107,6 +110,10 @@ def is_array_induction(tool: Tool) -> bool:
 def model_error(tool: Tool) -> float:
     """The relative deviation of a real tool's reading from a generic one's; else zero."""
     return tool._model_error
+
+
+def has_coils(tool: Tool) -> bool:
+    return tool._design.kind == "coils"
 
 
 def mandrel_radius(tool: Tool) -> float:

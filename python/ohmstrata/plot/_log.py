@@ -134,7 +134,7 @@ class _Plot:
 
 def _grouped(curves: Sequence[CurveFit], to_a_track: int) -> list[list[CurveFit]]:
     """Like tools together, and the deepest last."""
-    kinds = "micro", "laterolog", "induction", "normal", "lateral"
+    kinds = "micro", "laterolog", "induction", "propagation", "normal", "lateral"
     rank = {kind: k for k, kind in enumerate(kinds)}
     ordered = sorted(curves, key=lambda each: (rank.get(each.tool.kind, 9), each.tool.spacing))
     count = min(-(-len(curves) // to_a_track), _MOST_TRACKS)
