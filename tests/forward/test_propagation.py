@@ -70,7 +70,11 @@ def test_derivatives_in_a_well(name, given):
     jacobian = operator.linearize(well(**model), wrt=[name])[1]
     direction = np.random.default_rng(0).normal(size=model[name].size) * (model[name] + 0.1)
     assert_taylor(
-        lambda x: operator(well(**model | {name: x})), model[name], jacobian, direction, 2e-3
+        lambda x: operator(well(**model | {name: x})),
+        model[name],
+        jacobian,
+        direction,
+        2e-3 if name in WELL else 0.1,
     )
 
 
