@@ -10,7 +10,7 @@ MODULES = {
         read_log read_model read_soundings read_tools repair_density set_threads simulate_log
         simulate_sounding tool tools tornado_chart""",
     oh.arrays: "Array collinear dipole_dipole pole_dipole pole_pole schlumberger wenner",
-    oh.tools: "focused induction laterolog3 laterolog7 laterolog9",
+    oh.tools: "focused induction laterolog3 laterolog7 laterolog9 propagation",
     oh.inverse: """Appraisal Cauchy Huber Iteration L1 L2 Lp MinimumSupport Norm Penalty Prior
         Samples Solution TradeOff choose_epsilon derivative roughness solve""",
 }
