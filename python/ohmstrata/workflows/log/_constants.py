@@ -113,6 +113,7 @@ class Errors:
     absorbed: float = 2.0  # the smooth error over what the fit leaves of it
     usual: tuple[float, float] = (0.04, 0.6)  # smooth error, and how far a larger is drawn to it
     run_trust: float = 0.3  # weight of the data on questions of the whole run, which errors outlast
+    most_raised: float = 1.6  # and the most by which a smaller one is
     common: float = 0.7  # no curve's smooth error is below this share of the median
     memory: int = 3  # earlier readings that each is whitened against
     spike: float = 3.5  # deviations; a suspected spike nearer than this to the model is real

@@ -116,7 +116,8 @@ def relabel(well: Well, fit: Fit) -> Estimate:
 
 def choose_cases(well: Well, fit: Fit, held: Collection[str] = ()) -> Estimate:
     """Decides whether the mud is as given, and each curve calibrated, raw and unfiltered."""
-    linear, estimate = Linear(well, fit, ERRORS.run_trust), fit.estimate
+    trust = ERRORS.run_trust / max(fit.solution.chi2, 1)
+    linear, estimate = Linear(well, fit, trust), fit.estimate
     posterior = linear.posterior(estimate)
     estimate = replace(estimate, unusual=linear.likeliest_cases(estimate, posterior))
     estimate = _stepped(well, estimate, Linear(well, fit).posterior(estimate, held))

@@ -59,7 +59,11 @@ def estimate_noise(
     # Left alone, the curve that fits best gains weight and then fits better still.
     typical = float(np.median([found[each.name].smooth for each in sondes(curves)]))
     usual, pull = ERRORS.usual
-    factor = ERRORS.absorbed if for_intervals else min(usual / max(typical, 1e-9), 1) ** pull
+    factor = (
+        ERRORS.absorbed
+        if for_intervals
+        else min((usual / max(typical, 1e-9)) ** pull, ERRORS.most_raised)
+    )
     for curve in curves:
         noise = found[curve.name]
         if curve.tool:
