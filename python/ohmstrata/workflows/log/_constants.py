@@ -51,6 +51,8 @@ class Guides:
     """How gamma ray, SP and caliper become the chances of the rocks."""
 
     stretch: float = 100.0  # over which their clean and shale lines are read
+    lines: tuple[float, float] = (9.0, 91.0)  # the percentiles taken for them
+    gauge: float = 15.0  # and for a hole in gauge
     clean_api: float = 45.0  # the clean line lies no higher, and
     shale_api: float = 80.0  # the shale line no lower, where the unit is API
     least_gamma_ratio: float = 1.6  # of the two lines, in any other unit
@@ -58,8 +60,8 @@ class Guides:
     shale_chance: tuple[float, float] = (0.02, 0.9)  # in clean rock, and at the shale line
     permeable_share: float = 0.75  # of what is not shale
     lively_sp: float = 15.0  # mV; a smaller deflection says less
-    sp_cut: tuple[float, float] = (0.3, 0.1)  # share of the full deflection: midpoint and width
-    sp_odds: float = 2.5  # the most, as a logarithm, for or against being permeable
+    sp_cut: tuple[float, float] = (0.4, 0.1)  # share of the full deflection: midpoint and width
+    sp_odds: float = 3.5  # the most, as a logarithm, for or against being permeable
     lone_sp: float = 0.8  # its weight without a gamma ray
     washout_cut: tuple[float, float] = (0.06, 0.015)  # hole over gauge: midpoint and width
     washout_odds: float = 2.0  # the most against being permeable
@@ -81,6 +83,8 @@ class Run:
     shift: float = 0.3
     largest_shift: float = 3.0
     gain: float = 0.03
+    # Below this smooth error the gains' deviation falls with it in the last fit, to this share.
+    flawless: tuple[float, float] = (0.01, 0.1)
     pad_gain: float = 0.08
     # The mud's share of a pad's reading: through mudcake, and per unit of washout; then that of
     # the anisotropy.
@@ -94,11 +98,12 @@ class Run:
     blur: float = 0.6
     file_mud: float = 0.25
     wrong_mud: tuple[float, float, float] = (0.0, 1.0, 0.15)
+    most_wrong_mud: float = 1.8
     guessed_mud: float = 1.2
     guessed_diameter: float = 0.2
     usual_anisotropy: float = 0.15  # of the shale's mean about its prior mean
     usual_ri: float = 0.3
-    ramp_squared: tuple[float, float] = (0.3, 0.3)
+    ramp_squared: tuple[float, float] = (0.07, 0.25)
     least_ramp: tuple[float, float] = (0.26, 0.05)  # on the quick mesh, and on the standard one
 
 

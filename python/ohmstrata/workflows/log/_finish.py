@@ -11,6 +11,7 @@ from ohmstrata.inverse._operators import on_columns
 from ohmstrata.workflows.log._constants import PERMEABLE, RUN, SEARCH
 from ohmstrata.workflows.log._curves import (
     resistivity_curves,
+    sondes,
     span,
     to_resistivity,
 )
@@ -18,6 +19,7 @@ from ohmstrata.workflows.log._estimate import CONTACT, LINK, ROCK, Estimate, Wel
 from ohmstrata.workflows.log._first_beds import cell_boundaries
 from ohmstrata.workflows.log._fitting import Fit, fit, rewhitened
 from ohmstrata.workflows.log._intervals import appraise, by_misfit
+from ohmstrata.workflows.log._moves import relabel
 from ohmstrata.workflows.log._noise import estimate_noise, without_real_spikes
 from ohmstrata.workflows.log._response import predict
 from ohmstrata.workflows.log._rocks import TIED, learn_scatter, settled
@@ -41,20 +43,26 @@ def finish(well: Well, estimate: Estimate) -> Finished:
     tolerance = SEARCH.settled * len(estimate.beds) / well.values.size
     if well.accuracy == "standard":
         tolerance = tolerance / 30 if well.values.size > 500 else 1e-5 if well.hole else 1e-9
-    last = fit(
-        well,
-        estimate,
+    exact = well.accuracy == "standard"
+    most, fresh = (
         SEARCH.final_steps * (1 if well.hole else 5),
-        tolerance=tolerance,
-        fresh=np.inf if well.accuracy == "standard" else SEARCH.final_fresh,
-        watch=steps.add,
+        np.inf if exact else SEARCH.final_fresh,
     )
+    last = fit(well, estimate, most, tolerance=tolerance, fresh=fresh, watch=steps.add)
+    # Errors as small as the quick mesh's own can have left a bed or an invasion that is not there.
+    if exact and well.hole and not _same_beds(tidied := relabel(well, last), last.estimate):
+        steps = _History()
+        last = fit(well, tidied, most, tolerance=tolerance, watch=steps.add)
     residuals = measured.by_curve(measured.values - accurate)
     wary = well.with_noise(
         estimate_noise(measured.curves, residuals, well.stated, for_intervals=True)
     )
     appraisal = appraise(wary, rewhitened(wary, last))
     return Finished(measured, well, last, appraisal, tuple(steps.records))
+
+
+def _same_beds(first: Estimate, second: Estimate) -> bool:
+    return all(np.array_equal(first.beds[name], second.beds[name]) for name in (ROCK, LINK))
 
 
 def constrain(done: Finished, constraint: str, tradeoff: float | str) -> Finished:
@@ -99,6 +107,12 @@ def _for_last_fit(well: Well, estimate: Estimate, accurate: Floats) -> Well:
         name: replace(prior, std=0.0) if name in exact - estimate.unusual else prior
         for name, prior in well.priors.items()
     }
+    # A gain is the longest-lived part of the smooth error, and curves that show none have little.
+    smooth = float(np.median([well.noise[each.name].smooth for each in sondes(well.curves)]))
+    share = float(np.clip(smooth / RUN.flawless[0], RUN.flawless[1], 1))
+    for name, prior in priors.items():
+        if name.startswith("gains") and prior.unusual:
+            priors[name] = replace(prior, std=prior.std * share)
     few = len(estimate.beds) <= _FEW_BEDS / (4 if well.hole else 1)
     reach = np.inf if few else SEARCH.final_reach * (1 if well.hole else 5)
     well = replace(well, priors=priors, reach=reach)

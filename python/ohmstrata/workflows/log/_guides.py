@@ -70,7 +70,7 @@ def gather_guides(
             caliper[1] if caliper and name == caliper[0] else hole_diameter(log, name, [])
         )
     ):
-        washout = size - _running(log.depth, size, _percentile(15))
+        washout = size - _running(log.depth, size, _percentile(GUIDES.gauge))
         indices["caliper"] = washout / GUIDES.full_washout
     found = [
         # Hot shales and caves say no more of the rock than ordinary ones do.
@@ -104,7 +104,7 @@ def _running(depth: Floats, values: Floats, summary: Callable[[Floats], float]) 
 
 def _gamma_index(depth: Floats, gamma: Floats, unit: str) -> Floats:
     gamma = np.where(gamma > 0, gamma, np.nan)
-    clean, shale = (_running(depth, gamma, _percentile(share)) for share in (8, 92))
+    clean, shale = (_running(depth, gamma, _percentile(share)) for share in GUIDES.lines)
     # An interval of one rock alone must not be stretched from clean to shale.
     if "API" in unit.upper() or (not unit and 30 < np.median(shale) < 300):
         clean, shale = np.minimum(clean, GUIDES.clean_api), np.maximum(shale, GUIDES.shale_api)
@@ -116,7 +116,7 @@ def _gamma_index(depth: Floats, gamma: Floats, unit: str) -> Floats:
 
 def _sp_index(depth: Floats, sp: Floats, gamma: Floats | None) -> Floats:
     """The deflection from the shale line, which is positive where the formation water is fresh."""
-    high, low = (_running(depth, sp, _percentile(share)) for share in (95, 5))
+    high, low = (_running(depth, sp, _percentile(share)) for share in GUIDES.lines[::-1])
     both = np.isfinite(sp + gamma) if gamma is not None else np.zeros(sp.size, dtype=bool)
     if gamma is not None and both.any():
         falls = (sp - (high + low) / 2)[both] @ (gamma[both] - gamma[both].mean()) >= 0

@@ -137,7 +137,13 @@ class Plan:
         usual = {"user": 0.0, "file": RUN.file_mud, "guess": RUN.guessed_mud}[self.sources.rm]
         doubted = self.sources.rm == "file" and np.isnan(self.std["rm"])
         std = _or(self.std["rm"], usual)
-        yield "rm", SharedPrior(std, unusual=RUN.wrong_mud if doubted else None, step=0.7)
+        most = RUN.most_wrong_mud if doubted else 5.0
+        yield (
+            "rm",
+            SharedPrior(
+                std, unusual=RUN.wrong_mud if doubted else None, bounds=(-most, most), step=0.7
+            ),
+        )
         std = _or(self.std["diameter"], RUN.guessed_diameter * (self.sources.diameter == "guess"))
         yield "diameter", SharedPrior(std, bounds=(-0.5, 0.7), step=0.1)
         if "anisotropy" in columns:
