@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import ohmstrata as oh
+import peer_empymod
 from harness import Figure, duration, field_file, growth, seconds, speedup
 from support import empymod_log
 
@@ -45,8 +46,8 @@ def figures() -> Iterator[Figure]:
     formation, tool = random_beds(50), oh.tool("SN")
     depth = np.linspace(0, formation.boundaries[-1], 1000)
     operator = oh.LogOperator(tool, depth)
-    difference = np.abs(empymod_log(formation, tool, depth) / operator(formation) - 1).max()
-    peer = seconds(lambda: empymod_log(formation, tool, depth), 2)
+    kernel = peer_empymod.electrodes(formation, tool, depth)
+    difference, peer = np.abs(kernel() / operator(formation) - 1).max(), seconds(kernel)
     yield speedup(
         "beds", "times faster than empymod", peer, seconds(lambda: operator(formation)), ">= 500"
     )
@@ -55,12 +56,14 @@ def figures() -> Iterator[Figure]:
 
     if path := field_file("logs/kansas_electric.las"):
         log = oh.read_log(path).between(200 * 0.3048, 2950 * 0.3048)
-        result = oh.invert_log(log)
-        ours = seconds(lambda: oh.invert_log(log))
+        results = []
+        oh.invert_log(log.between(100, 120))
+        ours, result = seconds(lambda: results.append(oh.invert_log(log))), results[0]
         # Each depth is a call of its own, so every twentieth shows the cost of all.
         some = log.depth[::20]
         peer = sum(
-            seconds(lambda t=t: empymod_log(result.model, t, some)) for t in result.tools.values()
+            seconds(peer_empymod.electrodes(result.model, each, some))
+            for each in result.tools.values()
         )
         peer *= log.depth.size / some.size
         detail = f"{duration(ours)} against {duration(peer)}"

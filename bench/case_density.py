@@ -73,9 +73,9 @@ def pylops_times(problem: Stacked, goals: np.ndarray) -> np.ndarray:
         solver.setup(problem.target, warm=True, epsR=rounding, epsI=0)
         step = np.zeros(problem.start.size)
         while spent < min(best.max(), PATIENCE):
-            start = time.perf_counter()
+            start = time.process_time()
             step = solver.step(step, iter_lim=inner, atol=1e-9, btol=1e-9)
-            spent += time.perf_counter() - start
+            spent += time.process_time() - start
             best = np.where(problem.objective(step) <= goals, np.minimum(best, spent), best)
     return best
 

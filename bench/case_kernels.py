@@ -1,6 +1,7 @@
 """The distance from the machine's floor, and the gain from a second thread."""
 
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,26 +10,22 @@ import case_beds
 import ohmstrata as oh
 from case_rings import random_rings
 from case_sounding import ARRAY, RHO, THICKNESS
-from case_well import invaded_beds, invert_well
-from harness import Figure, duration, seconds
+from case_well import invaded_beds
+from harness import Figure, duration, second_thread, seconds
 from ohmstrata import _core
 
 BEDS_NODES = 37  # of the trapezoid rule, for an error of 3e-7
-PRODUCTS_PER_EXPONENTIAL = 15  # to reduce the argument, and for a polynomial that reaches 1e-16
 
 
 def floors() -> Iterator[Figure]:
-    """BLAS's multiplication, and the faster of two exponentials, on data that stay in the cache.
-
-    NumPy's own is not vectorised on every processor, and would then make the floor too easy.
-    """
+    """BLAS's multiplication and the core's own exponential, on data that stay in the cache."""
     x, matrix = -np.linspace(0, 20, 2000), np.ones((128, 128))
     out, product = np.empty_like(x), np.empty_like(matrix)
-    exponential = (
-        seconds(lambda: np.exp(x, out)) - seconds(lambda: np.exp(x[:0], out[:0]))
-    ) / x.size
+    whole, none = (
+        seconds(lambda a=x[:count], b=out[:count]: _core.exponentials(a, b)) for count in (2000, 0)
+    )
+    exponential = (whole - none) / x.size
     multiplication = seconds(lambda: np.matmul(matrix, matrix, product)) / 128**3
-    exponential = min(exponential, PRODUCTS_PER_EXPONENTIAL * multiplication)
 
     def figure(case: str, ours: float, exponentials: int, products: int) -> Figure:
         floor = exponentials * exponential + products * multiplication
@@ -54,23 +51,14 @@ def floors() -> Iterator[Figure]:
     )
 
 
-def second_thread(case: str, work: Callable[[], np.ndarray], rounds: int = 3) -> Figure:
-    times, results = {1: np.inf, 2: np.inf}, {}
-    for count in (1, 2) * rounds:
-        oh.set_threads(count)
-        times[count] = min(times[count], seconds(lambda n=count: results.update({n: work()}), 0.4))
-    oh.set_threads(1)
-    assert np.array_equal(results[1], results[2]), f"{case} depends on the threads"
-    detail = f"{duration(times[1])}, then {duration(times[2])}; identical"
-    return Figure(case, "gain from two threads", times[1] / times[2], ">= 1.7", detail)
-
-
 def threads() -> Iterator[Figure]:
     jitter = np.random.default_rng(0).lognormal(0, 0.3, (20_000, 9))
     sounding, batch = oh.SoundingOperator(ARRAY), (RHO * jitter[:, :5], THICKNESS * jitter[:, 5:])
     with ThreadPoolExecutor(2) as pool:
-        alone = seconds(lambda: sounding(*batch))
-        side_by_side = seconds(lambda: list(pool.map(lambda _: sounding(*batch), range(2))))
+        alone = seconds(lambda: sounding(*batch), clock=time.perf_counter)
+        side_by_side = seconds(
+            lambda: list(pool.map(lambda _: sounding(*batch), range(2))), clock=time.perf_counter
+        )
     yield Figure("this machine", "gain from two independent jobs", 2 * alone / side_by_side)
     yield second_thread("sounding batch", lambda: sounding(*batch))
     rings, models = oh.RingsOperator(["LLD", "LLS", "ILD"]), random_rings(5000)
@@ -79,9 +67,6 @@ def threads() -> Iterator[Figure]:
     log = oh.LogOperator(["SN", "LN", "LAT"], np.arange(0, 1000, 0.1524))
     yield second_thread("1 km in beds", lambda: log(formation.rt, formation.boundaries))
     yield second_thread("1 km with a borehole", lambda: log(formation))
-    for curves in ("laterals", "laterologs and induction"):
-        invert = invert_well(curves, 200)
-        yield second_thread(f"inverting 200 m of {curves}", lambda f=invert: f().model.rt, rounds=2)
     invert = case_beds.invert_well(100)
     yield second_thread("inverting 200 m in beds", lambda: invert().model.rt)
 

@@ -7,6 +7,7 @@ from scipy import special
 from scipy.optimize import least_squares
 
 import ohmstrata as oh
+import peer_empymod
 from case_beds import random_beds
 from harness import Figure, seconds, speedup
 from ohmstrata import _core
@@ -62,24 +63,6 @@ class NumpyRings:
         return rm * (self.direct + ratio @ self.rows.T)
 
 
-def empymod_coils(formation: oh.Formation, depth: np.ndarray, *, on_axis: bool) -> np.ndarray:
-    """Raw conductivities. `dipole` needs an offset; on the axis its kernel is summed instead."""
-    import empymod
-
-    omega_mu, none = 2 * np.pi * 20e3 * 4e-7 * np.pi, np.zeros(formation.rt.size)
-    model = {"depth": formation.boundaries, "res": formation.rt, "epermH": none, "epermV": none}
-    wavenumber = np.exp(4 - 0.15 * np.arange(120))
-    fields = []
-    for z in depth:
-        ends = {"src": [0, 0, z - 0.5], "rec": [0.01, 0, z + 0.5], "ab": 66, "verb": 0}
-        if on_axis:
-            kernel = empymod.dipole_k(**ends, **model, freq=20e3, wavenumber=wavenumber)[0]
-            fields.append(0.15 * (kernel * wavenumber).sum())
-        else:
-            fields.append(empymod.dipole(**ends, **model, freqtime=20e3))
-    return -4 * np.pi * (1j * omega_mu * np.array(fields)).imag / omega_mu
-
-
 def figures() -> Iterator[Figure]:
     models = random_rings(2000)
     operator, peer = oh.RingsOperator(ELECTRODES), NumpyRings(ELECTRODES)
@@ -91,8 +74,8 @@ def figures() -> Iterator[Figure]:
     formation = random_beds(50)
     depth = np.linspace(0, formation.boundaries[-1], 1000)
     coils = oh.LogOperator(TWO_COILS, depth)
-    difference = np.abs(empymod_coils(formation, depth, on_axis=True) * coils(formation) - 1).max()
-    slow = seconds(lambda: empymod_coils(formation, depth, on_axis=False), 2)
+    kernel = peer_empymod.two_coils(formation, depth)
+    difference, slow = np.abs(kernel() * coils(formation) - 1).max(), seconds(kernel)
     yield speedup(
         "coils", "times faster than empymod", slow, seconds(lambda: coils(formation)), ">= 300"
     )
@@ -111,14 +94,19 @@ def depth_by_depth(label: str, tools: dict, count: int = 10_000) -> Iterator[Fig
     log = oh.WellLog(0.1 * np.arange(count), dict(zip(names, readings.T, strict=True)))
 
     def one_call_a_depth(rows: np.ndarray) -> np.ndarray:
+        by_logarithms = np.empty((len(names), 3))
+
         def residual(x: np.ndarray, data: np.ndarray) -> np.ndarray:
-            rt, rxo, ri = np.exp(x)
-            return np.log(operator([0.5, rxo, rt], [0.1, ri]) / data)
+            """One call gives the Jacobian too, which is asked for only at the latest point."""
+            rt, rxo, ri = values = np.exp(x)
+            predicted, slopes = operator.linearize([0.5, rxo, rt], [0.1, ri])
+            by_logarithms[:] = slopes[:, [2, 1, 4]] * values / predicted[:, None]
+            return np.log(predicted / data)
 
         bounds = np.log([[1e-3, 1e-3, 0.101], [1e6, 1e6, 3]])
         starts = np.log(np.c_[rows.max(1), rows.min(1), np.full(len(rows), 0.4)])
         fits = (
-            least_squares(residual, x, bounds=bounds, args=(d,))
+            least_squares(residual, x, lambda *_: by_logarithms.copy(), bounds=bounds, args=(d,))
             for x, d in zip(starts, rows, strict=True)
         )
         return np.array([2 * fit.cost for fit in fits])

@@ -93,9 +93,9 @@ def fit_figures() -> Iterator[Figure]:
         noise = rng.normal(0, 0.03, 30)
         data = oh.simulate_sounding(truth, ARRAY) * np.exp(noise)
         for k, solver in enumerate(solvers):
-            start = time.perf_counter()
+            start = time.process_time()
             predicted = solver(data, layers)
-            spent[k] += (time.perf_counter() - start) / 50
+            spent[k] += (time.process_time() - start) / 50
             fitted[k] += (np.log(predicted / data) ** 2).sum() <= noise @ noise
     for k, what, target in (
         (1, "multi-start time over one SimPEG start", "<= 0.5"),

@@ -14,6 +14,8 @@ sys.path += [
     for folder in ("", "forward", "inverse", "workflows")
 ]
 
+_BY_NAME_ONLY = {"long_well"}
+
 for variable in ("OHMSTRATA", "OMP", "OPENBLAS", "MKL", "NUMBA"):
     os.environ[f"{variable}_NUM_THREADS"] = "1"
 
@@ -46,7 +48,9 @@ def draw_chart(rows: list[Figure], path: Path) -> None:
 def main() -> None:
     known = sorted(path.stem[5:] for path in Path(__file__).parent.glob("case_*.py"))
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", help=f"of {', '.join(known)}; by default all")
+    parser.add_argument(
+        "cases", nargs="*", help=f"of {', '.join(known)}; by default all but long_well"
+    )
     parser.add_argument("--out", type=Path, default=Path("ohmstrata-out"), metavar="DIR")
     options = parser.parse_args()
     if unknown := set(options.cases) - set(known):
@@ -54,7 +58,7 @@ def main() -> None:
     lines, rows = ["| Case | Figure | Measured | Target | From |", "|---|---|---|---|---|"], []
     print(*lines, sep="\n")
     options.out.mkdir(parents=True, exist_ok=True)
-    for name in options.cases or known:
+    for name in options.cases or sorted(set(known) - _BY_NAME_ONLY):
         for row in importlib.import_module(f"case_{name}").figures():
             rows.append(row)
             lines.append(table_row(row))

@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "numerics/kernels.hpp"
 #include "numerics/require.hpp"
 #include "numerics/sparse.hpp"
 #include "numerics/wide_band.hpp"
@@ -113,6 +114,13 @@ py::tuple fold_columns(const py::object& matrix, const Indices& target) {
                          [&](std::span<double> values) { folded.write(values); });
 }
 
+void exponentials(const Array& exponents, Array out) {
+  const auto given = view(exponents);
+  require(out.size() == exponents.size() && given.size() % kWidestVector == 0,
+          "the arrays must hold the same whole number of vectors");
+  kernels().exponentials(given.data(), given.size(), mutable_view(out).data());
+}
+
 }  // namespace
 
 void bind_matrices(py::module_& module) {
@@ -124,6 +132,7 @@ void bind_matrices(py::module_& module) {
       .def_property_readonly("is_definite", &BandFactor::is_definite)
       .def("solve", &solve_by_factor)
       .def("inverse_less", &invert_by_factor);
+  module.def("exponentials", &exponentials, py::arg(), py::arg().noconvert());
   module.def("mix_rows", &mix_rows);
   module.def("band_times", &band_times);
   module.def("solve_band", &solve_in_place, py::arg().noconvert(), py::arg().noconvert());

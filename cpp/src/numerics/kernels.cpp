@@ -29,6 +29,13 @@
 // clang-format on
 
 namespace ohmstrata::OHMSTRATA_LEVEL {
+namespace {
+
+void exponentials(const double* exponents, std::size_t count, double* out) {
+  for (std::size_t k = 0; k < count; k += kLanes) store(out + k, decay(load(exponents + k)));
+}
+
+}  // namespace
 
 extern const Kernels table;
 const Kernels table{{factorize_panels, solve_panels, invert_panels},
@@ -42,6 +49,7 @@ const Kernels table{{factorize_panels, solve_panels, invert_panels},
                     eliminate_bands,
                     share_band_currents,
                     upper_gram,
+                    exponentials,
                     make_modes_solver,
                     make_dipping_solver};
 

@@ -33,6 +33,8 @@ struct Kernels {
   void (*share_band_currents)(const BandSystem&);
   // Aligned rows, whose `stride` is a multiple of kGramTile. Only the upper triangle is certain.
   void (*upper_gram)(const double* matrix, std::size_t rows, std::size_t stride, double* out);
+  // Of a multiple of kWidestVector numbers that are not positive. The benchmarks time this.
+  void (*exponentials)(const double* exponents, std::size_t count, double* out);
   ModesSolver* (*make_modes_solver)(const ModesProblem&);
   DippingSolver* (*make_dipping_solver)(const DippingProblem&);
 };
