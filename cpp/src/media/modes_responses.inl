@@ -13,6 +13,18 @@ inline T signal_of(Complex<T> value) {
   return value.im;
 }
 
+// Null stands for ones, and then `out` is left alone.
+template <class V>
+OHMSTRATA_INLINE const V* times(const V* a, const V* b, V* out, std::size_t width) {
+  if (!a || !b) return a ? a : b;
+  for (std::size_t v = 0; v < width; ++v) out[v] = a[v] * b[v];
+  return out;
+}
+
+inline bool are_coupled(const Segment& a, const Segment& b) {
+  return (a.source && b.receiver) || (a.receiver && b.source);
+}
+
 // With p and q a piece's direct waves at its bed's top and base, r = q R is the reflection of q,
 // and s = p + decay r all that reaches the top. By reciprocity s is also what the piece receives of
 // a wave that enters there, so no other up-going wave need be found.
@@ -72,7 +84,7 @@ class Responses {
         if (last_bed[pieces_[k].reading] <= index) {
           fill_zero(leaving + at, width);
         } else if (k < begin) {
-          times(a_ + at, bed.decay, leaving + at);
+          times(a_ + at, bed.decay, leaving + at, width_);
         } else {
           add_product(a_ + at, bed.decay, q_ + at, leaving + at);
         }
@@ -91,14 +103,8 @@ class Responses {
     }
   }
 
-  // Null stands for ones, and then `out` is left alone.
-  OHMSTRATA_INLINE const V* times(const V* a, const V* b, V* out) const {
-    if (!a || !b) return a ? a : b;
-    for (std::size_t v = 0, width = width_; v < width; ++v) out[v] = a[v] * b[v];
-    return out;
-  }
   OHMSTRATA_INLINE void set_product(const V* a, const V* b, V* out) const {
-    if (times(a, b, out) != out) copy_vectors(a, out, width_);
+    if (times(a, b, out, width_) != out) copy_vectors(a, out, width_);
   }
   OHMSTRATA_INLINE void add_product(const V* a, const V* b, const V* c, V* out) const {
     for (std::size_t v = 0, width = width_; v < width; ++v) out[v] = mul_add(a[v], b[v], c[v]);
@@ -117,7 +123,7 @@ class Responses {
   }
 
   static bool interact(const Piece& a, const Piece& b) {
-    return (a.segment->source && b.segment->receiver) || (a.segment->receiver && b.segment->source);
+    return are_coupled(*a.segment, *b.segment);
   }
 
   // The direct waves of a run: p, in the place of s, and q.
@@ -126,15 +132,15 @@ class Responses {
     const V* faded = nullptr;
     for (std::size_t k = begin; k < end; ++k) {
       const Passage<V>& passage = passages_[k];
-      passed_[k] = times(passage.across, passage.fade, gaps_ + k * width);
-      faded = times(faded, passage.fade, running_);
+      passed_[k] = times(passage.across, passage.fade, gaps_ + k * width, width_);
+      faded = times(faded, passage.fade, running_, width_);
       set_product(passage.direct, faded, s_ + k * width);
-      if (k + 1 < end) faded = times(faded, passage.across, running_);
+      if (k + 1 < end) faded = times(faded, passage.across, running_, width_);
     }
     faded = passages_[end - 1].rest;
     for (std::size_t k = end; k-- > begin;) {
       set_product(passages_[k].direct, faded, q_ + k * width);
-      if (k > begin) faded = times(faded, passed_[k], running_);
+      if (k > begin) faded = times(faded, passed_[k], running_, width_);
     }
   }
 
@@ -156,12 +162,12 @@ class Responses {
         });
       if (k == begin) continue;
       // This piece's direct wave, as it reaches the base of each piece above it.
-      const V* wave = times(passages_[k].direct, passages_[k].fade, running_);
+      const V* wave = times(passages_[k].direct, passages_[k].fade, running_, width_);
       for (std::size_t j = k; j-- > begin;) {
         const V* const direct = passages_[j].direct;
         if (interact(pieces_[j], piece))
           pair(j, [&](std::size_t v) { return wave[v] * direct[v]; });
-        if (j > begin) wave = times(wave, passed_[j], running_);
+        if (j > begin) wave = times(wave, passed_[j], running_, width_);
       }
     }
   }

@@ -3,7 +3,7 @@
 namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
 
-template <class Space>
+template <class Space, class Responder = Responses<Space>>
 class Solver final : public ModesSolver {
  public:
   explicit Solver(const ModesProblem& problem) : beds_(problem) {}
@@ -15,10 +15,13 @@ class Solver final : public ModesSolver {
   void read(const ModesReadings* all, std::size_t sondes) const override {
     const ModesReadings& readings = all[0];
     const FlushSubnormals flush;
-    const std::size_t n = readings.patterns, most = readings.segment_count > 12 ? 4 : 12;
+    // A block's rows should stay in the cache.
+    const bool light = !Space::kFull && !readings.derivatives;
+    const std::size_t n = readings.patterns;
+    const std::size_t most = readings.segment_count > 12 ? 4 : light ? 24 : 12;
     Pieces pieces;
     Passages<Space> passages(beds_, pieces);
-    Responses<Space> responses(beds_, pieces, passages);
+    Responder responses(beds_, pieces, passages);
     Sensitivity<Space> sensitivity(beds_, pieces, passages);
     const std::size_t to_real = readings.comparing ? most * n * n : 0, parts = most * 2 * n,
                       transmitters = readings.comparing ? n - 2 : 1;
@@ -53,7 +56,7 @@ class Solver final : public ModesSolver {
 };
 
 ModesSolver* make_modes_solver(const ModesProblem& problem) {
-  if (!problem.basis) return new Solver<Diagonal<ComplexLanes>>(problem);
+  if (!problem.basis) return new Solver<Diagonal<ComplexLanes>, UncoupledResponses>(problem);
   if (problem.omega_mu > 0) return new Solver<Full<ComplexLanes>>(problem);
   return new Solver<Full<Lanes>>(problem);
 }

@@ -18,7 +18,6 @@ namespace ohmstrata {
 namespace {
 
 constexpr double kRemote = 1e12;  // where the endless beds end
-constexpr std::size_t kReadingsPerTask = 24;
 
 class SondeFocusing final : public Focusing {
  public:
@@ -91,7 +90,8 @@ Rule coil_wavenumbers(const Well& well, std::span<const LogTask> tasks, double t
   return rule;
 }
 
-void read_piece(const ModesSolver& solver, const Twins& twins, std::size_t first) {
+void read_piece(const ModesSolver& solver, const Twins& twins, std::size_t first,
+                std::size_t most) {
   std::deque<SondeFocusing> focusings;
   std::deque<SondeComparing> comparings;
   std::vector<ModesReadings> readings;
@@ -100,7 +100,7 @@ void read_piece(const ModesSolver& solver, const Twins& twins, std::size_t first
     const std::size_t row = task->derivatives ? first : 0;
     readings.push_back({sonde.segments.data(), sonde.segments.size(), sonde.electrode.size(),
                         &focusings.emplace_back(sonde), sonde.constant,
-                        std::min(kReadingsPerTask, task->depth.size() - first), &task->depth[first],
+                        std::min(most, task->depth.size() - first), &task->depth[first],
                         task->values + first, task->derivatives, task->row_start + row,
                         task->first_column + row,
                         sonde.is_propagation() ? &comparings.emplace_back(sonde) : nullptr});
@@ -152,15 +152,16 @@ void read_family(const Well& well, std::span<const LogTask> tasks, const Accurac
                [&](std::size_t begin, std::size_t end) { solver->close(begin, end); });
 
   // The pieces are of a fixed size, so that blocks of depths do not depend on the threads.
+  const std::size_t per_task = problem.basis ? 24 : 144;
   const std::vector<Twins> all_twins = twins_among(tasks);
   std::vector<std::pair<const Twins*, std::size_t>> pieces;
   for (const Twins& twins : all_twins) {
-    for (std::size_t first = 0; first < twins[0]->depth.size(); first += kReadingsPerTask)
+    for (std::size_t first = 0; first < twins[0]->depth.size(); first += per_task)
       pieces.emplace_back(&twins, first);
   }
   parallel_for(pieces.size(), wrt.empty() ? 4e4 : 4e5, [&](std::size_t begin, std::size_t end) {
     for (const auto& [twins, first] : std::span(pieces).subspan(begin, end - begin))
-      read_piece(*solver, *twins, first);
+      read_piece(*solver, *twins, first, per_task);
   });
 }
 

@@ -21,6 +21,7 @@
 #include "media/modes_beds.inl"
 #include "media/modes_pieces.inl"
 #include "media/modes_responses.inl"
+#include "media/modes_uncoupled.inl"
 #include "media/modes_fields.inl"
 #include "media/modes_sensitivity.inl"
 #include "media/modes_solver.inl"
