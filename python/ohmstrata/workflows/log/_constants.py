@@ -120,6 +120,7 @@ class Errors:
     run_trust: float = 0.3  # weight of the data on questions of the whole run, which errors outlast
     most_raised: float = 1.6  # and the most by which a smaller one is
     common: float = 0.7  # no curve's smooth error is below this share of the median
+    out_of_line: float = 2.0  # nor above the median, until its misfit is this many times that
     memory: int = 3  # earlier readings that each is whitened against
     spike: float = 3.5  # deviations; a suspected spike nearer than this to the model is real
 

@@ -136,7 +136,7 @@ def _misfits(well: Well, estimate: Estimate) -> dict[str, float]:
 
 def odd_one_out(well: Well, estimate: Estimate) -> Note | None:
     """A curve that no model reconciles with the others, if enough of those agree to say so."""
-    if all(well.noise[c.name].total < VERDICT.failed / 3 for c in well.curves if c.tool):
+    if all(well.noise[c.name].total < VERDICT.failed / 5 for c in well.curves if c.tool):
         return None
     found = _misfits(well.thinned(), estimate)
     worst = next(each for each in well.curves if each.name == max(found, key=lambda k: found[k]))

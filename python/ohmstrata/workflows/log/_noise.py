@@ -56,7 +56,7 @@ def estimate_noise(
     nearer to what is usual. For intervals it is larger than the misfit, since a fit absorbs some.
     """
     found = {each.name: _read_off(each, part) for each, part in zip(curves, residuals, strict=True)}
-    # Left alone, the curve that fits best gains weight and then fits better still.
+    # Left alone, the curve that fits best gains weight and fits better still, and the worst worse.
     typical = float(np.median([found[each.name].smooth for each in sondes(curves)]))
     usual, pull = ERRORS.usual
     factor = (
@@ -67,7 +67,10 @@ def estimate_noise(
     for curve in curves:
         noise = found[curve.name]
         if curve.tool:
-            noise = replace(noise, smooth=factor * max(noise.smooth, ERRORS.common * typical))
+            smooth = max(noise.smooth, ERRORS.common * typical)
+            if smooth > typical and not (for_intervals or curve.column):
+                smooth = max(typical, smooth / ERRORS.out_of_line)
+            noise = replace(noise, smooth=factor * smooth)
         else:
             noise = replace(noise, smooth=max(noise.smooth, ERRORS.least_of_guide))
         # A sample's deviation exceeds the true one by chance, which is no reason to overrule.
