@@ -27,7 +27,7 @@ MEMBERS = {
     "Borehole": "diameter rm",
     "Cauchy": NORM + "scale",
     "FileOutcome": "chi2 file folder misfit name notes reason reused seconds status",
-    "Formation": "anisotropy bed_at borehole boundaries invaded ramp ri rt rxo",
+    "Formation": "anisotropy bed_at borehole boundaries invaded permittivity ramp ri rt rxo",
     "Gardner": "a q",
     "GardnerResult": f"""{RESULT} changes flag_names flags held_back local log median_misfit
         predicted_std repaired tradeoff trusted zones""",
@@ -42,7 +42,7 @@ MEMBERS = {
     "Layers": "conductance depth resistance resistivity thickness",
     "LogOperator": "depth linearize linearize_sparse tools",
     "LogResult": f"""{RESULT} archie distrusted error gains log measured median_misfit shifts sw
-        quality tools tradeoff""",
+        quality tools tradeoff dip tvd""",
     "Lp": NORM + "epsilon p",
     "MinimumSupport": NORM + "beta",
     "Norm": NORM,

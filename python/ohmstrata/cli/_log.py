@@ -48,6 +48,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--no-invasion", action="store_true", help="keep the hole, but invade no bed"
     )
     group.add_argument("--no-borehole", action="store_true", help="invert for beds alone")
+    group.add_argument(
+        "--dip",
+        metavar="DEGREES|CURVE|FILE",
+        help="the angle between the well and the normal to the beds, or a survey with columns of "
+        "depth and INCL (default: the log's inclination, else 0)",
+    )
     group = parser.add_argument_group("beds; by default they are found from the curves")
     given = group.add_mutually_exclusive_group()
     given.add_argument("--tops", type=Path, metavar="FILE", help="a table of boundaries")
@@ -88,6 +94,7 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
         **hole.hole_options(options),
         borehole=False if options.no_borehole else None,
         invasion=not options.no_invasion,
+        dip=_dip(options.dip, log),
         archie=hole.archie(options),
         **arguments.curve_options(log, options),
         method=options.method,
@@ -106,6 +113,19 @@ def run(path: Path, options: Namespace, progress: Progress) -> Report:
     )
     result = replace(result, notes=(*notes, *result.notes))
     return result_report(result, path.stem, describe(result), options)
+
+
+def _dip(text: str | None, log: oh.WellLog) -> "float | str | oh.WellLog | None":
+    if text is None or text.casefold() in map(str.casefold, log.curves):
+        return text
+    if Path(text).is_file():
+        return oh.read_log(text, depth_unit=None)
+    try:
+        return float(text.removesuffix("deg").removesuffix("°"))
+    except ValueError:
+        raise oh.InputError(
+            f"--dip is {text!r}; it must be degrees, a curve of the log, or a survey's file"
+        ) from None
 
 
 def _given_beds(log: oh.WellLog, options: Namespace) -> tuple[dict[str, Any], list[oh.Note]]:

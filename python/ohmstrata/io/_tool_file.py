@@ -15,7 +15,9 @@ from ohmstrata.instruments._tool import Tool
 from ohmstrata.io._text import PathLike, checked_path, decode, read_bytes
 
 _MOST_BYTES = 1_000_000
-_LENGTHS = "electrodes mandrel centre guard gap monitors returns transmitters receivers stations"
+_LENGTHS = (
+    "electrodes mandrel centre guard gap monitors returns transmitters receivers stations spacing"
+)
 
 
 def _from_notation(notation: str, name: str) -> Tool:

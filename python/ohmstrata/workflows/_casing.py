@@ -111,7 +111,12 @@ def _shoe_in_curves(depth: Floats, sondes: Mapping[str, Sonde]) -> float:
     shoes = []
     for name, (values, tool) in sondes.items():
         at = np.flatnonzero(~np.isnan(values))
-        if not tool or tool.kind == "induction" or at.size < 20 or is_stepped(values):
+        if (
+            not tool
+            or tool.kind in ("induction", "propagation")
+            or at.size < 20
+            or is_stepped(values)
+        ):
             continue
         limit = min(np.percentile(values[at[at.size // 2 :]], 10) / _SHORTED, _MOST_SHORTED)
         lead = at[: np.argmax(values[at] > limit)]

@@ -71,7 +71,7 @@ def usual_diameter(mandrel: float, notes: list[Note]) -> float:
 @lru_cache(maxsize=64)
 def feels_hole(tool: Tool) -> bool:
     """Whether the hole must be modelled. Electrodes drive their current through the mud."""
-    if tool.kind != "induction":
+    if tool.kind not in ("induction", "propagation"):
         return tool.kind != "micro"
     muds = np.array([[10 / _USUAL_CONTRAST, 10], [10, 10]])
     wall = usual_diameter(mandrel_radius(tool), []) / 2

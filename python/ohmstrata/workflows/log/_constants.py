@@ -113,6 +113,7 @@ class Errors:
     least: float = 0.002
     least_of_guide: float = 0.04
     coil_floor: float = 0.02  # S/m; below this an induction error stops shrinking with the signal
+    attenuation: float = 4.0  # its floor and offset over those of induction and phase
     length: tuple[float, float] = (0.6, 4.0)  # the least and most over which errors persist
     steep: float = 1.5  # per metre; the slope of a curve at which its smooth error grows by 1.4
     absorbed: float = 2.0  # the smooth error over what the fit leaves of it
@@ -123,6 +124,21 @@ class Errors:
     out_of_line: float = 2.0  # nor above the median, until its misfit is this many times that
     memory: int = 3  # earlier readings that each is whitened against
     spike: float = 3.5  # deviations; a suspected spike nearer than this to the model is real
+
+
+@dataclass(frozen=True)
+class Dip:
+    """Angles are degrees from the normal to the beds."""
+
+    steepest: float = 85.0  # beyond this a well runs along its beds, and is left out
+    fewest_readings: int = 10  # that a curve must have elsewhere
+    said: float = 30.0  # beyond this a dip that is not modelled is noted,
+    felt: float = 0.02  # and so is one that changes the readings by this much
+    anisotropy: float = 20.0  # from here on coils sense it, and it is fitted
+    invasion_contrast: float = 2.0  # Rxo over Rt, when a usual invasion is weighed against the dip
+    cell: float = 20.0  # length of well that is simulated at one dip,
+    decimals: int = 1  # rounded to these
+    seen: float = 30.0  # across the beds: how far a coil tool is taken to feel them
 
 
 @dataclass(frozen=True)
@@ -185,7 +201,7 @@ class Verdict:
     plausible: float = 1.5  # a rival tool is fitted if it starts within this of the misfit,
     rival: float = 0.93  # and is taken if it ends within this
     weak: float = 0.35  # deviation of Rt beyond which a bed is flagged as poorly seen
-    coil_limit: float = 200.0  # ohm-m; above this induction gives only a lower bound
+    coil_limit: float = 200.0  # ohm-m; above this induction or a phase gives only a lower bound
 
 
 @dataclass(frozen=True)
@@ -194,6 +210,7 @@ class Constants:
     guides: Guides = Guides()
     run: Run = Run()
     errors: Errors = Errors()
+    dip: Dip = Dip()
     start: Start = Start()
     search: Search = Search()
     intervals: Intervals = Intervals()
@@ -204,4 +221,5 @@ CONSTANTS = Constants()
 ROCKS, GUIDES, RUN = CONSTANTS.rocks, CONSTANTS.guides, CONSTANTS.run
 ERRORS, SEARCH, VERDICT = CONSTANTS.errors, CONSTANTS.search, CONSTANTS.verdict
 START, INTERVALS = CONSTANTS.start, CONSTANTS.intervals
+DIP = CONSTANTS.dip
 TIGHT, PERMEABLE, SHALE = range(3)

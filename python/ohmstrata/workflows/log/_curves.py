@@ -104,7 +104,16 @@ class Curve:
 
 
 def is_coil(tool: Tool | None) -> bool:
-    return tool is not None and tool.kind == "induction"
+    return tool is not None and tool.kind in ("induction", "propagation")
+
+
+def coarseness(tool: Tool | None) -> float:
+    """A coil tool's error in conductivity, over that of an induction tool."""
+    return ERRORS.attenuation if tool and tool._design.readout == "attenuation" else 1.0
+
+
+def coil_floor(tool: Tool | None) -> float:
+    return ERRORS.coil_floor * coarseness(tool)
 
 
 def to_signal(tool: Tool | None, resistivity: Floats) -> Floats:
@@ -113,17 +122,17 @@ def to_signal(tool: Tool | None, resistivity: Floats) -> Floats:
 
 
 def to_scale(tool: Tool | None, signal: Floats) -> Floats:
-    """The logarithm of resistivity, which for induction levels off where the signal is weak."""
+    """The logarithm of resistivity, which for coils levels off where the signal is weak."""
     if not is_coil(tool):
         return signal
-    return np.asarray(-np.arcsinh(signal / ERRORS.coil_floor) - np.log(ERRORS.coil_floor / 2))
+    return np.asarray(-np.arcsinh(signal / coil_floor(tool)) - np.log(coil_floor(tool) / 2))
 
 
 def to_resistivity(tool: Tool | None, values: Floats) -> Floats:
     """The reverse of both."""
     if not is_coil(tool):
         return np.exp(values)
-    signal = ERRORS.coil_floor * np.sinh(-values - np.log(ERRORS.coil_floor / 2))
+    signal = coil_floor(tool) * np.sinh(-values - np.log(coil_floor(tool) / 2))
     return np.asarray(1 / np.maximum(signal, 1e-5))
 
 

@@ -10,8 +10,9 @@ from scipy import sparse
 from ohmstrata._arrays import Bools, Floats
 from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.inverse import Norm
+from ohmstrata.workflows._deviation import Deviation
 from ohmstrata.workflows.log._constants import SEARCH
-from ohmstrata.workflows.log._curves import Curve
+from ohmstrata.workflows.log._curves import Curve, sondes
 from ohmstrata.workflows.log._noise import Noise, whitening
 
 # The columns of a table of beds that are not numbers to fit.
@@ -97,6 +98,7 @@ class Well:
     priors: Mapping[str, SharedPrior]
     loss: Norm
     min_thickness: float
+    deviation: Deviation | None = None  # where the dip is modelled, and then there is no hole
     scatter: Scatter | None = None
     belief: Belief | None = None
     method: str = "map"
@@ -111,6 +113,11 @@ class Well:
     def fields(self) -> tuple[str, ...]:
         return (*self.columns, BASE)
 
+    @property
+    def kinked(self) -> bool:
+        """Whether a boundary may meet an electrode, so that the Jacobian cannot place it."""
+        return self.hole is None and not all(each.is_coil for each in sondes(self.curves))
+
     @cached_property
     def whitening(self) -> sparse.csr_array:
         blocks = [whitening(each, self.noise[each.name]) for each in self.curves]
@@ -123,7 +130,12 @@ class Well:
     def thinned(self) -> "Well":
         """Without spikes and, where simulating is dear, with fewer readings."""
         curves = [each.keeping(~each.spike) for each in self.curves]
-        return replace(self, curves=tuple(each.thinned() if self.hole else each for each in curves))
+        return replace(
+            self,
+            curves=tuple(
+                each.thinned() if self.hole or self.deviation else each for each in curves
+            ),
+        )
 
     def with_noise(self, noise: Mapping[str, Noise]) -> "Well":
         """Under least squares all the resistivity curves get the largest."""

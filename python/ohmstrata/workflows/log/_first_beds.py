@@ -15,7 +15,7 @@ from ohmstrata.instruments._tool import is_unfocused
 from ohmstrata.inverse import L1, Penalty, solve
 from ohmstrata.workflows._conditioning import white_noise
 from ohmstrata.workflows.log._alignment import Pictures, align_edges, align_to_beds, fine_grid
-from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, ROCKS, START, TIGHT
+from ohmstrata.workflows.log._constants import ERRORS, PERMEABLE, ROCKS, SHALE, START, TIGHT
 from ohmstrata.workflows.log._curves import (
     Curve,
     resolution,
@@ -136,6 +136,9 @@ def first_beds(
         chances = np.exp(log_chances(beds, well.curves))
         sure = (chances.max(1) > START.sure) & (chances.argmax(1) != PERMEABLE)
         rock[sure] = chances.argmax(1)[sure]
+    if well.deviation and SHALE in well.kinds:
+        # Anisotropy that starts free can fall to none, but one that starts at none stays there.
+        rock[:] = SHALE
     if "anisotropy" in well.columns:
         usual = np.exp([each.anisotropy[0] for each in ROCKS.kinds])
         beds = beds.with_columns(anisotropy=usual[rock])

@@ -37,7 +37,7 @@ def appraise(well: Well, last: Fit) -> Appraisal:
         if name in places:
             wanted[places[name]] = np.hypot(wanted[places[name]], error)
     # In mud no electrode meets a boundary, so the misfit has no kinks.
-    if well.hole is None:
+    if well.kinked:
         wanted[places[BASE]] = _boundary_spread(well, estimate, appraisal)
     wider = (appraisal.std > 0) & (wanted > appraisal.std)
     return appraisal._widened(

@@ -21,6 +21,7 @@ from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog, require_log
 from ohmstrata.workflows import _saturation
 from ohmstrata.workflows._blas import one_blas_thread
+from ohmstrata.workflows._deviation import DipChoice, find_deviation
 from ohmstrata.workflows._hole import HoleOptions
 from ohmstrata.workflows._options import PerCurve, Progress, per_curve, relative_error, reporter
 from ohmstrata.workflows._recognition import ToolChoice, alternatives, recognise
@@ -28,6 +29,7 @@ from ohmstrata.workflows.log import _identity, _knowledge
 from ohmstrata.workflows.log._assembly import assemble
 from ohmstrata.workflows.log._constants import CONSTANTS, SEARCH
 from ohmstrata.workflows.log._curves import Curve, gather_curves, resistivity_curves, without_pads
+from ohmstrata.workflows.log._dip import across_beds, prefers_dip
 from ohmstrata.workflows.log._estimate import Estimate, Well, key
 from ohmstrata.workflows.log._finish import constrain, finish
 from ohmstrata.workflows.log._first_beds import first_estimate
@@ -48,6 +50,7 @@ def invert_log(
     temperature: str | None = None,
     corrected: bool | Iterable[str] = False,
     invasion: bool = True,
+    dip: DipChoice = None,
     start: Formation | None = None,
     tops: ArrayLike | None = None,
     prior: Mapping[str, ArrayLike] | None = None,
@@ -85,6 +88,10 @@ def invert_log(
             as "150F@9000ft". By default the header's bottom-hole temperature.
         corrected: True, or the names of the curves, if the hole's effect is already taken out.
         invasion: False keeps the hole but gives no bed an invaded zone.
+        dip: The angle between the well and the normal to the beds, in degrees: a number, one per
+            depth, a curve's name, or a survey, as rows of (depth, inclination) or as a `WellLog`.
+            By default the log's inclination or vertical depth gives it, or else it is 0. Coils are
+            modelled with the dip or with the hole, whichever changes them more; a note says which.
         start: A first model. Its number of beds is kept, and its invaded beds if it has `ri`.
         tops: Instead of `start`, only its boundaries, in metres.
         prior: Standard deviations about `start` or `tops`, in the form of a result's `std`: "rt" in
@@ -122,6 +129,8 @@ def invert_log(
     )
     limits = {name: (floors[name], ceilings[name]) for name in found}
     data, measured = gather_curves(log, found, limits, notes)
+    if deviation := find_deviation(log, dip, notes):
+        data = across_beds(log, data, deviation, notes)
     data = _knowledge.declare_corrected(log, data, corrected, notes)
     boundaries = _knowledge.given_boundaries(start, tops)
     options = HoleOptions(None if borehole is False else borehole, diameter, rm, temperature)
@@ -131,12 +140,17 @@ def invert_log(
         )
     if start is not None and start.borehole is not None and borehole is not False:
         options = _knowledge.beside_start(options, start.borehole)
+    if borehole is not False:
+        data = _knowledge.as_delivered(log, data, options, notes)
     hole_notes: list[Note] = []
     known = (
         None
         if borehole is False
         else _knowledge.well_hole(log, data, options, boundaries, hole_notes)
     )
+    tilted = deviation and prefers_dip(data, deviation, known and known[0], invasion, notes)
+    if tilted and known:
+        known, hole_notes = None, []
     if known is None:
         data = without_pads(data, notes, chosen=curves is not None)
         data = [replace(each, corrected=False) for each in data]
@@ -149,6 +163,7 @@ def invert_log(
         raise InputError(f"{'prior' if of_beds else f'method {method!r}'} needs start or tops")
     plan = Plan(
         hole=known[0] if known else None,
+        deviation=deviation if tilted else None,
         sources=known[1] if known else _knowledge.Sources("user", "user"),
         invasion=invasion,
         start=start,
@@ -200,8 +215,11 @@ def invert_log(
             "tradeoff": constraint and tradeoff,
             "floor": floors,
             "ceiling": ceilings,
+            "dip": deviation and {"median": np.median(deviation.dip), "modelled": bool(tilted)},
         }
         result = assemble(log, done, measured, law, notes, settings)
+    if deviation:
+        result = replace(result, dip=deviation.dip, tvd=deviation.tvd)
     report("done", 1.0)
     return result
 
@@ -239,7 +257,7 @@ def _settings(plan: Plan, well: Well) -> dict[str, Any]:
     return {
         "beds": "found" if well.belief is None else "tops" if plan.start is None else "start",
         "prior": prior,
-        "medium": "axisymmetric" if well.hole else "beds",
+        "medium": "axisymmetric" if well.hole else "dipping beds" if well.deviation else "beds",
         "corrected": [each.name for each in curves if each.corrected],
         "invasion": "ri" in well.columns,
         "guides": {each.column: each.name for each in well.curves if each.tool is None},

@@ -13,7 +13,7 @@ from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.earth._borehole import Borehole
 from ohmstrata.earth._formation import Formation
 from ohmstrata.instruments._tool import mandrel_radius
-from ohmstrata.measurements._note import Note
+from ohmstrata.measurements._note import Note, listed
 from ohmstrata.measurements._well_log import WellLog, parts_by_header
 from ohmstrata.workflows._curve_roles import CALIPERS, find_curve, hole_diameter
 from ohmstrata.workflows._hole import (
@@ -148,6 +148,30 @@ def declare_corrected(
     return [
         replace(each, corrected=bool(flag)) for each, flag in zip(curves, declared, strict=True)
     ]
+
+
+def as_delivered(
+    log: WellLog, curves: Sequence[Curve], options: HoleOptions, notes: list[Note]
+) -> list[Curve]:
+    """Propagation curves are corrected for the hole as they are logged, unless their names say not.
+
+    Where the mud is known, the fit finds how much of the hole's signal is left in them instead.
+    """
+    usual = [
+        each.name
+        for each in curves
+        if each.tool
+        and each.tool.kind == "propagation"
+        and len(each.tool.electrodes) > 3  # VIKIZ, with one transmitter, comes raw.
+        and not (each.corrected or "UNC" in each.name.upper())
+    ]
+    if not usual or not log._was_read or options.rm is not None or options.borehole is not None:
+        return list(curves)
+    if find_hole(log, options, 0.0, [])[1] is not None:
+        return list(curves)
+    what = "such curves usually come corrected for the hole, and the mud is not known"
+    notes.append(Note(listed(usual), what, "not corrected again; --rm lets the fit judge"))
+    return [replace(each, corrected=each.corrected or each.name in usual) for each in curves]
 
 
 def given_boundaries(start: Formation | None, tops: ArrayLike | None) -> Floats | None:

@@ -11,11 +11,13 @@ from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._rings import RingsOperator
 from ohmstrata.instruments._tool import is_unfocused, mandrel_radius
 from ohmstrata.inverse import Norm
+from ohmstrata.workflows._deviation import Deviation
 from ohmstrata.workflows.log import _knowledge
-from ohmstrata.workflows.log._constants import PERMEABLE, RUN, SHALE, TIGHT
+from ohmstrata.workflows.log._constants import DIP, PERMEABLE, RUN, SHALE, TIGHT
 from ohmstrata.workflows.log._curves import (
     MUD_FACTORS,
     Curve,
+    coarseness,
     resistivity_curves,
     sharpest,
     sondes,
@@ -34,6 +36,7 @@ class Plan:
     """The user's options, checked. Mappings go by curve, with None or NaN for the default."""
 
     hole: WellHole | None
+    deviation: Deviation | None = None
     sources: Sources
     invasion: bool
     start: Formation | None
@@ -61,6 +64,8 @@ class Plan:
             columns += ["rxo", "ri"] * invasion + ["anisotropy"] * electrodes
             columns += ["diameter"] * (self.sources.diameter in ("bit", "guess"))
             kinds += [PERMEABLE] * invasion + [SHALE]
+        elif self.deviation and self.deviation.dip.max() >= DIP.anisotropy:
+            columns, kinds = ["rt", "anisotropy"], [TIGHT, SHALE]
         if "rxo" not in columns:
             curves = [
                 replace(each, column="rt") if each.column == "rxo" else each for each in curves
@@ -79,6 +84,7 @@ class Plan:
             curves=tuple(curves),
             noise={each.name: first_noise(each) for each in curves},
             hole=self.hole,
+            deviation=self.deviation,
             columns=tuple(columns),
             kinds=tuple(kinds),
             priors=shifts | dict([*self._of_curves(curves), *self._of_run(columns)]),
@@ -103,7 +109,9 @@ class Plan:
         for curve in curves:
             offset = given.get(curve.name, level)
             placed.append(replace(curve, depth=curve.depth + offset, offset=offset))
-            std = 0 if curve.name in given else _or(self.shift_std.get(curve.name), RUN.shift)
+            # The curves of a propagation tool come from one collar, on the drill string's depth.
+            usual = 0.0 if curve.tool and curve.tool.kind == "propagation" else RUN.shift
+            std = 0 if curve.name in given else _or(self.shift_std.get(curve.name), usual)
             bounds = -RUN.largest_shift, RUN.largest_shift
             priors[key("shifts", curve)] = SharedPrior(std, bounds=bounds, step=0.3)
         return placed, priors
@@ -126,12 +134,17 @@ class Plan:
             if not self.hole or curve.column:
                 continue
             if curve.is_coil and given != 0:
-                yield key("offsets", curve), SharedPrior(RUN.coil_offset, step=0.005)
+                yield (
+                    key("offsets", curve),
+                    SharedPrior(RUN.coil_offset * coarseness(curve.tool), step=0.005),
+                )
             if curve.hole_signal.size:
                 yield key("corrected", curve), SharedPrior(TIED, 0, RUN.corrected, (0, 1.5), 1.0)
             yield key("filtered", curve), SharedPrior(TIED, 0, RUN.filtered, (-1, 4), 1.0)
 
     def _of_run(self, columns: Sequence[str]) -> Iterator[tuple[str, SharedPrior]]:
+        if "anisotropy" in columns:
+            yield "usual_anisotropy", SharedPrior(RUN.usual_anisotropy, step=0.2)
         if not self.hole:
             return
         usual = {"user": 0.0, "file": RUN.file_mud, "guess": RUN.guessed_mud}[self.sources.rm]
@@ -146,8 +159,6 @@ class Plan:
         )
         std = _or(self.std["diameter"], RUN.guessed_diameter * (self.sources.diameter == "guess"))
         yield "diameter", SharedPrior(std, bounds=(-0.5, 0.7), step=0.1)
-        if "anisotropy" in columns:
-            yield "usual_anisotropy", SharedPrior(RUN.usual_anisotropy, step=0.2)
         if "ri" in columns:
             yield "usual_ri", SharedPrior(RUN.usual_ri, step=0.3)
             mean, std = RUN.ramp_squared

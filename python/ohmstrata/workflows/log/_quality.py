@@ -5,7 +5,7 @@ import numpy as np
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows.log._constants import PERMEABLE, VERDICT
-from ohmstrata.workflows.log._curves import sondes
+from ohmstrata.workflows.log._curves import coarseness, sondes
 from ohmstrata.workflows.log._estimate import ROCK, Estimate, Well, key
 
 GOOD, WEAK, LOWER_BOUND, UNSEEN = range(4)
@@ -27,7 +27,7 @@ def quality(log: WellLog, well: Well, estimate: Estimate, rt_std: Floats) -> Ind
         at = at[curve.censored <= 0]
         near = np.searchsorted(at, depth + 1) > np.searchsorted(at, depth - 1)
         clipped = np.interp(depth, curve.depth, curve.censored) > 0
-        blind = curve.is_coil & (beds["rt"][bed] > VERDICT.coil_limit)
+        blind = curve.is_coil & (beds["rt"][bed] > VERDICT.coil_limit / coarseness(curve.tool))
         # A shallow laterolog run beside induction tools does not see past invasion.
         shallow = curve.spacing < 0.4 and any(each.is_coil for each in well.curves)
         blind |= shallow & (beds[ROCK][bed] == PERMEABLE) & (beds["rt"][bed] > VERDICT.coil_limit)

@@ -14,12 +14,19 @@ from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.earth._borehole import Borehole
 from ohmstrata.earth._formation import Formation
 from ohmstrata.earth._properties import PROPERTIES
-from ohmstrata.forward._medium import Simulator
 from ohmstrata.inverse._rows import Bordered
-from ohmstrata.workflows.log._constants import ERRORS, GUIDES, PERMEABLE, RUN
-from ohmstrata.workflows.log._curves import LEAST, MUD_FACTORS, Curve, to_scale, to_signal
+from ohmstrata.workflows.log._constants import GUIDES, PERMEABLE, RUN
+from ohmstrata.workflows.log._curves import (
+    LEAST,
+    MUD_FACTORS,
+    Curve,
+    coil_floor,
+    to_scale,
+    to_signal,
+)
 from ohmstrata.workflows.log._estimate import ROCK, Estimate, Well, key
 from ohmstrata.workflows.log._guides import BLURS
+from ohmstrata.workflows.log._simulator import WellSimulator
 
 PAD_FAULTS = "mudcake", "standoff", "across"
 _BETWEEN_MUDS = np.linalg.inv(polynomial.polyvander(MUD_FACTORS, MUD_FACTORS.size - 1))
@@ -89,7 +96,12 @@ def _sondes(
 ) -> list[_Signal]:
     filled = curves[0].corrected
     model = formation(estimate, filled=filled)
-    simulator = Simulator([each.tool for each in curves if each.tool], well.accuracy)
+    simulator = WellSimulator(
+        [each.tool for each in curves if each.tool],
+        well.accuracy,
+        well.deviation,
+        [each.depth for each in curves],
+    )
     depths = [each.depth + estimate.shared[key("shifts", each)] for each in curves]
     ends = np.cumsum([0, *(each.size for each in depths)])
     parts = [slice(*each) for each in pairwise(ends)]
@@ -209,7 +221,7 @@ def _processed(curve: Curve, signal: _Signal, estimate: Estimate) -> _Signal:
         return _Signal(to_scale(curve.tool, values))
 
     ones = np.ones(values.size)
-    slope = -1 / np.hypot(values, ERRORS.coil_floor) if curve.is_coil else ones
+    slope = -1 / np.hypot(values, coil_floor(curve.tool)) if curve.is_coil else ones
     by_beds = signal.by_beds
     by_shared = {name: each * factor for name, each in signal.by_shared.items()}
     by_shared[key("gains", curve)] = -raw if curve.is_coil else ones

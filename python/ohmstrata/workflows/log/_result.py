@@ -44,6 +44,8 @@ class LogResult(Result):
         tradeoff: How the weight of a `constraint` was chosen.
         archie: The law of saturation, if one was given, with a porosity per depth.
         sw: Each bed's water saturation, from its median porosity. Its deviation is `std["sw"]`.
+        dip: In a deviated well, the angle to the beds' normal at each depth, in degrees.
+        tvd: And the true vertical depth in metres. The model's boundaries are measured depths.
     """
 
     kind = "log"
@@ -61,6 +63,8 @@ class LogResult(Result):
     tradeoff: TradeOff | None
     archie: Archie | None
     sw: Floats | None
+    dip: Floats | None = None
+    tvd: Floats | None = None
     _failure: str
     _guides: Mapping[str, str]
     _rocks: tuple[str, ...]
@@ -123,6 +127,7 @@ class LogResult(Result):
         return [
             Column("top", edges[:-1], log.depth_unit),
             Column("base", edges[1:], log.depth_unit),
+            *self._vertical(top_tvd=edges[:-1], base_tvd=edges[1:]),
             Column("top_std", edge_std[:-1], log.depth_unit),
             *self._bed_columns(),
             *(
@@ -133,6 +138,22 @@ class LogResult(Result):
             *([] if self.sw is None else saturation_columns(self.sw, self.std["sw"])),
             *([Column("rock", np.array(self._rocks, object))] if self._rocks else []),
         ]
+
+    def _vertical(self, **measured: Floats) -> list[Column]:
+        """True vertical depths, from measured ones, both in the log's unit."""
+        if self.tvd is None or self.dip is None:
+            return []
+        log, columns = self.log, []
+        for name, depth in measured.items():
+            inside = np.clip(depth * log.depth_scale, *log.depth[[0, -1]])
+            slope = np.cos(np.radians(np.interp(inside, log.depth, self.dip)))
+            tvd = (
+                np.interp(inside, log.depth, self.tvd) + (depth * log.depth_scale - inside) * slope
+            )
+            columns.append(
+                Column(name, tvd / log.depth_scale, log.depth_unit, "True vertical depth")
+            )
+        return columns
 
     def _curves(self) -> list[Column]:
         """The model and the simulated curves, one value per depth of the log."""
@@ -157,6 +178,9 @@ class LogResult(Result):
             label = f"{name} simulated as {self.tools[name].name}"
             columns.append(Column(name, self.measured[name], "ohm.m", f"{name} as measured"))
             columns.append(Column(f"{name}_sim", values, "ohm.m", label))
+        if self.dip is not None:
+            depths = self._vertical(tvd=self.log.depth / self.log.depth_scale)
+            return [*depths, *columns, Column("rdip", self.dip, "deg", "Relative dip")]
         return columns
 
     def _bed_columns(self) -> list[Column]:
@@ -184,5 +208,11 @@ class LogResult(Result):
             "run": self._run,
             "rocks": self._rocks,
             "sw": self.sw,
+            **{
+                each.name: each.values * self.log.depth_scale
+                for each in self._vertical(
+                    boundaries_tvd=self.model.boundaries / self.log.depth_scale
+                )
+            },
             "tradeoff": self.tradeoff and self.tradeoff.to_dict(),
         }

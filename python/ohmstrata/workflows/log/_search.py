@@ -58,7 +58,7 @@ def first_fit(well: Well, estimate: Estimate) -> Fit:
 
 
 def improve_beds(well: Well, estimate: Estimate) -> Estimate:
-    if well.hole is None:
+    if well.kinked:
         estimate = improved(well, slide(well, estimate), SEARCH.plain_steps)
     if well.belief is None:
         estimate = dissolve(well, estimate)
