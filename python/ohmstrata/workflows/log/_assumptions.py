@@ -15,6 +15,7 @@ from ohmstrata.workflows.log._estimate import ROCK, Estimate, Well, key
 from ohmstrata.workflows.log._finish import Finished
 from ohmstrata.workflows.log._identity import likely_cause
 from ohmstrata.workflows.log._quality import LOWER_BOUND, UNSEEN, WEAK
+from ohmstrata.workflows.log._rocks import most_rt
 
 
 def failure(well: Well, estimate: Estimate, misfit: Mapping[str, float]) -> str:
@@ -80,6 +81,9 @@ def _of_beds(log: WellLog, well: Well, estimate: Estimate, flags: Indices) -> It
     if "ri" in beds and (deep := int((beds["ri"][beds[ROCK] == PERMEABLE] > 0.99 * deepest).sum())):
         what = f"{counted(deep, 'bed')} invaded to the limit, {deepest:g} m"
         yield Note("model", what, "kept; doubt Rt there, and check the hole and the calibration")
+    if held := int((beds["rt"] > 0.9 * most_rt(well, beds)).sum()):
+        what = f"{counted(held, 'invaded bed')} at {ROCKS.most_over_reading:g} times any reading"
+        yield Note("model", what, "held there; Rt may be higher, or the bed not invaded")
     beyond = np.abs(beds.boundaries - beds.boundaries.clip(*span(well.curves)))
     if well.belief and (unseen := int((beyond > longest(well.curves)).sum())):
         what = f"{counted(unseen, 'top')} beyond the reach of the readings"

@@ -31,6 +31,7 @@ class Rocks:
     default_weight: float = 3.0  # the scatters above count as this many beds
     unknown_level: float = 1.7  # scatter about the readings nearby, for a rock not yet met
     near_reading: float = 1.2  # scatter of tight rock about what the sharpest sonde reads in it
+    most_over_reading: float = 10.0  # Rt of invaded rock, over the greatest reading within a metre
     invasion_depth: float = 0.3  # the usual one, beyond the wall
     ri_scatter: float = 0.4  # from bed to bed
     ri_bounds: tuple[float, float] = (1.15, 2.5)  # in radii of the hole, and in metres
@@ -116,7 +117,7 @@ class Errors:
     attenuation: float = 4.0  # its floor and offset over those of induction and phase
     length: tuple[float, float] = (0.6, 4.0)  # the least and most over which errors persist
     steep: float = 1.5  # per metre; the slope of a curve at which its smooth error grows by 1.4
-    absorbed: float = 2.0  # the smooth error over what the fit leaves of it
+    absorbed: float = 1.5  # the smooth error over what the fit leaves of it
     usual: tuple[float, float] = (0.04, 0.6)  # smooth error, and how far a larger is drawn to it
     run_trust: float = 0.3  # weight of the data on questions of the whole run, which errors outlast
     most_raised: float = 1.6  # and the most by which a smaller one is
@@ -191,7 +192,7 @@ class Intervals:
 
     profile: float = 0.3  # of the correction for invasion, whose true profile is not known
     # Of the smooth error, for beds that are not as found: with a gamma ray or caliper, and without.
-    structure: tuple[float, float] = (0.2, 1.0)
+    structure: tuple[float, float] = (0.2, 1.5)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from ohmstrata.inverse._rows import Bordered
 from ohmstrata.workflows.log._constants import ROCKS, SEARCH
 from ohmstrata.workflows.log._estimate import Estimate, Well
 from ohmstrata.workflows.log._response import linearize, predict
-from ohmstrata.workflows.log._rocks import prior_rows
+from ohmstrata.workflows.log._rocks import most_rt, prior_rows
 
 # The most that one step may change a parameter, for beyond that the Jacobian no longer holds.
 _STEPS = {BASE: 0.3, "ri": 0.4, "anisotropy": 0.25, "diameter": 0.1}
@@ -173,6 +173,7 @@ def limits_of(well: Well, estimate: Estimate, held: Collection[str] = ()) -> Lim
     # Isotropic rock would otherwise sit on a bound, where steps stall.
     lower["anisotropy"] = -0.2
     if well.hole:
+        upper["rt"] = np.minimum(upper["rt"], np.log(most_rt(well, beds)))
         mandrel = max(mandrel_radius(each.tool) for each in well.curves if each.tool)
         lower["ri"] = np.log(ROCKS.ri_bounds[0] * beds["diameter"] / 2)
         lower["diameter"] = np.log(max(2.3 * mandrel, 0.9 * well.hole.diameter.min()))

@@ -14,7 +14,7 @@ from scipy import sparse
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.workflows.log._constants import PERMEABLE, ROCKS, SEARCH, SHALE, TIGHT
-from ohmstrata.workflows.log._curves import sharpest, span, to_resistivity
+from ohmstrata.workflows.log._curves import sharpest, sondes, span, to_resistivity
 from ohmstrata.workflows.log._estimate import (
     CONTACT,
     LINK,
@@ -49,6 +49,19 @@ def to_coordinates(well: Well) -> Floats:
 
 def usual_ri(beds: BedTable) -> Floats:
     return np.asarray(beds["diameter"] / 2 + ROCKS.invasion_depth)
+
+
+def most_rt(well: Well, beds: BedTable) -> Floats:
+    """A limit for invaded beds. A thin one can hide any Rt behind its Rxo, so the data set none."""
+    edges = np.r_[-np.inf, beds.boundaries, np.inf]
+    greatest = np.zeros(len(beds))
+    for curve in sondes(well.curves):
+        readings = np.r_[to_resistivity(curve.tool, curve.values), 0]
+        first, last = np.searchsorted(curve.depth, [edges[:-1] - 1, edges[1:] + 1])
+        nearby = np.maximum.reduceat(readings, np.c_[first, last].ravel())[::2]
+        greatest = np.maximum(greatest, nearby * (last > first))
+    limited = (beds[ROCK] == PERMEABLE) & (greatest > 0) & (well.belief is None)
+    return np.where(limited, ROCKS.most_over_reading * greatest, np.inf)
 
 
 def learn_scatter(well: Well, beds: BedTable) -> Well:
@@ -183,4 +196,8 @@ def settled(well: Well, beds: BedTable) -> BedTable:
         return beds
     invaded = rock == PERMEABLE
     ri = np.where(invaded, beds["ri"], usual_ri(beds))
-    return beds.with_columns(rxo=np.where(invaded, beds["rxo"], beds["rt"]), ri=ri)
+    rxo, rt = (
+        np.where(invaded, beds["rxo"], beds["rt"]),
+        np.minimum(beds["rt"], most_rt(well, beds)),
+    )
+    return beds.with_columns(rt=rt, rxo=rxo, ri=ri)
