@@ -57,6 +57,9 @@ add_library(ohmstrata ${library_type}
   cpp/src/sondes/focusing.cpp
   cpp/src/sondes/propagation.cpp
   cpp/src/sondes/sonde.cpp)
+# Its square roots vectorise only if they need not set errno.
+set_property(SOURCE cpp/src/sondes/array_response.cpp
+             PROPERTY COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-fno-math-errno>)
 target_include_directories(ohmstrata
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> PRIVATE cpp/src)
 target_link_libraries(ohmstrata PRIVATE Threads::Threads)

@@ -9,7 +9,7 @@ import ohmstrata as oh
 from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.forward._medium import Simulator
 from ohmstrata.instruments._array_focusing import design
-from ohmstrata.instruments._array_induction import CURVES, INCH, WINDOW
+from ohmstrata.instruments._array_induction import ARRAYS, CURVES, INCH, WINDOW, raw_array
 from support import assert_taylor
 
 FIVE = ["AT10", "AT20", "AT30", "AT60", "AT90"]
@@ -142,3 +142,46 @@ def test_the_charts_deep_laterolog():
     rings = oh.RingsOperator("LLDCHART")
     assert rings([0.088, 4.4, 21.1], [WALL, 21.5 * INCH]) == pytest.approx(16, rel=0.02)
     assert rings([0.1, 10], [WALL]) == pytest.approx(10, rel=0.03)
+
+
+def test_at_a_dip_uniform_anisotropic_rock_reads_as_moran_and_gianzero_say():
+    earth, dip = oh.Formation(None, 10, anisotropy=2), np.radians(60)
+    expected = 10 * 2 / np.sqrt(np.sin(dip) ** 2 + 4 * np.cos(dip) ** 2)
+    assert_allclose(oh.simulate_log(earth, FIVE, [0.3], dip=60), expected, rtol=2e-3)
+
+
+def test_at_a_dip_a_curve_changes_as_the_sum_of_its_raw_arrays():
+    earth, depth = oh.Formation([0, 1.2, 3], [3, 20, 8, 3]), np.array([-0.41, 0.6, 1.13, 2.2])
+    change, arrays = 0, oh.tool("AT30")._design.focus.arrays
+    for stations, array in zip(ARRAYS, arrays, strict=True):
+        places = (depth[:, None] + stations.offsets).ravel()
+        dipping, level = (
+            1 / oh.simulate_log(earth, raw_array(stations), places, dip=each) for each in (50, 0)
+        )
+        change += (dipping - level).reshape(4, -1) @ array.weights
+    expected = 1 / oh.simulate_log(earth, "AT30", depth) + change / sum(
+        sum(each.weights) for each in arrays
+    )
+    ild, array, pad = oh.simulate_log(earth, ["ILD", "AT30", "MSFL"], depth, dip=50)
+    assert np.abs(change).max() > 0.01
+    assert_allclose(1 / array, expected, atol=1e-4)
+    assert_allclose([ild, pad], oh.simulate_log(earth, ["ILD", "MSFL"], depth, dip=50))
+
+
+def test_derivatives_at_a_dip():
+    table = BedTable.of(oh.Formation([0.013, 1.2, 3], [3, 20, 8, 3], anisotropy=[2, 1.1, 1.5, 2]))
+    medium = Simulator([oh.tool(name) for name in ("AT90", "ILM", "AO10")], "high", dip=60)
+    wrt, depths = ["rt", "anisotropy", "boundaries"], [DEPTH[:9], DEPTH[3:5], DEPTH + 0.01]
+    jacobian, point = medium.linearize(table.formation(), depths, wrt=wrt)[1], table.pack(wrt)
+
+    def simulate(values):
+        return medium.simulate(table.unpack(wrt, values).formation(), depths)
+
+    # Long steps, as so weak a signal is rounded at 1e-6.
+    moved = np.isin(np.arange(point.size), table.places(wrt)["boundaries"])
+    direction = np.cos(np.arange(point.size))
+    assert_taylor(simulate, point, jacobian, direction * point * ~moved, 4e-2)
+    # Over such steps a boundary would pass many coils, and the slope has a kink at each.
+    step = 5e-4 * direction * moved
+    change = (simulate(point + step) - simulate(point - step)) / 2
+    assert_allclose(jacobian @ step, change, atol=2e-3 * np.abs(change).max())

@@ -67,3 +67,14 @@ def test_field_wells(field_data, file):
     sondes = [name for name, tool in result.tools.items() if tool.kind != "micro"]
     assert len(sondes) >= 3
     assert max(result.median_misfit[name] for name in sondes) < 0.1
+
+
+def test_array_induction_at_a_dip():
+    rng, names = np.random.default_rng(0), ["AT10", "AT60"]
+    truth = oh.Formation([0, 3, 7], [3, 20, 2, 9], anisotropy=[1.4, 1, 1.4, 1])
+    depth = np.arange(-3, 10, 0.15)
+    readings = oh.simulate_log(truth, names, depth, dip=60) * rng.lognormal(
+        0, 0.02, (2, depth.size)
+    )
+    result = oh.invert_log(oh.WellLog(depth, dict(zip(names, readings, strict=True))), dip=60)
+    assert bed_errors(result, truth)[0].max() < 0.05

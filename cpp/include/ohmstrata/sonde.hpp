@@ -45,12 +45,14 @@ struct Station {
 struct RawArray {
   double spacing, bucking, step;
   std::vector<double> weights;
+  bool operator==(const RawArray&) const = default;
 };
 
 // A weighted sum of raw arrays. Rock further than `window` above or below is not felt.
 struct ArrayFocus {
   double window = 0;
   std::vector<RawArray> arrays{};
+  bool operator==(const ArrayFocus&) const = default;
 };
 
 // What coils read. An induction sonde sums the in-phase voltages. A propagation sonde has two

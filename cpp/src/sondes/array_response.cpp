@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <numeric>
 
 #include "numerics/parallel.hpp"
@@ -80,10 +81,11 @@ ArrayResponse::Basis ArrayResponse::Axis::at(double x) const {
       {-rate * s * s, rate * t * (3 * t - 4), rate * s * (4 - 3 * s), rate * t * t}};
 }
 
+// The error goes as the fourth power of the steps, and so falls as the square of the fineness.
 ArrayResponse::ArrayResponse(const ArrayFocus& focus, int fineness)
     : window_((validate(focus), focus.window)),
-      radial_(kRadialScale, 0, kFarthest, kRadialStep / std::max(fineness, 1)),
-      vertical_(kVerticalScale, -window_, window_, kVerticalStep / std::max(fineness, 1)) {
+      radial_(kRadialScale, 0, kFarthest, kRadialStep / std::sqrt(fineness)),
+      vertical_(kVerticalScale, -window_, window_, kVerticalStep / std::sqrt(fineness)) {
   const std::size_t radii = radial_.size, depths = vertical_.size;
   std::vector<double> points, halves;
   for (double node = 0; halves.size() <= depths; ++node) {
@@ -135,6 +137,28 @@ ArrayResponse::Share ArrayResponse::beyond(double radius) const {
   const double* const near = &whole_[basis.first];
   return {std::inner_product(near, near + 4, basis.value.begin(), 0.0),
           std::inner_product(near, near + 4, basis.slope.begin(), 0.0)};
+}
+
+std::shared_ptr<const ArrayResponse> shared_response(const ArrayFocus& focus, int fineness) {
+  struct Entry {
+    ArrayFocus focus;
+    int fineness;
+    std::weak_ptr<const ArrayResponse> response;
+  };
+  static std::mutex mutex;
+  static std::vector<Entry> made;
+  fineness = std::max(fineness, 1);
+  std::unique_lock lock(mutex);
+  std::erase_if(made, [](const Entry& each) { return each.response.expired(); });
+  for (const Entry& each : made) {
+    if (each.fineness != fineness || each.focus != focus) continue;
+    if (auto response = each.response.lock()) return response;
+  }
+  lock.unlock();
+  auto response = std::make_shared<const ArrayResponse>(focus, fineness);
+  lock.lock();
+  made.push_back({focus, fineness, response});
+  return response;
 }
 
 }  // namespace ohmstrata

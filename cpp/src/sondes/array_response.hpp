@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -60,5 +61,8 @@ class ArrayResponse {
   std::vector<double> table_;  // depth after depth
   std::vector<double> whole_;  // radial coefficients for all depths together
 };
+
+// A table is dear, so sondes of one design share it for as long as any of them lives.
+std::shared_ptr<const ArrayResponse> shared_response(const ArrayFocus& focus, int fineness);
 
 }  // namespace ohmstrata

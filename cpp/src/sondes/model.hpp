@@ -3,7 +3,7 @@
 
 #include <complex>
 #include <cstddef>
-#include <optional>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -34,7 +34,7 @@ struct Sonde::Model {
   // The boost: conductivity over raw conductivity, against the root of the latter.
   std::vector<Sloped> boost_table;
   double boost_step = 0;
-  std::optional<ArrayResponse> array;
+  std::shared_ptr<const ArrayResponse> array;
 
   Dielectric dielectric;
   std::vector<CoilPair> pairs;

@@ -234,7 +234,7 @@ Sonde::Sonde(const SondeDesign& design, int fineness) {
     }
     std::ranges::sort(model->segments, {}, &Segment::top);
     model->design.stations = {{0, 1}}, model->design.boosted = true;
-    model->array.emplace(design.focus, fineness);
+    model->array = shared_response(design.focus, fineness);
   } else {
     validate(design);
     cut_into_segments(*model, fineness);

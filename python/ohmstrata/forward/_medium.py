@@ -13,11 +13,12 @@ from ohmstrata.earth._formation import Formation
 from ohmstrata.earth._properties import PROPERTIES
 from ohmstrata.forward._accuracy import LEVELS
 from ohmstrata.forward._beds import BedsMedium
+from ohmstrata.forward._dipping_arrays import DippingArraysMedium
 from ohmstrata.forward._protocol import Medium, SpecialMedium
 from ohmstrata.forward._refinement import RefiningMedium
 from ohmstrata.forward._thick_bed import RingsMedium
 from ohmstrata.forward._well import WellMedium
-from ohmstrata.instruments._tool import Tool, is_unfocused
+from ohmstrata.instruments._tool import Tool, is_array_induction, is_unfocused
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -34,7 +35,8 @@ class Simulator:
         level: int | None = None,
         dip: float = 0.0,
     ) -> None:
-        self._general: Medium = WellMedium(tools, accuracy, level, dip)
+        general = DippingArraysMedium if dip and any(map(is_array_induction, tools)) else WellMedium
+        self._general: Medium = general(tools, accuracy, level, dip)
         self.beds = (
             BedsMedium(tools, accuracy, quadrature) if all(map(is_unfocused, tools)) else None
         )

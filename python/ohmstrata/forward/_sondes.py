@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from ohmstrata import _core
 from ohmstrata._errors import InputError
 from ohmstrata.instruments._catalogue import tool as make_tool
-from ohmstrata.instruments._tool import Tool, is_array_induction
+from ohmstrata.instruments._tool import Tool
 
 Tools: TypeAlias = Tool | str | Iterable[Tool | str]
 _KINDS = "points", "bands", "coils", "pad", "array"
@@ -27,8 +27,6 @@ def listed_tools(tools: Tools) -> tuple[tuple[Tool, ...], bool]:
 @lru_cache(maxsize=256)
 def sonde(tool: Tool, fineness: int) -> _core.Sonde:
     """Calibrated, with bands cut as finely as sonde.hpp says."""
-    if fineness == 0 and is_array_induction(tool):  # The same table serves both, and is dear.
-        return sonde(tool, 1)
     kind, *rest, readout, assumed = tool._design
     arguments: list[Any] = [_KINDS.index(kind), *rest, _READOUTS.index(readout), assumed, fineness]
     try:

@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ohmstrata._arrays import Floats
+from ohmstrata.instruments._coils import induction
 from ohmstrata.instruments._tool import ArrayFocus, Design, Element, RawArray, Tool
 
 INCH = 0.0254
 BUCKING = 0.7  # the bucking coil's distance from the transmitter, in spacings
 WINDOW = 8.0  # metres above and below the measure point, beyond which no rock is felt
+_NO_SKIN_EFFECT = 3.0  # hertz; rounding grows as this falls, and is here 1e-6 at 10 ohm-m
 WEIGHTS = Path(__file__).with_name("array_weights.json")  # see _array_focusing.py
 # The median radius in inches, and the vertical resolution in feet.
 CURVES = {
@@ -46,6 +48,13 @@ ARRAYS = (
     Stations(39, 6, 180),
     Stations(72, 6, 324),
 )
+
+
+def raw_array(stations: Stations) -> Tool:
+    """Three coils, at so low a frequency that they need no correction for skin effect."""
+    half = stations.spacing * INCH / 2
+    receivers = [(half, 1), ((2 * BUCKING - 1) * half, -(BUCKING**3))]
+    return induction([(-half, 1)], receivers, frequency=_NO_SKIN_EFFECT, boosted=False)
 
 
 @cache

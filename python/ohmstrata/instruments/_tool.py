@@ -113,7 +113,7 @@ def model_error(tool: Tool) -> float:
 
 
 def has_coils(tool: Tool) -> bool:
-    return tool._design.kind == "coils"
+    return tool._design.kind in ("coils", "array")
 
 
 def mandrel_radius(tool: Tool) -> float:
