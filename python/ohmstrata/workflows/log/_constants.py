@@ -137,6 +137,7 @@ class Dip:
     felt: float = 0.02  # and so is one that changes the readings by this much
     anisotropy: float = 20.0  # from here on coils sense it, and it is fitted
     invasion_contrast: float = 2.0  # Rxo over Rt, when a usual invasion is weighed against the dip
+    usual_bed: tuple[float, float] = (3.0, 5.0)  # thickness along the well, and contrast
     cell: float = 20.0  # length of well that is simulated at one dip,
     decimals: int = 1  # rounded to these
     seen: float = 30.0  # across the beds: how far a coil tool is taken to feel them

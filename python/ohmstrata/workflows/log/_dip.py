@@ -8,7 +8,7 @@ from ohmstrata._errors import InputError
 from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._medium import Simulator
 from ohmstrata.forward._rings import RingsOperator
-from ohmstrata.instruments._tool import has_coils
+from ohmstrata.instruments._tool import has_coils, is_array_induction
 from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog
 from ohmstrata.workflows._deviation import Deviation
@@ -91,17 +91,27 @@ def _usual_reading(curve: Curve) -> float:
 
 
 def _dip_effect(curve: Curve, deviation: Deviation) -> float:
-    """In a shale of the usual anisotropy."""
+    """In a shale of the usual anisotropy.
+
+    An array is focused against level shoulders, and dip undoes that. So for it the change in the
+    middle of a usual bed is added.
+    """
     assert curve.tool
-    shale = Formation(
-        [], [_usual_reading(curve)], anisotropy=np.exp(ROCKS.kinds[SHALE].anisotropy[0])
-    )
-    dip = float(np.median(deviation.dip[curve.sample]))
+    rt, dip = _usual_reading(curve), float(np.median(deviation.dip[curve.sample]))
+    models = [Formation([], [rt], anisotropy=np.exp(ROCKS.kinds[SHALE].anisotropy[0]))]
+    if is_array_induction(curve.tool):
+        thickness, contrast = DIP.usual_bed
+        models.append(Formation([-thickness / 2, thickness / 2], [rt, rt * contrast, rt]))
     upright, tilted = (
-        Simulator([curve.tool], "draft", dip=each).simulate(shale, [np.zeros(1)])
+        np.array(
+            [
+                Simulator([curve.tool], "draft", dip=each).simulate(model, [np.zeros(1)])
+                for model in models
+            ]
+        )
         for each in (0, dip)
     )
-    return float(np.abs(np.log(tilted / upright))[0])
+    return float(np.abs(np.log(tilted / upright)).sum())
 
 
 def _hole_effect(curve: Curve, hole: WellHole, invasion: bool) -> float:
