@@ -44,10 +44,10 @@ def floors() -> Iterator[Figure]:
     formation = case_beds.random_beds(50)
     log = oh.LogOperator("SN", np.linspace(0, formation.boundaries[-1], 1000))
     rt = np.tile(formation.rt, (20, 1))
-    # Per node: the waves from both electrodes to the top and the base of their beds.
+    # Per node: a round trip from each electrode to the boundary beyond it.
     ours = seconds(lambda: log(rt, formation.boundaries)) / 20
     yield figure(
-        "beds batch", ours, (4 * 1000 + 50) * BEDS_NODES, (8 * 1000 + 50 * 12) * BEDS_NODES
+        "beds batch", ours, (2 * 1000 + 50) * BEDS_NODES, (4 * 1000 + 50 * 12) * BEDS_NODES
     )
 
 

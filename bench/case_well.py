@@ -1,8 +1,9 @@
 """The axisymmetric medium, beside SimPEG."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -22,8 +23,8 @@ def invaded_beds(count: int) -> oh.Formation:
     return oh.Formation(boundaries, beds.rt, rxo=rxo, ri=0.4, borehole=oh.Borehole(0.2, 1.0))
 
 
-def simpeg_normal(formation: oh.Formation, depth: np.ndarray) -> Callable[[], np.ndarray]:
-    """The 16 in normal. Everything but the factorisation and the solves is built beforehand."""
+def simpeg_normal(formation: oh.Formation, depth: np.ndarray) -> tuple[Any, np.ndarray]:
+    """A simulation of the 16 in normal that has run once, and its readings."""
     from discretize import CylindricalMesh
     from simpeg import maps
     from simpeg.electromagnetics.static import resistivity as dc
@@ -50,7 +51,7 @@ def simpeg_normal(formation: oh.Formation, depth: np.ndarray) -> Callable[[], np
         bc_type="Dirichlet",
         solver=get_default_solver(),
     )
-    return lambda: 4 * np.pi * 0.4064 * simulation.dpred(rho)
+    return simulation, 4 * np.pi * 0.4064 * simulation.dpred(rho)
 
 
 def standard_log() -> tuple[oh.Formation, np.ndarray]:
@@ -61,19 +62,26 @@ def standard_log() -> tuple[oh.Formation, np.ndarray]:
 
 
 @cache
-def simpeg_seconds_a_depth() -> float:
-    """One factorisation serves all depths, so two short runs give the cost of any number."""
+def simpeg_warmed_up() -> tuple[float, np.ndarray]:
+    """The seconds a depth in a log of 1000, and every hundredth reading.
+
+    Only the one factorisation and a solve for each depth are counted, the solve at its best.
+    """
     formation, depth = standard_log()
-    few, more = simpeg_normal(formation, depth[::100]), simpeg_normal(formation, depth[::10])
-    few(), more()  # The first call builds operators and projections, which later ones keep.
-    short, long = seconds(few, 0), seconds(more, 0)
-    return (long + 10 * (long - short)) / 1000
+    simulation, readings = simpeg_normal(formation, depth[::100])
+    matrix, source = simulation.getA(), np.array(simulation.getRHS()[:, 5])
+    factorisation = seconds(lambda: simulation.solver(matrix) * source, 0)
+    return factorisation / 1000 + seconds(lambda: simulation.Ainv * source, 3), readings
+
+
+def simpeg_seconds_a_depth() -> float:
+    return simpeg_warmed_up()[0]
 
 
 def figures() -> Iterator[Figure]:
     formation, depth = standard_log()
-    operator, per_depth = oh.LogOperator("SN", depth), simpeg_seconds_a_depth()
-    difference = np.abs(simpeg_normal(formation, depth[::100])() / operator(formation)[::100] - 1)
+    operator, (per_depth, readings) = oh.LogOperator("SN", depth), simpeg_warmed_up()
+    difference = np.abs(readings / operator(formation)[::100] - 1)
     ours = seconds(lambda: operator(formation))
     yield speedup("axisymmetric", "times faster than SimPEG", 1000 * per_depth, ours, ">= 1000")
     yield Figure("axisymmetric", "median relative difference from SimPEG", np.median(difference))
