@@ -61,12 +61,26 @@ def test_the_readings_choose_the_deep_laterolog(deep):
     assert oh.invert_log(named, borehole=truth.borehole).tools["LLD"].name == deep
 
 
-@pytest.mark.parametrize("file", ["sfl", "array_induction"])
-def test_field_wells(field_data, file):
-    result = oh.invert_log(oh.read_log(field_data / "modern" / f"{file}.las"))
+@pytest.mark.parametrize(
+    ("file", "vendors"),
+    [
+        ("modern/sfl", None),
+        ("modern/array_laterolog", None),
+        ("modern/array_induction", "AORT"),
+        ("formats/wrapped", "AORT"),
+        ("formats/las3", "RT"),
+    ],
+)
+def test_field_wells(field_data, file, vendors):
+    log = oh.read_log(field_data / f"{file}.las")
+    result = oh.invert_log(log)
     sondes = [name for name, tool in result.tools.items() if tool.kind != "micro"]
     assert len(sondes) >= 3
     assert max(result.median_misfit[name] for name in sondes) < 0.1
+    if vendors:
+        ratio = np.log(result.model.rt[result.model.bed_at(log.depth)] / log.curves[vendors])
+        assert abs(np.nanmedian(ratio)) < 0.1
+        assert np.nanmedian(np.abs(ratio)) < 0.2
 
 
 def test_array_induction_at_a_dip():

@@ -107,11 +107,11 @@ class _Run:
         count, others = self._count, self._is_array.size - self._count
 
         def scaled(factors: Floats, rows: "csr_array") -> "csr_array":
-            return sparse.diags_array(factors, format="csr") @ rows
+            return sparse.csr_array(sparse.diags_array(factors, format="csr") @ rows)
 
         # Of minus the conductivity.
         change = scaled(dipping[0][others:] ** -2, dipping[1][others:])
-        change -= scaled(level[0][count:] ** -2, level[1][count:])
+        change = change - scaled(level[0][count:] ** -2, level[1][count:])
         own = scaled(level[0][:count].clip(max=1 / _LEAST) ** -2, level[1][:count])
         slopes = readings[self._is_array].clip(max=1 / _LEAST) ** 2
         both = [dipping[1][:others], scaled(slopes, own + self._weights @ change)]

@@ -35,7 +35,7 @@ class Stations(NamedTuple):
     @property
     def offsets(self) -> Floats:
         """Of the middle of the main pair below the measure point, in metres."""
-        return np.arange(-self.span, self.span + 1, self.step) * INCH
+        return np.asarray(np.arange(-self.span, self.span + 1, self.step) * INCH, float)
 
 
 ARRAYS = (
@@ -68,10 +68,9 @@ def array_induction(name: str) -> Tool:
     (inches, feet), weights = CURVES[name], iter(_weights()[name])
     arrays = tuple(
         RawArray(
-            *(
-                round(length * INCH, 6)
-                for length in (each.spacing, BUCKING * each.spacing, each.step)
-            ),
+            round(each.spacing * INCH, 6),
+            round(BUCKING * each.spacing * INCH, 6),
+            round(each.step * INCH, 6),
             tuple(islice(weights, each.offsets.size)),
         )
         for each in ARRAYS

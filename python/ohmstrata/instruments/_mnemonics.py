@@ -46,7 +46,7 @@ _ARRAYS = "AO AT AF AE AS AHO AHT AHF ASO AST ASF AIT"
 
 def _array_induction() -> Iterator[Mnemonic]:
     """Each vendor has a letter or a figure for the resolution, and another for the radius."""
-    for (letter, feet), inches in product(("O1", "T2", "F4"), (10, 20, 30, 60, 90)):
+    for (letter, feet), inches in product((("O", 1), ("T", 2), ("F", 4)), (10, 20, 30, 60, 90)):
         names = _each("A AH AS R", letter, str(inches)) + f" M{feet}R{inches // 10}"
         names += f" AIT{inches} AS{inches}" * (letter == "T")
         names += f" R{min(inches, 85)}{letter}" * (inches > 10)

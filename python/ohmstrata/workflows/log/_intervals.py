@@ -10,7 +10,7 @@ from ohmstrata.forward._rings import RingsOperator
 from ohmstrata.inverse import Appraisal
 from ohmstrata.workflows._model_error import model_deviations, radial_reach
 from ohmstrata.workflows.log._constants import INTERVALS, PERMEABLE, ROCKS
-from ohmstrata.workflows.log._curves import resistivity_curves, sondes
+from ohmstrata.workflows.log._curves import sondes
 from ohmstrata.workflows.log._estimate import Estimate, Well
 from ohmstrata.workflows.log._evidence import Linear
 from ohmstrata.workflows.log._fitting import Fit
@@ -33,7 +33,7 @@ def appraise(well: Well, last: Fit) -> Appraisal:
         choices = linear.choices(estimate, posterior := linear.posterior(estimate))
         wanted[rt] = np.fmax(wanted[rt], choices.spread_of_rt(posterior.mean[rt]))
     wanted[rt] = np.sqrt(wanted[rt] ** 2 + sum(each**2 for each in _doubts(well, estimate)))
-    for name, error in model_deviations(c.tool for c in resistivity_curves(well.curves)).items():
+    for name, error in model_deviations(c.tool for c in well.curves if c.tool).items():
         if name in places:
             wanted[places[name]] = np.hypot(wanted[places[name]], error)
     # In mud no electrode meets a boundary, so the misfit has no kinks.

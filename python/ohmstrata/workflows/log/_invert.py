@@ -267,7 +267,7 @@ def _settings(plan: Plan, well: Well) -> dict[str, Any]:
         "shifts": {
             c.name: np.nan if well.priors[key("shifts", c)].std else c.offset for c in curves
         },
-        "model_error": {each.name: model_error(each.tool) for each in curves},
+        "model_error": {each.name: model_error(each.tool) for each in curves if each.tool},
         "min_thickness": well.min_thickness,
         "constants": asdict(CONSTANTS),
     }

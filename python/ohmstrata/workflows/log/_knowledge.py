@@ -144,7 +144,8 @@ def _by_depth(options: HoleOptions, boundaries: Floats, depth: Floats) -> HoleOp
 def declare_corrected(
     log: WellLog, curves: Sequence[Curve], corrected: bool | Iterable[str], notes: list[Note]
 ) -> list[Curve]:
-    declared = corrected_curves(log, corrected, {each.name: each.tool for each in curves}, notes)
+    tools = {each.name: each.tool for each in curves if each.tool}
+    declared = corrected_curves(log, corrected, tools, notes)
     return [
         replace(each, corrected=bool(flag)) for each, flag in zip(curves, declared, strict=True)
     ]
