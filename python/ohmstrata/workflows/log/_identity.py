@@ -164,8 +164,10 @@ def likely_cause(well: Well, estimate: Estimate, curve: Curve) -> tuple[str, str
     if abs(ratio) > 2 * np.median(np.abs(residual - level)):
         cause = f"it reads {np.exp(ratio):.2g} times what the rest imply"
         return cause, "check its unit and calibration"
+    if well.belief:
+        return "the given beds may be too few", "give more, or let them be found"
     if curve.column:
         return "the pad may have lost the wall", "check the caliper"
     if well.hole is None:
         return "the hole is not modelled", "give --diameter and --rm"
-    return f"it may not be a {curve.tool.name}", "check its tool (--tool), the hole and the mud"
+    return f"its tool may not be {curve.tool.name}", "check --tool, the hole and the mud"
