@@ -183,6 +183,7 @@ class Search:
     beyond: tuple[float, ...] = (0.7, 2.0, 5.0)  # boundaries tried past the ends of the log
     boundary: float = 1.0  # deviation of a boundary about where it last was
     given_top: float = 0.5  # deviation of a top that the user gives
+    kinks: float = 0.05  # the smooth error below which found boundaries are slid past them
     slides: tuple[float, ...] = (0.15, 0.35, 0.7, 1.2, 2.0, 3.5)  # in samples
     sample: float = 40.0  # length of well on which rival tools are tried
 
@@ -194,6 +195,7 @@ class Intervals:
     profile: float = 0.3  # of the correction for invasion, whose true profile is not known
     # Of the smooth error, for beds that are not as found: with a gamma ray or caliper, and without.
     structure: tuple[float, float] = (0.2, 1.5)
+    most: float = 0.07  # of that smooth error; beyond it the posterior is wide enough itself
 
 
 @dataclass(frozen=True)

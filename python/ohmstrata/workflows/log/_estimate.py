@@ -127,6 +127,12 @@ class Well:
     def values(self) -> Floats:
         return np.concatenate([each.values for each in self.curves])
 
+    @property
+    def worth_sliding(self) -> bool:
+        """Where the model explains the curves poorly, its errors dwarf what lies between kinks."""
+        least = min(self.noise[each.name].smooth for each in self.curves if each.tool)
+        return self.kinked and (self.belief is not None or least < SEARCH.kinks)
+
     def thinned(self) -> "Well":
         """Without spikes and, where simulating is dear, with fewer readings."""
         curves = [each.keeping(~each.spike) for each in self.curves]

@@ -37,7 +37,7 @@ def appraise(well: Well, last: Fit) -> Appraisal:
         if name in places:
             wanted[places[name]] = np.hypot(wanted[places[name]], error)
     # In mud no electrode meets a boundary, so the misfit has no kinks.
-    if well.kinked:
+    if well.worth_sliding:
         wanted[places[BASE]] = _boundary_spread(well, estimate, appraisal)
     wider = (appraisal.std > 0) & (wanted > appraisal.std)
     return appraisal._widened(
@@ -50,7 +50,7 @@ def _doubts(well: Well, estimate: Estimate) -> Iterator[Floats]:
     beds = estimate.beds
     guided = any(each.column in ("gamma", "caliper") for each in well.curves)
     unexplained = float(np.median([well.noise[each.name].smooth for each in sondes(well.curves)]))
-    yield np.full(len(beds), unexplained * INTERVALS.structure[not guided])
+    yield np.full(len(beds), min(unexplained, INTERVALS.most) * INTERVALS.structure[not guided])
     if "ri" in beds:
         yield INTERVALS.profile * _invasion_correction(well, estimate)
     if well.hidden_invasion:

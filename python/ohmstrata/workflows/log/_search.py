@@ -58,7 +58,7 @@ def first_fit(well: Well, estimate: Estimate) -> Fit:
 
 
 def improve_beds(well: Well, estimate: Estimate) -> Estimate:
-    if well.kinked:
+    if well.worth_sliding:
         estimate = improved(well, slide(well, estimate), SEARCH.plain_steps)
     if well.belief is None:
         estimate = dissolve(well, estimate)
