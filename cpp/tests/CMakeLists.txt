@@ -4,7 +4,7 @@ add_compile_options($<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
 add_library(ohmstrata_check OBJECT check.cpp)
 target_link_libraries(ohmstrata_check PUBLIC ohmstrata::cxx Threads::Threads)
 
-foreach(area halfspace beds rings well tools c_interface c_model)
+foreach(area halfspace beds rings well dipping tools c_interface c_model)
   add_executable(test_${area} test_${area}.cpp)
   target_link_libraries(test_${area} PRIVATE ohmstrata_check)
   add_test(NAME ${area} COMMAND test_${area})

@@ -154,13 +154,16 @@ OHMSTRATA_API void ohmstrata_model_destroy(ohmstrata_model* model);
 
 /* Copies one property's values; a size of zero removes it. They are checked when the model is used.
  *
- *   "boundaries"      [beds - 1], increasing
- *   "rt"              [beds], along the bedding; this and the boundaries are needed
- *   "rxo", "ri"       [beds][rings], from the inside out; `ri` is a ring's outer radius. A ring
- * that a bed lacks has the `ri` of the one inside it, or 0, and the resistivity of what lies
- * outside it "anisotropy"      [beds], sqrt(Rv / Rh) of the bed and its rings; 1 unless set "ramp"
- * [beds], the width of each front over its `ri`, up to 2; 0 unless set "rm", "diameter"  [beds];
- * without them the rock reaches the tool */
+ * - "boundaries": [beds - 1], increasing.
+ * - "rt": [beds], along the bedding; this and the boundaries are needed.
+ * - "rxo", "ri": [beds][rings], from the inside out; `ri` is a ring's outer radius. A ring that a
+ *   bed lacks has the `ri` of the one inside it, or 0, and the resistivity of what lies outside it.
+ * - "anisotropy": [beds], sqrt(Rv / Rh) of the bed and its rings; 1 unless set.
+ * - "ramp": [beds], the width of each front over its `ri`, up to 2; 0 unless set.
+ * - "permittivity": [beds], relative; unless set, a propagation tool finds the usual one.
+ * - "rm", "diameter": [beds]; without them the rock reaches the tool.
+ * - "dip": [1], in degrees from the normal to the beds, for coils without a hole or invasion. All
+ *   depths are then along the well. There is no derivative by it. */
 OHMSTRATA_API ohmstrata_status ohmstrata_model_set(ohmstrata_model* model, const char* name,
                                                    const double* values, size_t values_size);
 

@@ -26,6 +26,7 @@ std::size_t index_of(const char* argument, const char* name) {
 
 Well ohmstrata_model::well() const {
   Well well;
+  well.dip = dip;
   for (std::size_t k = 0; k < values.size(); ++k) well.*kProperties[k].field = values[k];
   require(!well.rt.empty(), "the model's rt is not set");
   require(well.boundaries.size() + 1 == beds, "the model's boundaries are not set");
@@ -57,7 +58,13 @@ void ohmstrata_model_destroy(ohmstrata_model* model) { delete model; }
 ohmstrata_status ohmstrata_model_set(ohmstrata_model* model, const char* name, const double* values,
                                      size_t values_size) {
   return guarded([&] {
-    const std::size_t beds = pointee("model", model).beds, k = index_of("name", name);
+    const std::size_t beds = pointee("model", model).beds;
+    if (std::string_view(&pointee("name", name)) == "dip") {
+      if (values_size) require_size("values", values_size, 1);
+      model->dip = values_size ? input("values", values, 1)[0] : 0;
+      return;
+    }
+    const std::size_t k = index_of("name", name);
     require_count("values_size", values_size, 0);
     if (kProperties[k].per_ring) {
       require(values_size % beds == 0, "values_size must be the beds times their rings");

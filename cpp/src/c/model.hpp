@@ -35,6 +35,7 @@ inline constexpr NamedProperty kProperties[] = {
 struct ohmstrata_model {
   std::size_t beds;
   std::array<std::vector<double>, std::size(ohmstrata::c::kProperties)> values{};
+  double dip = 0;
 
   // A view, which holds until a property is set.
   ohmstrata::Well well() const;
