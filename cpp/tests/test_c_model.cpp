@@ -1,3 +1,4 @@
+#include <cmath>
 #include <cstdint>
 
 #include "check_status.hpp"
@@ -55,6 +56,20 @@ TEST(uniform_anisotropic_rock_reads_its_horizontal_resistivity) {
   c.set("boundaries", {0}), c.set("rt", {7, 7}), c.set("anisotropy", {2, 2});
   expect_ok(c.simulate());
   for (const double reading : c.readings) expect_near(reading, 7, 1e-5);
+}
+
+TEST(a_dip_lets_coils_feel_the_anisotropy) {
+  Case c;
+  const char* coil = "P40H";
+  ohmstrata_log_destroy(c.log);
+  expect_ok(ohmstrata_log_create(1, &coil, 2, kDepth, OHMSTRATA_ACCURACY_STANDARD, &c.log));
+  c.set("boundaries", {0}), c.set("rt", {7, 7}), c.set("anisotropy", {2, 2});
+  expect_bad("values_size is 2; it must be 1", c.set("dip", {70, 70}));
+  for (const Values& dip : {Values{70}, Values{}}) {
+    expect_ok(c.set("dip", dip));
+    expect_ok(ohmstrata_log_simulate_model(c.log, c.model, c.readings, 2));
+    expect(dip.empty() ? std::abs(c.readings[0] - 7) < 1e-5 : c.readings[0] > 12);
+  }
 }
 
 TEST(columns_go_bed_by_bed_with_one_for_each_ring) {
