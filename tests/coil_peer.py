@@ -10,8 +10,8 @@ def usual_permittivity(rt, frequency):
     return {2e6: 108.5 * rt**-0.35 + 5, 4e5: 279.7 * rt**-0.46 + 5}.get(frequency, 0 * rt)
 
 
-def voltages(formation, frequency, dip, source, receiver, depth):
-    """Between two coils at these offsets, over that in empty space."""
+def voltages(formation, frequency, dip, source, receiver, depth, quick):
+    """Between two coils at these offsets, over that in empty space. `quick` takes 201 nodes."""
     import empymod
 
     cos, sin = np.cos(np.radians(dip)), np.sin(np.radians(dip))
@@ -29,16 +29,16 @@ def voltages(formation, frequency, dip, source, receiver, depth):
     }
     # On the axis a digital filter fails, and Gauss's rule serves.
     shares = {66: cos * cos, 46: sin * cos, 64: sin * cos, 44: sin * sin} if dip else {66: 1}
-    nodes, weights = np.polynomial.legendre.leggauss(24)
+    nodes, weights = np.polynomial.legendre.leggauss(5 if quick else 24)
     edges = np.r_[0, np.geomspace(1e-3, 60, 40)] / abs(receiver - source)
     wavenumber = (edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2).ravel()
     weights = (np.diff(edges)[:, None] * weights / 2).ravel()
-    found = []
+    found, dlf = [], "key_201_2009" if quick else "key_401_2009"
     for z in depth:
         ends = [0, 0, (z + source) * cos], [(receiver - source) * sin, 0, (z + receiver) * cos]
         if dip:
             fields = (
-                share * empymod.dipole(*ends, ab=ab, htarg={"dlf": "key_401_2009"}, **model)
+                share * empymod.dipole(*ends, ab=ab, htarg={"dlf": dlf}, **model)
                 for ab, share in shares.items()
             )
             found.append(complex(sum(fields)))
@@ -64,14 +64,16 @@ def apparent(signal, frequency, near, far, part):
     return np.exp(brentq(miss, *ends, xtol=1e-12)) if miss(ends[0]) * miss(ends[1]) < 0 else np.nan
 
 
-def empymod_readings(formation, tools, depth, dip):
+def empymod_readings(formation, tools, depth, dip, *, quick=False):
     """For compensated propagation tools, and raw induction tools of two coils."""
     rows, signals = [], {}
     for tool in tools:
         frequency, places = tool._design.frequency, tuple(each[1] for each in tool.electrodes)
 
         def voltage(source, receiver, frequency=frequency, places=places):
-            return voltages(formation, frequency, dip, places[source], places[receiver], depth)
+            return voltages(
+                formation, frequency, dip, places[source], places[receiver], depth, quick
+            )
 
         if tool.kind == "induction":
             rows.append(-np.pi * frequency * MU * tool.spacing**2 / voltage(0, 1).imag)

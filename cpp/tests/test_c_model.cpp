@@ -67,7 +67,7 @@ TEST(a_dip_lets_coils_feel_the_anisotropy) {
   expect_bad("values_size is 2; it must be 1", c.set("dip", {70, 70}));
   for (const Values& dip : {Values{70}, Values{}}) {
     expect_ok(c.set("dip", dip));
-    expect_ok(ohmstrata_log_simulate_model(c.log, c.model, c.readings, 2));
+    expect_ok(ohmstrata_log_simulate_model(c.log, c.model, c.readings.data(), 2));
     expect(dip.empty() ? std::abs(c.readings[0] - 7) < 1e-5 : c.readings[0] > 12);
   }
 }

@@ -121,6 +121,10 @@ class _Plot:
                 for each in (model.borehole.diameter, model.borehole.rm)
             )
             facts += f"; hole about {1e3 * hole:.0f} mm ({hole / INCH:.1f} in), Rm {mud:.3g} ohm·m"
+        if self._fit.dip is not None:
+            dips = np.interp(log.depth, self._fit.log.depth, self._fit.dip)
+            angles = " to ".join(dict.fromkeys(f"{each:.0f}" for each in (dips.min(), dips.max())))
+            facts += f"; dip {angles}°, measured depth"
         scale = f"{'Overview at' if span.overview else 'Scale'} 1:{span.scale}"
         scale += ", page {} of {}".format(*span.page) if span.page else ""
         header = {key.upper(): item.value.strip() for key, item in log.header.items()}

@@ -43,6 +43,7 @@ class LogFit(NamedTuple):
     quality: Indices
     sw: tuple[Floats, Floats] | None
     alarm: str
+    dip: Floats | None = None
 
 
 class Pieces(NamedTuple):

@@ -103,7 +103,16 @@ class LogResult(Result):
         sw = self.archie.saturation(model.rt[bed], std["rt"][bed]) if self.archie else None
         alarm = self._failure or ("" if self.converged else f"not converged: {self.reason}")
         return _outlets.LogFit(
-            self.log, model, std, curves, self._guides, self._rocks, self.quality, sw, alarm
+            self.log,
+            model,
+            std,
+            curves,
+            self._guides,
+            self._rocks,
+            self.quality,
+            sw,
+            alarm,
+            self.dip,
         )
 
     def _tables(self) -> dict[str, bytes]:

@@ -55,7 +55,8 @@ class WellSimulator:
         if self._plain:
             simulator = Simulator(self._tools, self._accuracy)
             return simulator.linearize(formation, depths, wrt=wrt, reach=reach)
-        readings, blocks, order = np.empty(sum(each.size for each in depths)), [], []
+        readings, order = np.empty(sum(each.size for each in depths)), []
+        blocks: list[sparse.csr_array] = []
         columns = BedTable.of(formation).size(wrt)
         for part in self._parts(formation, depths):
             values, block = part.simulator.linearize(
