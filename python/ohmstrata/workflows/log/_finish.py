@@ -114,9 +114,9 @@ def _for_last_fit(well: Well, estimate: Estimate, accurate: Floats) -> Well:
         if name.startswith("gains") and prior.unusual:
             priors[name] = replace(prior, std=prior.std * share)
     few = len(estimate.beds) <= _FEW_BEDS / (4 if well.hole else 1)
-    reach = np.inf if few else SEARCH.final_reach * (1 if well.hole else 5)
+    reach = np.inf if few else SEARCH.final_reach * (1 if well.hole or well.deviation else 5)
     well = replace(well, priors=priors, reach=reach)
-    if well.hole is None or few:
+    if few or not (well.hole or well.deviation):
         curves = tuple(each.keeping(~each.spike) for each in well.curves)
         if "ramp" in priors:
             priors["ramp"] = replace(priors["ramp"], bounds=(RUN.least_ramp[1] ** 2, 2))
