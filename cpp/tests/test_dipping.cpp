@@ -10,7 +10,7 @@ using namespace ohmstrata;
 
 namespace {
 
-const Values kDepth{-1.03, 0.4, 1.7, 4};
+const Values kDepth{-1.03, 0.41, 1.73, 4.02};  // no coil on a boundary, where the slope jumps
 const std::vector<Column> kWrt{
     {Property::rt}, {Property::anisotropy}, {Property::permittivity}, {Property::base}};
 
