@@ -116,7 +116,8 @@ def test_a_model_by_names(library):
     tools, depth = ["SN", "LLD", "ILD"], np.array([-0.7, 0.4])
     zones = {"rxo": [[6, 2], [12, 5]], "ri": [[0.3, 0.4], [0.4, 0.7]], "ramp": [0.2, 0.3]}
     hole = oh.Borehole([0.2, 0.24], [0.5, 0.6])
-    formation = oh.Formation([0], [4, 50], anisotropy=[2, 1.2], borehole=hole, **zones)
+    rock = {"anisotropy": [2, 1.2], "permittivity": [30, 10]}
+    formation = oh.Formation([0], [4, 50], borehole=hole, **rock, **zones)
     given = {**properties(formation), "boundaries": formation.boundaries}
     assert given.keys() > PROPERTIES.keys()
     readings, jacobian = Simulator([oh.tool(each) for each in tools]).linearize(
