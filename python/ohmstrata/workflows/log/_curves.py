@@ -217,8 +217,9 @@ def _note_gaps(log: WellLog, name: str, sample: Indices, notes: list[Note]) -> N
 def without_pads(curves: list[Curve], notes: list[Note], *, chosen: bool) -> list[Curve]:
     """For beds alone, where a reading of Rxo would be fitted as one of Rt."""
     action = "fitted as Rt, as it was chosen" if chosen else "left out"
-    for pad in (each for each in curves if each.column):
+    pads = [each for each in curves if each.column and each.tool]
+    for pad in pads:
         notes.append(Note(pad.name, "it reads Rxo, and the model has no invasion", action))
     if not chosen:
-        return sondes(curves)
-    return [replace(each, column="rt") if each.column else each for each in curves]
+        return [each for each in curves if each not in pads]
+    return [replace(each, column="rt") if each in pads else each for each in curves]

@@ -9,6 +9,7 @@ import numpy as np
 from ohmstrata._arrays import Bools, Floats
 from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.earth._properties import PROPERTIES
+from ohmstrata.forward._matrices import narrow_times
 from ohmstrata.instruments._tool import mandrel_radius
 from ohmstrata.inverse import Iteration, Penalty, Prior, Solution, solve
 from ohmstrata.inverse._damping import BY_REACH
@@ -71,7 +72,7 @@ class _Whitened:
         else:
             rows = rows or linearize(self._well, self._well.unpack(self._like, x))[1]
             whitened = Bordered(
-                self._well.whitening @ rows.local, self._well.whitening @ rows.shared
+                narrow_times(self._well.whitening, rows.local), self._well.whitening @ rows.shared
             )
             self.accepted, self._fresh = (x, predicted, whitened, rows), max(self._fresh - 1, 0)
         return self.accepted[2]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,15 +21,14 @@ from ohmstrata.measurements._note import Note
 from ohmstrata.measurements._well_log import WellLog, require_log
 from ohmstrata.workflows import _saturation
 from ohmstrata.workflows._blas import one_blas_thread
-from ohmstrata.workflows._deviation import DipChoice, find_deviation
+from ohmstrata.workflows._deviation import DipChoice
 from ohmstrata.workflows._hole import HoleOptions
 from ohmstrata.workflows._options import PerCurve, Progress, per_curve, relative_error, reporter
 from ohmstrata.workflows._recognition import ToolChoice, alternatives, recognise
 from ohmstrata.workflows.log import _identity, _knowledge
 from ohmstrata.workflows.log._assembly import assemble
 from ohmstrata.workflows.log._constants import CONSTANTS, SEARCH
-from ohmstrata.workflows.log._curves import Curve, gather_curves, resistivity_curves, without_pads
-from ohmstrata.workflows.log._dip import across_beds, prefers_dip
+from ohmstrata.workflows.log._curves import Curve, gather_curves, resistivity_curves
 from ohmstrata.workflows.log._estimate import Estimate, Well, key
 from ohmstrata.workflows.log._finish import constrain, finish
 from ohmstrata.workflows.log._first_beds import first_estimate
@@ -37,6 +36,15 @@ from ohmstrata.workflows.log._guides import gather_guides
 from ohmstrata.workflows.log._plan import Plan
 from ohmstrata.workflows.log._result import LogResult
 from ohmstrata.workflows.log._search import Report, search
+from ohmstrata.workflows.log._surroundings import (
+    Surroundings,
+    Wishes,
+    hole_wishes,
+    surroundings,
+    without_hole,
+)
+
+_SEARCH_SHARE = 0.8  # of the work
 
 
 def invert_log(
@@ -129,45 +137,60 @@ def invert_log(
     )
     limits = {name: (floors[name], ceilings[name]) for name in found}
     data, measured = gather_curves(log, found, limits, notes)
-    if deviation := find_deviation(log, dip, notes):
-        data = across_beds(log, data, deviation, notes)
-    data = _knowledge.declare_corrected(log, data, corrected, notes)
     boundaries = _knowledge.given_boundaries(start, tops)
-    options = HoleOptions(None if borehole is False else borehole, diameter, rm, temperature)
-    if borehole is False and any(each is not None for each in options):
-        raise InputError(
-            "the borehole is turned off, yet its diameter, mud or temperature is given"
-        )
-    if start is not None and start.borehole is not None and borehole is not False:
-        options = _knowledge.beside_start(options, start.borehole)
-    if borehole is not False:
-        data = _knowledge.as_delivered(log, data, options, notes)
-    hole_notes: list[Note] = []
-    known = (
-        None
-        if borehole is False
-        else _knowledge.well_hole(log, data, options, boundaries, hole_notes)
+    hole = hole_wishes(HoleOptions(cast("Any", borehole), diameter, rm, temperature), start)
+    wishes = Wishes(hole, corrected, dip, invasion, boundaries, keep_pads=curves is not None)
+    around = surroundings(log, data, wishes, notes)
+    plan = _plan(log, around, wishes, start, prior, shifts, error, loss, method, min_thickness)
+    law = _saturation.on_log(archie, log, notes)
+    data = around.curves + gather_guides(
+        log, guides, found, _knowledge.caliper(log, diameter), notes
     )
-    tilted = deviation and prefers_dip(data, deviation, known and known[0], invasion, notes)
-    if tilted and known:
-        known, hole_notes = None, []
-    if known is None:
-        data = without_pads(data, notes, chosen=curves is not None)
-        data = [replace(each, corrected=False) for each in data]
-    names = [each.name for each in data]
+    with one_blas_thread():
+        report("recognising the curves", 0.0)
+        plan, data = _with_or_without_hole(plan, data, around, wishes, notes)
+        well, estimate = _find(plan, data, alternatives(log, found, tools), report, notes)
+        report("final fit", _SEARCH_SHARE)
+        done = finish(well, estimate)
+        if constraint:
+            report("choosing the trade-off", 0.85)
+            done = constrain(done, constraint, tradeoff)
+        settings = _settings(plan, well, around) | {"floor": floors, "ceiling": ceilings}
+        settings |= {"constraint": constraint, "tradeoff": constraint and tradeoff}
+        settings |= {"archie": _saturation.archie_settings(archie)}
+        result = assemble(log, done, measured, law, notes, settings)
+    if around.deviation:
+        result = replace(result, dip=around.deviation.dip, tvd=around.deviation.tvd)
+    report("done", 1.0)
+    return result
+
+
+def _plan(
+    log: WellLog,
+    around: Surroundings,
+    wishes: Wishes,
+    start: Formation | None,
+    prior: _knowledge.Priors,
+    shifts: PerCurve,
+    error: PerCurve,
+    loss: Norm | str,
+    method: str,
+    min_thickness: float | None,
+) -> Plan:
+    names = [each.name for each in around.curves]
     of_beds, std = _knowledge.split_prior(prior, len(names))
-    if known is None and (std["rm"] > 0 or std["diameter"] > 0):
-        state = "turned off" if borehole is False else "not known"
+    if around.hole is None and (std["rm"] > 0 or std["diameter"] > 0):
+        state = "turned off" if wishes.hole is None else "not known"
         raise InputError(f"the borehole is {state}, yet its mud or diameter is to be estimated")
-    if boundaries is None and (of_beds or method != "map"):
+    if wishes.boundaries is None and (of_beds or method != "map"):
         raise InputError(f"{'prior' if of_beds else f'method {method!r}'} needs start or tops")
-    plan = Plan(
-        hole=known[0] if known else None,
-        deviation=deviation if tilted else None,
-        sources=known[1] if known else _knowledge.Sources("user", "user"),
-        invasion=invasion,
+    return Plan(
+        hole=around.hole,
+        deviation=around.deviation if around.tilted else None,
+        sources=around.sources,
+        invasion=wishes.invasion,
         start=start,
-        boundaries=boundaries,
+        boundaries=wishes.boundaries,
         of_beds=of_beds,
         std={name: float(std[name]) for name in ("rm", "diameter", "ramp")},
         shifts=per_curve("shifts", shifts, log, names, number),
@@ -178,50 +201,18 @@ def invert_log(
         method=method,
         min_thickness=min_thickness,
     )
-    law = _saturation.on_log(archie, log, notes)
-    data += gather_guides(log, guides, found, _knowledge.caliper(log, diameter), notes)
-    data = [plan.with_hole_signal(each) for each in data]
-    plan.well(data)  # Refuses what is wrong with the given beds before any work is done.
 
-    with one_blas_thread():
-        report("recognising the curves", 0.0)
-        unasked = plan.sources == ("guess", "guess") and all(each is None for each in options)
-        if (
-            unasked
-            and not any(each.corrected for each in data)
-            and _identity.is_free_of_hole(plan, data)
-        ):
-            plan, data = (
-                replace(plan, hole=None),
-                without_pads(data, notes, chosen=curves is not None),
-            )
-            action = (
-                "beds alone fit the curves to their noise, and were used; --diameter brings it in"
-            )
-            hole_notes = [Note("model", "the hole's size is not known", action)]
-        notes += hole_notes
-        rivals = alternatives(log, found, tools)
-        well, estimate = _find(
-            plan, data, rivals, lambda stage, done: report(stage, 0.8 * done), notes
-        )
-        report("final fit", 0.8)
-        done = finish(well, estimate)
-        if constraint:
-            report("choosing the trade-off", 0.85)
-            done = constrain(done, constraint, tradeoff)
-        settings = _settings(plan, well) | {
-            "archie": _saturation.archie_settings(archie),
-            "constraint": constraint,
-            "tradeoff": constraint and tradeoff,
-            "floor": floors,
-            "ceiling": ceilings,
-            "dip": deviation and {"median": np.median(deviation.dip), "modelled": bool(tilted)},
-        }
-        result = assemble(log, done, measured, law, notes, settings)
-    if deviation:
-        result = replace(result, dip=deviation.dip, tvd=deviation.tvd)
-    report("done", 1.0)
-    return result
+
+def _with_or_without_hole(
+    plan: Plan, curves: Sequence[Curve], around: Surroundings, wishes: Wishes, notes: list[Note]
+) -> tuple[Plan, list[Curve]]:
+    """A hole that is only assumed gives way to curves that show none."""
+    if around.only_assumed and _identity.is_free_of_hole(plan, curves):
+        action = "beds alone fit the curves to their noise, and were used; --diameter brings it in"
+        notes.append(Note("model", "the hole's size is not known", action))
+        return replace(plan, hole=None), without_hole(curves, wishes, notes)
+    notes += around.hole_notes
+    return plan, [plan.with_hole_signal(each) for each in curves]
 
 
 def _find(
@@ -234,7 +225,11 @@ def _find(
     """Searches far enough to see whether the curves are what they seem, and then to the end."""
     early, late = range(SEARCH.tools_after), range(SEARCH.tools_after, SEARCH.rounds)
     well = plan.well(curves)
-    well, estimate = search(well, first_estimate(well), early, report)
+
+    def show(stage: str, done: float) -> None:
+        report(stage, _SEARCH_SHARE * done)
+
+    well, estimate = search(well, first_estimate(well), early, show)
     revised = _identity.choose_tools(plan, curves, well, estimate, rivals, notes)
     while revised is not curves or (odd := _identity.odd_one_out(well, estimate)):
         if revised is curves and odd:
@@ -242,10 +237,10 @@ def _find(
             revised = [each for each in curves if each.name != odd.where]
         curves, well = revised, plan.well(revised)
         well, estimate = search(well, first_estimate(well), early)
-    return search(well, estimate, late, report)
+    return search(well, estimate, late, show)
 
 
-def _settings(plan: Plan, well: Well) -> dict[str, Any]:
+def _settings(plan: Plan, well: Well, around: Surroundings) -> dict[str, Any]:
     curves = resistivity_curves(well.curves)
     prior: dict[str, Any] = dict(well.belief.std) if well.belief else {}
     prior |= {
@@ -268,6 +263,8 @@ def _settings(plan: Plan, well: Well) -> dict[str, Any]:
             c.name: np.nan if well.priors[key("shifts", c)].std else c.offset for c in curves
         },
         "model_error": {each.name: model_error(each.tool) for each in curves if each.tool},
+        "dip": around.deviation
+        and {"median": np.median(around.deviation.dip), "modelled": around.tilted},
         "min_thickness": well.min_thickness,
         "constants": asdict(CONSTANTS),
     }
