@@ -7,7 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ohmstrata as oh
+from ohmstrata.forward._medium import Simulator
 from ohmstrata.workflows.log import _invert
+from ohmstrata.workflows.log._constants import ERRORS
 from ohmstrata.workflows.log._curves import Curve
 from ohmstrata.workflows.log._estimate import GRADATION, LINK, ROCK
 from ohmstrata.workflows.log._evidence import Linear
@@ -16,6 +18,7 @@ from ohmstrata.workflows.log._fitting import fit
 from ohmstrata.workflows.log._noise import Noise, estimate_noise, whitening
 from ohmstrata.workflows.log._response import linearize, predict
 from ohmstrata.workflows.log._rocks import learn_scatter, prior_rows
+from ohmstrata.workflows.log._simulator import WellSimulator
 from support import assert_taylor, invaded_well, noisy_log
 
 
@@ -109,5 +112,16 @@ def test_errors_are_read_off_the_residuals(smooth):
     persistent = np.zeros(4000)
     for k, innovation in enumerate(rng.normal(0, smooth * np.sqrt(1 - np.exp(-0.2)), 4000)):
         persistent[k] = np.exp(-0.1) * persistent[k - 1] + innovation
-    found = estimate_noise([curve], [persistent + rng.normal(0, 0.02, 4000)], {})["SN"]
-    assert_allclose([found.white, found.smooth], [0.02, smooth], atol=0.004)
+    residual = persistent + rng.normal(0, 0.02, 4000)
+    found = estimate_noise([curve], [residual], {}, for_intervals=True)["SN"]
+    assert_allclose([found.white, found.smooth / ERRORS.absorbed], [0.02, smooth], atol=0.004)
+
+
+def test_a_long_well_simulated_in_pieces_reads_as_it_does_whole():
+    truth = invaded_well(np.random.default_rng(1), 500)
+    tools, depths = [oh.tool("SN"), oh.tool("GZ3")], [np.arange(5.0, 1200, 7)] * 2
+    options = {"wrt": ["rt", "rxo", "boundaries"], "reach": 2.0}
+    whole = Simulator(tools, "draft").linearize(truth, depths, **options)
+    pieces = WellSimulator(tools, "draft", None, depths).linearize(truth, depths, **options)
+    assert_allclose(pieces[0], whole[0], rtol=2e-3)
+    assert abs(pieces[1] - whole[1]).max() < 2e-3 * abs(whole[1]).max()

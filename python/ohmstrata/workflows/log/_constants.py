@@ -175,6 +175,7 @@ class Search:
     spacing: tuple[float, float] = (0.3, 0.5)  # of the readings used: of short and of long sondes
     thinnest: float = 0.3  # bed, unless a sonde is shorter
     window: float = 100.0
+    piece: tuple[float, float] = (700.0, 100.0)  # of a long well simulated at once, and its margin
     overlap: float = 6.0  # of readings on either side of a window
     reach: float = 2.0  # of the Jacobian beyond the sonde
     final_reach: float = 3.0  # in the last fit; five times that in beds alone

@@ -13,7 +13,7 @@ from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._medium import Simulator
 from ohmstrata.instruments._tool import Tool, has_coils
 from ohmstrata.workflows._deviation import Deviation
-from ohmstrata.workflows.log._constants import DIP
+from ohmstrata.workflows.log._constants import DIP, SEARCH
 
 
 class _Part(NamedTuple):
@@ -38,7 +38,10 @@ class WellSimulator:
     ) -> None:
         self._tools, self._accuracy, self._deviation = tools, accuracy, deviation
         self._unshifted = unshifted
-        self._plain = deviation is None and all(each.kind != "propagation" for each in tools)
+        # The core holds the modes of all the beds that it is given, and cannot be interrupted.
+        self._long = max(np.ptp(each) for each in unshifted if each.size) > 1.5 * SEARCH.piece[0]
+        special = self._long or any(each.kind == "propagation" for each in tools)
+        self._plain = deviation is None and not special
 
     def simulate(self, formation: Formation, depths: Sequence[Floats]) -> Floats:
         if self._plain:
@@ -85,8 +88,11 @@ class WellSimulator:
             ]
             places = [starts[k] + kept for k, kept in chosen.items()]
             stretch, near, first_bed = 1 / np.cos(np.radians(dip)), formation, 0
-            if dip:
-                read, margin = np.concatenate(wanted), DIP.seen * stretch
+            if dip or self._long:
+                read, margin = (
+                    np.concatenate(wanted),
+                    DIP.seen * stretch if dip else SEARCH.piece[1],
+                )
                 near = (
                     BedTable.of(formation)
                     .between(read.min() - margin, read.max() + margin)
@@ -110,8 +116,14 @@ class WellSimulator:
         tilted = {
             k: each for k, each in read.items() if self._deviation and has_coils(self._tools[k])
         }
-        if upright := {k: np.arange(each.size) for k, each in read.items() if k not in tilted}:
-            yield 0.0, upright
+        upright = {
+            k: np.floor(each / SEARCH.piece[0]) * self._long
+            for k, each in read.items()
+            if k not in tilted
+        }
+        for piece in np.unique(np.concatenate([np.zeros(0), *upright.values()])):
+            within = {k: np.flatnonzero(each == piece) for k, each in upright.items()}
+            yield 0.0, {k: each for k, each in within.items() if each.size}
         if self._deviation is None or not tilted:
             return
         cells = {k: np.floor(each / DIP.cell) for k, each in tilted.items()}
