@@ -146,11 +146,11 @@ def test_no_bed_spans_two_runs_with_different_mud():
 def test_guides_place_a_boundary_that_resistivity_does_not_show():
     truth = oh.Formation([4, 12], [20, 4, 20], borehole=HOLE)
     log = logged(["SN", "LN"], truth)
-    gamma = np.interp(log.depth, [7.8, 8.2], [25, 120]) + np.random.default_rng(1).normal(
-        0, 2, log.depth.size
-    )
+    gamma = np.interp(log.depth, [3.8, 4.2, 7.8, 8.2], [70, 25, 25, 120]) + np.random.default_rng(
+        1
+    ).normal(0, 2, log.depth.size)
     guided = changed(log, GAMMA=gamma)
-    assert_allclose(oh.invert_log(guided, borehole=HOLE).model.boundaries, [4, 8, 12], atol=0.15)
+    assert_allclose(oh.invert_log(guided, borehole=HOLE).model.boundaries, [4, 8, 12], atol=0.1)
     for guides in (False, {"gamma": None}):
         assert oh.invert_log(guided, borehole=HOLE, guides=guides).model.rt.size == 3
     with pytest.raises(oh.InputError, match="a key of guides"):
