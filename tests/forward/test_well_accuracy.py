@@ -1,14 +1,15 @@
 """What `accuracy` promises with beds and a borehole, and where the tools' range ends."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import ohmstrata as oh
-from ohmstrata import _core
 from ohmstrata.forward._medium import Simulator
+from ohmstrata.forward._sondes import sonde
 from ohmstrata.forward._well import WellMedium
 from support import axisymmetric_errors, log_uniform
 
@@ -104,9 +105,9 @@ def test_a_tolerance_out_of_reach_is_refused_with_one_that_can_be_had():
 
 
 def test_anisotropy_acts_on_a_mandrel_as_a_smaller_radius_does():
-    design = oh.tool("LL3")._design
-    thinner = design._replace(radius=design.radius / 2)
-    constants = [_core.Sonde(1, *each[1:], 5).constant for each in (design, thinner)]
+    tool = oh.tool("LL3")
+    thinner = replace(tool, _design=tool._design._replace(radius=tool._design.radius / 2))
+    constants = [sonde(each, 5).constant for each in (tool, thinner)]
     earth = oh.Formation([0.3], [20.0, 20.0], anisotropy=2)
     reading = oh.simulate_log(earth, "LL3", 0, accuracy="high")
     assert_allclose(reading, 20 * constants[0] / constants[1], rtol=1e-3)

@@ -134,7 +134,7 @@ def _misfits(well: Well, estimate: Estimate) -> dict[str, float]:
     }
 
 
-def odd_one_out(well: Well, estimate: Estimate) -> Note | None:
+def odd_one_out(well: Well, estimate: Estimate) -> Curve | None:
     """A curve that no model reconciles with the others, if enough of those agree to say so."""
     if all(well.noise[c.name].total < VERDICT.failed / 5 for c in well.curves if c.tool):
         return None
@@ -148,9 +148,18 @@ def odd_one_out(well: Well, estimate: Estimate) -> Note | None:
         VERDICT.failed, VERDICT.odd * float(np.median(others))
     ):
         return None
-    cause, advice = likely_cause(well, estimate, worst)
-    what = f"it misses by {found[worst.name]:.0%} where the other curves agree, and {cause}"
-    return Note(worst.name, what, f"left out; {advice}")
+    return worst
+
+
+def left_out(curve: Curve, before: tuple[Well, Estimate], after: Estimate) -> Note:
+    """Why it was, judged by the beds found without it, which it has not bent its way."""
+    well, estimate = before
+    if set(after.beds.columns) >= set(estimate.beds.columns):
+        estimate = replace(after, shared={**estimate.shared, **after.shared})
+    misfit = _misfits(replace(well, curves=(curve,)), estimate)[curve.name]
+    cause, advice = likely_cause(well, estimate, curve)
+    what = f"it misses by {misfit:.0%} where the other curves agree, and {cause}"
+    return Note(curve.name, what, f"left out; {advice}")
 
 
 def likely_cause(well: Well, estimate: Estimate, curve: Curve) -> tuple[str, str]:

@@ -231,12 +231,14 @@ def _find(
 
     well, estimate = search(well, first_estimate(well), early, show)
     revised = _identity.choose_tools(plan, curves, well, estimate, rivals, notes)
-    while revised is not curves or (odd := _identity.odd_one_out(well, estimate)):
-        if revised is curves and odd:
-            notes.append(odd)
-            revised = [each for each in curves if each.name != odd.where]
-        curves, well = revised, plan.well(revised)
+    if revised is not curves:
+        well = plan.well(curves := revised)
         well, estimate = search(well, first_estimate(well), early)
+    while odd := _identity.odd_one_out(well, estimate):
+        before, curves = (well, estimate), [each for each in curves if each.name != odd.name]
+        well = plan.well(curves)
+        well, estimate = search(well, first_estimate(well), early)
+        notes.append(_identity.left_out(odd, before, estimate))
     return search(well, estimate, late, show)
 
 
