@@ -127,6 +127,7 @@ def test_namesakes_keep_their_own_folders_from_run_to_run():
     assert not any(Path("out/s_well_las").iterdir())
 
 
+@pytest.mark.slow
 def test_other_options_leave_no_stale_result_and_a_failure_loses_none():
     write_well("in/a.las")
     run(plot="svg")

@@ -54,6 +54,7 @@ def test_outputs_agree_and_use_the_files_depth_unit(command, las):
     assert Path("o/well_log.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_a_bed_table_serves_as_the_next_start(command, las):
     command("log", las, "--plot", "none")
     _, out, _ = command("log", las, "--start", "ohmstrata-out/well_log.csv", "--json", "--out", "b")

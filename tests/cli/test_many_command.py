@@ -35,6 +35,7 @@ def column(name, command="density"):
         ("density", []),
     ],
 )
+@pytest.mark.slow
 def test_each_file_gets_what_it_would_get_alone(command, name, options):
     Path("in").mkdir()
     for stem in "ab":
@@ -55,6 +56,7 @@ def test_each_file_gets_what_it_would_get_alone(command, name, options):
     assert among == alone
 
 
+@pytest.mark.slow
 def test_a_bad_file_is_reported_and_a_rerun_does_only_what_changed(command):
     write_well("in/north/well.las", name="\x1b[2JNorth")
     write_well("in/south/well.las")
@@ -191,6 +193,7 @@ def test_a_killed_worker_loses_nothing():
 
 @posix
 @pytest.mark.usefixtures("command")
+@pytest.mark.slow
 def test_workers_do_not_outlive_a_killed_command():
     with stalled_run() as (run, worker):
         run.kill()

@@ -14,6 +14,7 @@ def table(text):
     return {row[0]: dict(zip(heading[1:], row[1:], strict=True)) for row in rows}
 
 
+@pytest.mark.slow
 def test_profile_accounts_for_the_whole_run_and_changes_nothing(command):
     before = dict(vars(_core)), dict(vars(_matrices)), dict(vars(_core.BedsSondes))
     status, output, errors = command("demo", "--plot", "none", "--json", "--profile")

@@ -77,6 +77,7 @@ def test_misuse_is_named(options, message):
         oh.repair_density(well(*rocks([1])), **options)
 
 
+@pytest.mark.slow
 def test_the_command_reports_the_gain_unless_told_what_to_fit(command):
     table = np.column_stack([DEPTH, *rocks([1.05, 0.95])])
     np.savetxt("well.csv", table, delimiter=",", header="DEPT (m),VP,RHOB", comments="")

@@ -166,6 +166,7 @@ def test_resolution_matrices_follow_the_singular_values(sparse):
 BEDS = "top (ft),base (ft),rt,rxo,ri (in)\n100,110,3,,\n110,118,50,10,18\n118,130,2,,\n"
 
 
+@pytest.mark.slow
 def test_simulated_file_inverts_back_to_its_table(command, tmp_path):
     (tmp_path / "beds.csv").write_text(BEDS)
     options = "--tools GZ1,GZ3,A0.4M,ILD --diameter 8.5in --rm 0.4 --noise 1% --out .".split()

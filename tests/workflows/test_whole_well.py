@@ -87,6 +87,7 @@ def test_induction_gives_only_a_lower_bound_in_resistive_rock(tmp_path):
     assert "one curve cannot show invasion" in said(result)
 
 
+@pytest.mark.slow
 def test_a_lateral_logged_the_other_way_up_is_recognised():
     upright = oh.tool("LAT").notation
     log = logged(["SN", "LN", "LAT"])
@@ -125,6 +126,7 @@ def test_a_failed_fit_says_so_first_everywhere(command, tmp_path):
     assert not summary["converged"]
 
 
+@pytest.mark.slow
 def test_a_file_without_its_hole_gets_one_and_bare_arrays_do_not(tmp_path):
     log = logged(["PZ", "GZ1", "GZ2", "GZ3"])
     assert oh.invert_log(log, tops=ROCK.boundaries).model.borehole is None
@@ -169,6 +171,7 @@ def test_guides_keep_invasion_out_of_shale_depth_by_depth():
     assert np.isfinite(oh.invert_invasion(log, guides=False, **options).model.ri).all()
 
 
+@pytest.mark.slow
 def test_windows_join_without_a_seam_on_any_number_of_threads(restore_runtime):
     rng = np.random.default_rng(3)
     near = invaded_well(rng, 13)
