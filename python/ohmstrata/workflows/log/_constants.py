@@ -99,6 +99,7 @@ class Run:
     blur: float = 0.6
     file_mud: float = 0.25
     wrong_mud: tuple[float, float, float] = (0.0, 1.0, 0.15)
+    mud_reach: float = 0.3  # of a move of the mud, while these cases are weighed
     most_wrong_mud: float = 1.8
     guessed_mud: float = 1.2
     guessed_diameter: float = 0.2
@@ -173,7 +174,10 @@ class Search:
     changes: int = 2  # the most of one bed in them
     margin: float = 0.5  # chi-square that a change must gain; less would go to and fro
     spacing: tuple[float, float] = (0.3, 0.5)  # of the readings used: of short and of long sondes
-    thinnest: float = 0.3  # bed, unless a sonde is shorter
+    thinnest: tuple[float, float] = (
+        0.4,
+        0.3,
+    )  # bed: with normals and laterals alone, and otherwise
     window: float = 100.0
     piece: tuple[float, float] = (700.0, 100.0)  # of a long well simulated at once, and its margin
     overlap: float = 6.0  # of readings on either side of a window

@@ -166,7 +166,8 @@ def resolution(curves: Sequence[Curve]) -> float:
     """The thinnest bed that these curves can tell from a thinner one of more contrast."""
     short = [each.spacing for each in curves if each.tool and is_unfocused(each.tool)]
     step = min(each.step for each in resistivity_curves(curves))
-    return max(2 * step, min([SEARCH.thinnest, *short]))
+    focused = any(each.tool and not is_unfocused(each.tool) for each in curves)
+    return max(2 * step, min([SEARCH.thinnest[focused], *short]))
 
 
 def gather_curves(

@@ -88,6 +88,7 @@ class Linear:
     well: Well
     fit: Fit
     trust: float = 1.0  # a factor on the data's weight
+    mud_reach: float = np.inf  # how far the mud may move before the linear model is doubted
 
     @cached_property
     def _data(self) -> tuple[BandedMatrix, Floats]:
@@ -115,6 +116,9 @@ class Linear:
         pressed[matrix.band.shape[0] :] &= [each.unusual is None for each in well.priors.values()]
         held |= pressed
         matrix = matrix.plus_gram(Rows(rows), np.ones((1, rows.shape[0])))
+        if "rm" in well.priors:
+            on_mud = np.arange(now.size) == len(matrix.band) + list(well.priors).index("rm")
+            matrix = matrix.plus_diagonal(on_mud[None] / self.mud_reach**2)
         stiffness = matrix.diagonal()[0]
         matrix = matrix.plus_diagonal((std**-2 + held * (_HELD + 1e3 * stiffness) + 1e-6)[None])
         step = np.nan_to_num(matrix.solve((pull * ~held)[None])[0])

@@ -120,8 +120,9 @@ def invert_log(
             estimated against these, or against the gamma ray, or else the sharpest curve.
         floor: Readings at or below this, in ohm-m, are clipped. A flat extreme is found unaided.
         ceiling: The same at the top of the scale.
-        min_thickness: The thinnest bed, in metres. By default the shortest spacing or 0.4 m,
-            whichever is less, and at least two samples; with `start` or `tops`, 0.01 m.
+        min_thickness: The thinnest bed, in metres. By default 0.4 m, or 0.3 m with a focused tool,
+            or the shortest spacing if less, and at least two samples; with `start` or `tops`,
+            0.01 m.
         archie: Adds water saturation to the result.
         guides: False leaves out the gamma ray, SP and caliper, which otherwise help to place the
             boundaries and to say where rock is permeable. A mapping from "gamma", "sp" or

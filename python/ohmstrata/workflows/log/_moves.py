@@ -9,7 +9,7 @@ import numpy as np
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.instruments._tool import extent
-from ohmstrata.workflows.log._constants import ERRORS, SEARCH
+from ohmstrata.workflows.log._constants import ERRORS, RUN, SEARCH
 from ohmstrata.workflows.log._curves import longest, resistivity_curves, span
 from ohmstrata.workflows.log._estimate import GRADATION, LINK, ROCK, SAME, Estimate, Well
 from ohmstrata.workflows.log._evidence import Linear, Posterior
@@ -117,7 +117,9 @@ def relabel(well: Well, fit: Fit) -> Estimate:
 def choose_cases(well: Well, fit: Fit, held: Collection[str] = ()) -> Estimate:
     """Decides whether the mud is as given, and each curve calibrated, raw and unfiltered."""
     trust = ERRORS.run_trust / max(fit.solution.chi2, 1)
-    linear, estimate = Linear(well, fit, trust), fit.estimate
+    # In a linear model a fresher mud could cancel the hole's signal outright, and so pass for a
+    # correction.
+    linear, estimate = Linear(well, fit, trust, RUN.mud_reach), fit.estimate
     posterior = linear.posterior(estimate)
     estimate = replace(estimate, unusual=linear.likeliest_cases(estimate, posterior))
     estimate = _stepped(well, estimate, Linear(well, fit).posterior(estimate, held))
