@@ -169,6 +169,7 @@ class Search:
     final_steps: int = 30  # and the most at the end
     fresh: int = 1  # Jacobians for those steps; the later ones use the last again
     final_fresh: int = 3  # the same at the end
+    tidyings: int = 3  # the most times that a short well is relabelled on the standard mesh
     settled: float = 0.3  # fall of chi-square for each bed at which the last fit stops
     passes: int = 4  # over the beds, choosing rocks and links in one linear model
     changes: int = 2  # the most of one bed in them

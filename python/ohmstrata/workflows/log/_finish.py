@@ -50,7 +50,9 @@ def finish(well: Well, estimate: Estimate) -> Finished:
     )
     last = fit(well, estimate, most, tolerance=tolerance, fresh=fresh, watch=steps.add)
     # Errors as small as the quick mesh's own can have left a bed or an invasion that is not there.
-    if exact and well.hole and not _same_beds(tidied := relabel(well, last), last.estimate):
+    for _ in range(SEARCH.tidyings if exact and well.hole else 0):
+        if _same_beds(tidied := relabel(well, last), last.estimate):
+            break
         steps = _History()
         last = fit(well, tidied, most, tolerance=tolerance, watch=steps.add)
     residuals = measured.by_curve(measured.values - accurate)
