@@ -133,6 +133,11 @@ class Well:
         least = min(self.noise[each.name].smooth for each in self.curves if each.tool)
         return self.kinked and (self.belief is not None or least < SEARCH.kinks)
 
+    def untouched(self, estimate: Estimate) -> set[str]:
+        """The numbers for a correction or a filter that a curve is not found to have had."""
+        processing = {name for name in self.priors if name.startswith(("filtered", "corrected"))}
+        return processing - estimate.unusual
+
     def thinned(self) -> "Well":
         """Without spikes and, where simulating is dear, with fewer readings."""
         curves = [each.keeping(~each.spike) for each in self.curves]

@@ -41,9 +41,9 @@ def finish(well: Well, estimate: Estimate) -> Finished:
     measured = _with_all_errors(well, estimate, accurate)
     well, steps = _for_last_fit(measured, estimate, accurate), _History()
     tolerance = SEARCH.settled * len(estimate.beds) / well.values.size
-    if well.accuracy == "standard":
-        tolerance = tolerance / 30 if well.values.size > 500 else 1e-5 if well.hole else 1e-9
     exact = well.accuracy == "standard"
+    if exact:
+        tolerance = tolerance / 30 if well.values.size > 500 else 1e-5 if well.hole else 1e-9
     most, fresh = (
         SEARCH.final_steps * (1 if well.hole else 5),
         np.inf if exact else SEARCH.final_fresh,
@@ -104,9 +104,9 @@ def _with_all_errors(well: Well, estimate: Estimate, predicted: Floats) -> Well:
 
 def _for_last_fit(well: Well, estimate: Estimate, accurate: Floats) -> Well:
     """The readings that add something, less the errors of the quick mesh as they now stand."""
-    exact = {name for name in well.priors if name.startswith(("filtered", "corrected"))}
+    untouched = well.untouched(estimate)
     priors = {
-        name: replace(prior, std=0.0) if name in exact - estimate.unusual else prior
+        name: replace(prior, std=0.0) if name in untouched else prior
         for name, prior in well.priors.items()
     }
     # A gain is the longest-lived part of the smooth error, and curves that show none have little.

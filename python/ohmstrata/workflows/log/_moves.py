@@ -124,11 +124,7 @@ def choose_cases(well: Well, fit: Fit, held: Collection[str] = ()) -> Estimate:
     estimate = replace(estimate, unusual=linear.likeliest_cases(estimate, posterior))
     estimate = _stepped(well, estimate, Linear(well, fit).posterior(estimate, held))
     # A number that is all but held in its usual case is then exactly so, which costs less.
-    exact = {
-        name: prior.mean
-        for name, prior in well.priors.items()
-        if name.startswith(("filtered", "corrected")) and name not in estimate.unusual
-    }
+    exact = {name: well.priors[name].mean for name in well.untouched(estimate)}
     return replace(estimate, beds=settled(well, estimate.beds), shared={**estimate.shared, **exact})
 
 
