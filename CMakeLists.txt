@@ -47,6 +47,7 @@ add_library(ohmstrata ${library_type}
   cpp/src/numerics/bessel.cpp
   cpp/src/numerics/cylinder.cpp
   cpp/src/numerics/dispatch.cpp
+  cpp/src/numerics/evidence.cpp
   cpp/src/numerics/filter.cpp
   cpp/src/numerics/parallel.cpp
   cpp/src/numerics/quadrature.cpp

@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "numerics/evidence.hpp"
 #include "numerics/kernels.hpp"
 #include "numerics/require.hpp"
 #include "numerics/sparse.hpp"
@@ -71,11 +72,14 @@ Array invert_by_factor(const BandFactor& factor, const Array& left, const Array&
   return inverse;
 }
 
-py::tuple mix_rows(const py::object& mixing, const py::object& matrix) {
-  const Compressed left(mixing), right(matrix);
+py::tuple mix_rows(const py::object& mixing, const std::vector<py::object>& blocks) {
+  const Compressed left(mixing);
+  const std::vector<Compressed> right(blocks.begin(), blocks.end());
+  std::vector<SparseRows> stacked;
+  for (const Compressed& each : right) stacked.push_back(each.rows);
   const MixedRows mixed = [&] {
     const py::gil_scoped_release release;
-    return MixedRows(left.rows, right.rows);
+    return MixedRows(left.rows, stacked);
   }();
   return compressed_rows(mixed.row_start, mixed.first_column,
                          [&](std::span<double> values) { mixed.write(values); });
@@ -107,9 +111,40 @@ Array solve_batch(const Array& matrices, const Array& sides) {
   return solutions;
 }
 
-py::tuple fold_columns(const py::object& matrix, const Indices& target) {
+Array precisions_of(const Array& band, const Indices& firsts, std::size_t order) {
+  const Band<const double> covariance{width_of(band), view(band)};
+  Array precisions({static_cast<std::size_t>(firsts.size()), order, order});
+  const auto out = mutable_view(precisions);
+  {
+    const py::gil_scoped_release release;
+    invert_blocks(covariance, view(firsts), order, out);
+  }
+  return precisions;
+}
+
+Array weigh_options(const Array& precision, const Array& mean, const Array& rows,
+                    const Indices& index, const Array& weight, const Array& target,
+                    std::size_t watched) {
+  require(mean.ndim() == 2 && index.ndim() == 3 && index.shape(1) == mean.shape(0),
+          "the terms must go by options and groups");
+  const Groups groups{static_cast<std::size_t>(mean.shape(1)), view(precision), view(mean)};
+  const Terms terms{static_cast<std::size_t>(index.shape(2)), view(rows), view(index), view(weight),
+                    view(target)};
+  Array found({index.shape(0), index.shape(1), py::ssize_t{3}});
+  const auto out = mutable_view(found);
+  {
+    const py::gil_scoped_release release;
+    weigh_terms(groups, terms, watched, out);
+  }
+  return found;
+}
+
+py::tuple fold_columns(const py::object& matrix, const Indices& target, const Array& factor) {
   const Compressed given(matrix);
-  const FoldedColumns folded(given.rows, view(target));
+  const FoldedColumns folded = [&] {
+    const py::gil_scoped_release release;
+    return FoldedColumns(given.rows, view(target), view(factor));
+  }();
   return compressed_rows(folded.row_start, folded.first_column,
                          [&](std::span<double> values) { folded.write(values); });
 }
@@ -138,6 +173,8 @@ void bind_matrices(py::module_& module) {
   module.def("solve_band", &solve_in_place, py::arg().noconvert(), py::arg().noconvert());
   module.def("invert_band", &invert_in_place, py::arg().noconvert());
   module.def("solve_each", &solve_batch);
+  module.def("invert_blocks", &precisions_of);
+  module.def("weigh_terms", &weigh_options);
   module.def("fold_columns", &fold_columns);
 }
 

@@ -66,7 +66,8 @@ TEST(a_batch_marks_what_is_not_definite) {
 TEST(folding_into_one_column_sums_each_row) {
   const Staircase matrix(2);
   const std::vector<std::int32_t> target(kColumns, 4);
-  const FoldedColumns folded(matrix.rows(), target);
+  const Values ones(kColumns, 1.0);
+  const FoldedColumns folded(matrix.rows(), target, ones);
   Values sums(kRows);
   folded.write(sums);
   for (std::size_t r = 0; r < kRows; ++r) {

@@ -7,7 +7,7 @@ from scipy import sparse
 
 import ohmstrata as oh
 from ohmstrata import _core
-from ohmstrata.forward._matrices import narrow_times
+from ohmstrata.forward._matrices import folded, narrow_times
 from ohmstrata.inverse._banded import BandedMatrix
 from ohmstrata.inverse._dense import DenseMatrix
 from ohmstrata.inverse._rows import Bordered
@@ -62,15 +62,17 @@ def test_narrow_product_is_the_product():
     rows = sparse.vstack([ragged_rows(rng, 50, 60, 9), full], "csr")
     narrow = ragged_rows(rng, 300, 100, 3)
     narrow.data[::7] = 0
-    assert_allclose(narrow_times(narrow, rows).toarray(), (narrow @ rows).toarray(), atol=1e-14)
+    product = narrow_times(narrow, [rows[:30], rows[30:]])
+    assert_allclose(product.toarray(), (narrow @ rows).toarray(), atol=1e-14)
 
 
 def test_folded_columns_are_sums_of_columns():
     rng = np.random.default_rng(0)
     rows, target = ragged_rows(rng, 200, 60, 9), np.arange(60) // 2
     target[::5] = -1
-    folded = sparse.csr_array(_core.fold_columns(rows, target), shape=(200, 30))
-    assert_allclose(folded.toarray(), rows @ (target[:, None] == np.arange(30)), atol=1e-14)
+    factor = rng.normal(size=60)
+    expected = rows @ (factor[:, None] * (target[:, None] == np.arange(30)))
+    assert_allclose(folded(rows, target, factor, 30).toarray(), expected, atol=1e-14)
 
 
 @pytest.mark.parametrize("order", [1, 3, 9, 20])

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import sparse
 
 import ohmstrata as oh
 from ohmstrata.forward._medium import Simulator
@@ -17,7 +18,7 @@ from ohmstrata.workflows.log._first_beds import first_estimate
 from ohmstrata.workflows.log._fitting import fit
 from ohmstrata.workflows.log._noise import Noise, estimate_noise, whitening
 from ohmstrata.workflows.log._response import linearize, predict
-from ohmstrata.workflows.log._rocks import learn_scatter, prior_rows
+from ohmstrata.workflows.log._rocks import Expectations, learn_scatter
 from ohmstrata.workflows.log._simulator import WellSimulator
 from support import assert_taylor, invaded_well, noisy_log
 
@@ -59,9 +60,11 @@ def test_every_derivative_passes_a_taylor_test(monkeypatch, tools, guides, corre
         np.full(estimate.beds.size(well.fields), 0.1), [p.step / 4 for p in well.priors.values()]
     ]
     point = well.pack(estimate) + scale * rng.uniform(0.3, 1, scale.size)
-    jacobian = linearize(well, well.unpack(estimate, point))[1]
+    derivatives = linearize(well, well.unpack(estimate, point))[1]
+    jacobian = derivatives.times(sparse.eye_array(well.values.size, format="csr"))
     whole = np.c_[jacobian.local.toarray(), jacobian.shared]
     direction = 3 * scale * rng.normal(size=point.size)
+    assert_allclose(derivatives.along(direction), whole @ direction, atol=1e-10)
     assert_taylor(lambda x: predict(well, well.unpack(estimate, x)), point, whole, direction)
 
 
@@ -69,19 +72,19 @@ def test_evidence_by_division_matches_that_of_the_whole_system(monkeypatch):
     well, estimate = prepared(monkeypatch, ["SN", "LN"], ["GR"], invasion=False)
     well = replace(well, loss=oh.inverse.L2(), window=(-np.inf, np.inf))
     done = fit(well, estimate, 8)
-    linear, estimate, beds = Linear(well, done), done.estimate, done.estimate.beds
+    linear, estimate, beds = Linear(done.at), done.estimate, done.estimate.beds
     posterior = linear.posterior(estimate)
     choices, places = linear.choices(estimate, posterior), beds.places(well.fields)
     # With the three boundaries about a bed held, as the choice holds them.
     free = np.setdiff1d(np.arange(beds.size(well.fields) - 1), places["boundaries"][:3])
-    jacobian, at = done.jacobian.local.toarray(), posterior.mean
+    jacobian, at = done.at.jacobian.local.toarray(), posterior.mean
     residual = done.solution.residual - jacobian @ (at - well.pack(estimate))[: jacobian.shape[1]]
 
     def cost(option):
         rock, link = beds[ROCK].copy(), beds[LINK].copy()
         rock[2], link[2] = choices.rock[option, 2], choices.link[option, 2]
-        rows, centre = prior_rows(
-            well, replace(estimate, beds=beds.with_columns(rock=rock, link=link))
+        rows, centre = Expectations(well, estimate).rows(
+            replace(estimate, beds=beds.with_columns(rock=rock, link=link))
         )
         matrix = np.r_[jacobian[:, free], rows.toarray()[:, free]]
         misses = np.r_[residual, rows @ (centre - at)]
@@ -102,7 +105,7 @@ def test_whitening_leaves_errors_nearly_independent():
     curve, noise = flat_curve(80), Noise(0.01, 0.03, 0.8)
     distance = np.abs(curve.depth - curve.depth[:, None])
     covariance = 0.03**2 * np.exp(-distance / 0.8) + 0.01**2 * np.eye(80)
-    matrix = whitening(curve, noise).toarray()
+    matrix = whitening([curve], {"SN": noise}).toarray()
     assert_allclose(matrix @ covariance @ matrix.T, np.eye(80), atol=0.01)
 
 

@@ -204,22 +204,34 @@ void add_gram(const SparseRows& rows, std::span<const double> weight, Band<doubl
   add_blocks(blocks_of(dense, extent, border.width), rows, weight, band, border);
 }
 
-MixedRows::MixedRows(const SparseRows& mixing, const SparseRows& rows)
-    : row_start{0}, mixing_(mixing), rows_(rows) {
+MixedRows::MixedRows(const SparseRows& mixing, std::span<const SparseRows> blocks)
+    : row_start{0}, mixing_(mixing) {
   require_order(mixing);
-  const auto extent = extents(rows, kInPlace);
-  require(mixing.columns == extent.size(), "the mixing matrix must have a column per row");
-  for (std::size_t row = 0; row < extent.size(); ++row) {
-    std::int64_t expected = extent[row].begin, strays = 0;
-    for_entries(rows, row, [&](std::int32_t column, double) { strays |= column ^ expected++; });
-    consecutive_.push_back(!strays && extent[row].size());
+  sources_.reserve(mixing.columns);
+  for (const SparseRows& rows : blocks) {
+    const auto extent = extents(rows, kInPlace);
+    const std::size_t before = sources_.size();
+    sources_.resize(before + extent.size());
+    for_rows(rows, [&](std::size_t row) {
+      if (!extent[row].size()) return;
+      const auto begin = static_cast<std::int32_t>(extent[row].begin), start = rows.row_start[row];
+      std::int32_t expected = begin, strays = 0;
+      for_entries(rows, row, [&](std::int32_t column, double) { strays |= column ^ expected++; });
+      sources_[before + row] = {rows.values.data() + start,
+                                rows.column.data() + start,
+                                rows.row_start[row + 1] - start,
+                                begin,
+                                static_cast<std::int32_t>(extent[row].end),
+                                !strays};
+    });
   }
+  require(mixing.columns == sources_.size(), "the mixing matrix must have a column per row");
   for (std::size_t row = 0; row + 1 < mixing.row_start.size(); ++row) {
     Extent all;
-    for_entries(mixing, row, [&](std::int32_t source, double share) {
-      require(static_cast<std::size_t>(source) < mixing.columns, kBeyond);
-      const Extent& each = extent[static_cast<std::size_t>(source)];
-      if (share != 0 && each.size()) all.include(each.begin), all.include(each.end - 1);
+    for_entries(mixing, row, [&](std::int32_t index, double share) {
+      require(static_cast<std::size_t>(index) < mixing.columns, kBeyond);
+      const Source& each = sources_[static_cast<std::size_t>(index)];
+      if (share != 0 && each.count) all.include(each.begin), all.include(each.end - 1);
     });
     first_column.push_back(all.size() ? all.begin : 0);
     row_start.push_back(row_start.back() + static_cast<std::int64_t>(all.size()));
@@ -227,30 +239,33 @@ MixedRows::MixedRows(const SparseRows& mixing, const SparseRows& rows)
 }
 
 void MixedRows::write(std::span<double> values) const {
-  for_rows(mixing_, [&](std::size_t row) {
-    double* const line = values.data() + row_start[row];
-    const std::int64_t first = first_column[row];
-    std::fill(line, values.data() + row_start[row + 1], 0.0);
-    for_entries(mixing_, row, [&](std::int32_t index, double share) {
-      if (share == 0) return;
-      const auto source = static_cast<std::size_t>(index);
-      if (!consecutive_[source]) {
-        for_entries(rows_, source, [&](std::int32_t column, double value) {
-          line[column - first] += share * value;
-        });
-        return;
-      }
-      const auto start = static_cast<std::size_t>(rows_.row_start[source]);
-      const std::size_t count = static_cast<std::size_t>(rows_.row_start[source + 1]) - start;
-      double* const to = line + (rows_.column[start] - first);
-      for (std::size_t k = 0; k < count; ++k) to[k] += share * rows_.values[start + k];
-    });
+  const std::size_t count = first_column.size();
+  const auto cost = static_cast<double>(4 * values.size() / (count + 1));
+  parallel_for(count, cost, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t row = begin; row < end; ++row) {
+      double* const line = values.data() + row_start[row];
+      const std::int64_t first = first_column[row];
+      std::fill(line, values.data() + row_start[row + 1], 0.0);
+      for_entries(mixing_, row, [&](std::int32_t index, double share) {
+        if (share == 0) return;
+        const Source source = sources_[static_cast<std::size_t>(index)];
+        if (source.consecutive) {
+          double* const to = line + (source.begin - first);
+          for (std::int32_t k = 0; k < source.count; ++k) to[k] += share * source.values[k];
+        } else {
+          for (std::int32_t k = 0; k < source.count; ++k)
+            line[source.column[k] - first] += share * source.values[k];
+        }
+      });
+    }
   });
 }
 
-FoldedColumns::FoldedColumns(const SparseRows& rows, std::span<const std::int32_t> target)
-    : row_start{0}, rows_(rows), target_(target) {
-  require(target.size() == rows.columns, "there must be one target per column");
+FoldedColumns::FoldedColumns(const SparseRows& rows, std::span<const std::int32_t> target,
+                             std::span<const double> factor)
+    : row_start{0}, rows_(rows), target_(target), factor_(factor) {
+  require(target.size() == rows.columns && factor.size() == rows.columns,
+          "there must be one target and one factor per column");
   const auto place = [&](std::int32_t column, double value) {
     return value == 0 ? -1 : target[static_cast<std::size_t>(column)];
   };
@@ -265,8 +280,9 @@ void FoldedColumns::write(std::span<double> values) const {
     double* const line = values.data() + row_start[row];
     std::fill(line, values.data() + row_start[row + 1], 0.0);
     for_entries(rows_, row, [&](std::int32_t column, double value) {
-      const std::int32_t placed = target_[static_cast<std::size_t>(column)];
-      if (placed >= 0 && value != 0) line[placed - first_column[row]] += value;
+      const auto own = static_cast<std::size_t>(column);
+      if (target_[own] >= 0 && value != 0)
+        line[target_[own] - first_column[row]] += factor_[own] * value;
     });
   });
 }

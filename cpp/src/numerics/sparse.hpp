@@ -31,25 +31,33 @@ struct Border {
 void add_gram(const SparseRows& rows, std::span<const double> weight, Band<double> band,
               const Border& border = {});
 
-// Combinations of a few neighbouring rows of J: the product of `mixing` with it. A row of the
-// result holds consecutive columns.
+// Combinations of a few neighbouring rows of J: the product of `mixing` with it. J comes as blocks
+// of rows. A row of the result holds consecutive columns.
 class MixedRows {
  public:
-  MixedRows(const SparseRows& mixing, const SparseRows& rows);
+  MixedRows(const SparseRows& mixing, std::span<const SparseRows> blocks);
   void write(std::span<double> values) const;
 
   std::vector<std::int64_t> row_start, first_column;
 
  private:
-  SparseRows mixing_, rows_;
-  std::vector<bool> consecutive_;  // of each row of J
+  struct Source {
+    const double* values;
+    const std::int32_t* column;
+    std::int32_t count, begin, end;  // of its entries, and of the columns that they span
+    bool consecutive;
+  };
+
+  SparseRows mixing_;
+  std::vector<Source> sources_;  // the rows of J
 };
 
-// Adds each column k into column target[k], or drops it if that is negative. A row of the result
-// holds consecutive columns, from the first that is not zero to the last.
+// Adds factor[k] times each column k into column target[k], or drops it if that is negative. A row
+// of the result holds consecutive columns, from the first that is not zero to the last.
 class FoldedColumns {
  public:
-  FoldedColumns(const SparseRows& rows, std::span<const std::int32_t> target);
+  FoldedColumns(const SparseRows& rows, std::span<const std::int32_t> target,
+                std::span<const double> factor);
   void write(std::span<double> values) const;
 
   std::vector<std::int64_t> row_start, first_column;
@@ -57,6 +65,7 @@ class FoldedColumns {
  private:
   SparseRows rows_;
   std::span<const std::int32_t> target_;
+  std::span<const double> factor_;
 };
 
 }  // namespace ohmstrata

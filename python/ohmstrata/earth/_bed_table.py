@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -47,6 +50,11 @@ class BedTable:
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]
 
+    @cached_property
+    def edges(self) -> Floats:
+        """The boundaries, between two infinities."""
+        return np.concatenate([[-np.inf], self.boundaries, [np.inf]])
+
     def bed_at(self, depth: ArrayLike) -> Indices:
         """A boundary belongs to the bed below."""
         return np.asarray(np.searchsorted(self.boundaries, np.asarray(depth), side="right"))
@@ -73,7 +81,7 @@ class BedTable:
         kept = np.ones(self.boundaries.size, dtype=bool)
         kept[np.asarray(removed, dtype=np.intp)] = False
         group = np.r_[0, np.cumsum(kept)]
-        thickest_first = np.lexsort((-np.diff(np.r_[-np.inf, self.boundaries, np.inf]), group))
+        thickest_first = np.lexsort((-np.diff(self.edges), group))
         return self.take(self.boundaries[kept], thickest_first[np.r_[True, kept]])
 
     def between(self, top: float, base: float) -> "BedTable":
@@ -88,12 +96,13 @@ class BedTable:
         Values go bed by bed, and within a bed in the order of `names`, as the columns of a medium's
         Jacobian do. "boundaries" is a bed's base, whose place in the last bed is unused.
         """
-        shapes = {name: self[name].shape[1:] if name in self else () for name in names}
-        ends = np.cumsum([0, *(np.prod(each, dtype=int) for each in shapes.values())])
-        index = np.arange(len(self) * ends[-1]).reshape(len(self), -1)
+        shapes = [self[name].shape[1:] if name in self else () for name in names]
+        ends = [0, *accumulate(map(prod, shapes))]
+        count = len(self)
+        index = np.arange(count * ends[-1]).reshape(count, -1)
         return {
-            name: index[:, start:stop].reshape(len(self), *shape)[: len(self) - (name == BASE)]
-            for (name, shape), start, stop in zip(shapes.items(), ends, ends[1:], strict=False)
+            name: index[: count - (name == BASE), start:stop].reshape(-1, *shape)
+            for name, shape, start, stop in zip(names, shapes, ends, ends[1:], strict=False)
         }
 
     def size(self, names: Sequence[str]) -> int:

@@ -10,6 +10,7 @@ from ohmstrata._arrays import Floats
 from ohmstrata._errors import require_choice
 from ohmstrata.earth._formation import Formation, properties
 from ohmstrata.forward._accuracy import tolerance
+from ohmstrata.forward._matrices import folded
 from ohmstrata.instruments._electrodes import couplings
 from ohmstrata.instruments._tool import Tool
 
@@ -69,8 +70,7 @@ class BedsMedium:
         if computed != list(wrt):
             place = np.array([wrt.index(name) if name in wrt else -1 for name in computed])
             target = np.where(place < 0, -1, len(wrt) * np.arange(beds)[:, None] + place).ravel()
-            shape = readings.size, beds * len(wrt)
-            jacobian = csr_array(_core.fold_columns(jacobian, target), shape=shape)
+            jacobian = folded(jacobian, target, np.ones(target.size), beds * len(wrt))
         return readings, jacobian
 
 

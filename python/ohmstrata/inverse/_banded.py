@@ -28,8 +28,10 @@ class BandedMatrix:
     @classmethod
     def gram(cls, jacobian: Bordered, weight: Floats) -> "BandedMatrix":
         local, shared = jacobian.local.shape[1], jacobian.shared.shape[1]
-        zero = cls(np.zeros((local, 0)), np.zeros((local, shared)), np.zeros((shared, shared)))
-        return zero._plus(jacobian, weight[0])
+        band = np.zeros((local, jacobian.gram_width))
+        total = cls(band, np.zeros((local, shared)), np.zeros((shared, shared)))
+        total.add_gram(jacobian, weight[0])
+        return total
 
     def take(self, rows: Indices) -> "BandedMatrix":
         return self
@@ -48,13 +50,37 @@ class BandedMatrix:
         )
 
     def plus_diagonal(self, diagonal: Floats) -> "BandedMatrix":
-        local, shared = self._split(diagonal)
-        band = self.band.copy()
-        band[:, 0] += local
-        return BandedMatrix(band, self.border, self.corner + np.diag(shared))
+        total = BandedMatrix(self.band.copy(), self.border, self.corner.copy())
+        total.add_diagonal(diagonal[0])
+        return total
 
     def plus_gram(self, operator: Rows, weight: Floats) -> "BandedMatrix":
-        return self._plus(operator.bordered(len(self.band)), weight[0])
+        rows = operator.bordered(len(self.band))
+        total = self.copy(1, rows.gram_width)
+        total.add_gram(rows, weight[0])
+        return total
+
+    def copy(self, factor: float, width: int) -> "BandedMatrix":
+        """Times a factor, and with a band at least this wide."""
+        if (own := self.band.shape[1]) >= width:
+            band = factor * self.band
+        else:
+            band = np.zeros((len(self.band), width))
+            band[:, :own] = factor * self.band
+        return BandedMatrix(band, factor * self.border, factor * self.corner)
+
+    def add_diagonal(self, diagonal: Floats) -> None:
+        self.band[:, 0] += diagonal[: len(self.band)]
+        self.corner.flat[:: len(self.corner) + 1] += diagonal[len(self.band) :]
+
+    def add_gram(self, rows: Bordered, weight: Floats) -> None:
+        """The band must be wide enough."""
+        if not rows.shared.size:
+            nothing = np.zeros((len(self.band), 0)), rows.local, np.zeros((weight.size, 0))
+            _matrices.add_gram(self.band, *nothing, weight)
+            return
+        _matrices.add_gram(self.band, self.border, rows.local, rows.shared, weight)
+        self.corner[...] += (rows.shared.T * weight) @ rows.shared
 
     def times(self, vector: Floats) -> Floats:
         local, shared = self._split(vector)
@@ -87,18 +113,9 @@ class BandedMatrix:
     def inverse(self) -> "BandedMatrix":
         """The exact entries of the inverse that lie within the band and border.
 
-        For a positive semi-definite matrix with unit diagonal.
+        For a positive semi-definite matrix.
         """
-        band = self.band.copy()
-        band[:, 0] += RESOLUTION_FLOOR * band.shape[1]
-        wide = band.shape[1] > _NARROW
-        factor = _matrices.BandFactor(band) if wide else _NarrowFactor(band)
-        if not factor.is_definite:
-            return self.scaled(np.full_like(self.diagonal(), np.nan))
-        coupled = factor.solve(self.border)
-        corner = DenseMatrix((self.corner - self.border.T @ coupled)[None]).inverse().values[0]
-        border = -coupled @ corner
-        return BandedMatrix(factor.inverse_less(border, coupled), border, corner)
+        return Factored(self).inverse()
 
     def trace_of_product(self, other: "BandedMatrix") -> Floats:
         width = min(self.band.shape[1], other.band.shape[1])
@@ -117,22 +134,38 @@ class BandedMatrix:
         border, corner = sparse.csr_array(self.border), sparse.csr_array(self.corner)
         return sparse.csr_array(sparse.bmat([[local, border], [border.T, corner]]))
 
-    def _plus(self, rows: Bordered, weight: Floats) -> "BandedMatrix":
-        if (width := self.band.shape[1]) >= rows.gram_width:
-            band = self.band.copy()
-        else:
-            band = np.zeros((len(self.band), rows.gram_width))
-            band[:, :width] = self.band
-        if not rows.shared.size:
-            nothing = np.zeros((len(band), 0)), rows.local, np.zeros((weight.size, 0))
-            _matrices.add_gram(band, *nothing, weight)
-            return BandedMatrix(band, self.border, self.corner)
-        border = self.border.copy()
-        _matrices.add_gram(band, border, rows.local, rows.shared, weight)
-        return BandedMatrix(band, border, self.corner + (rows.shared.T * weight) @ rows.shared)
-
     def _split(self, vector: Floats) -> tuple[Floats, Floats]:
         return vector[0, : len(self.band)], vector[0, len(self.band) :]
+
+
+class Factored:
+    """A positive semi-definite `BandedMatrix`, for solving and inverting. Another gives NaN."""
+
+    def __init__(self, matrix: BandedMatrix, *, overwrite: bool = False) -> None:
+        band = matrix.band if overwrite else matrix.band.copy()
+        band[:, 0] *= 1 + RESOLUTION_FLOOR * band.shape[1]
+        self._shape = band.shape
+        self._factor = (_matrices.BandFactor if band.shape[1] > _NARROW else _NarrowFactor)(band)
+        self._coupled, self.corner = matrix.border, matrix.corner * np.nan  # of the inverse
+        if self._factor.is_definite and matrix.corner.size:
+            self._coupled = self._factor.solve(matrix.border)
+            unit = matrix.corner.diagonal()[None] ** -0.5
+            schur = DenseMatrix((matrix.corner - matrix.border.T @ self._coupled)[None])
+            self.corner = schur.scaled(unit).inverse().scaled(unit).values[0]
+
+    def solve(self, right: Floats) -> Floats:
+        if not self._factor.is_definite:
+            return np.full_like(right, np.nan)
+        local, shared = np.split(right, self._shape[:1])
+        last = self.corner @ (shared - local @ self._coupled)
+        return np.concatenate([self._factor.solve(local) - self._coupled @ last, last])
+
+    def inverse(self) -> BandedMatrix:
+        """Its entries within the band and border. Nothing can be solved after this."""
+        border = -self._coupled @ self.corner
+        if not self._factor.is_definite:
+            return BandedMatrix(np.full(self._shape, np.nan), border, self.corner)
+        return BandedMatrix(self._factor.inverse_less(border, self._coupled), border, self.corner)
 
 
 class _NarrowFactor:

@@ -32,9 +32,15 @@ class State:
             self.negligible[picks],
         )
 
-    def move(self, problem: Problem, trial: Point, improved: Bools) -> Point:
-        """Accepts the trial where it has improved, and returns that part of it."""
+    def move(self, problem: Problem | None, trial: Point, improved: Bools) -> Point:
+        """Accepts the trial where it has improved, and returns that part of it.
+
+        Without a problem to linearise there, it accepts the whole and keeps the last system.
+        """
         self.steps += improved
+        if problem is None:
+            self.point = trial
+            return trial
         if improved.all():
             self.point, (self.system, self.data) = trial, problem.linearize(trial)
             return trial

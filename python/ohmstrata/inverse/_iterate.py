@@ -43,6 +43,7 @@ class Limits:
     max_step: Floats
     model_tolerance: float = 0.0
     rivals: Callable[[int], tuple[int, float]] | None = None
+    appraised: bool = True  # False leaves the last step without its normal equations
 
 
 class Outcome(NamedTuple):
@@ -167,7 +168,9 @@ class _Descent:
         coasts = self._may_coast and trial.fall[0] > proposal.expected[0]
         self._last_step = trial.step if coasts else None
         if trial.improved.any():
-            moved = self._state.move(self._problem, trial.point, trial.improved)
+            last = self._state.steps.min() + 1 >= self._limits.max_iterations
+            problem = None if last and not self._limits.appraised else self._problem
+            moved = self._state.move(problem, trial.point, trial.improved)
             if self._recorder:
                 steps = self._state.steps[trial.improved]
                 self._recorder.record(moved, steps, self._damping.level[moved.rows])

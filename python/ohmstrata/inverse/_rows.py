@@ -43,6 +43,9 @@ class Rows:
 
     def bordered(self, local: int) -> Bordered:
         if local not in self._split:
-            rows = self.matrix if local == self.matrix.shape[1] else self.matrix[:, :local]
-            self._split[local] = Bordered(rows, self.matrix[:, local:].toarray())
+            self._split[local] = (
+                Bordered(self.matrix, np.zeros((self.matrix.shape[0], 0)))
+                if local == self.matrix.shape[1]
+                else Bordered(self.matrix[:, :local], self.matrix[:, local:].toarray())
+            )
         return self._split[local]

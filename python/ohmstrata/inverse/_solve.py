@@ -68,6 +68,8 @@ def solve(
     # Private. For a batch of starts on one problem, it maps the number of passes made to how many
     # starts may go on, and how many times the best objective they may have.
     _rivals: Callable[[int], tuple[int, float]] | None = None,
+    # Private. False if only the model of a single problem is wanted, and not its appraisal.
+    _appraised: bool = True,
 ) -> Solution:
     """Fits a forward model to data by damped Gauss-Newton steps.
 
@@ -126,6 +128,7 @@ def solve(
         _step_limit(max_step, parameters),
         0 if model_tolerance is None else positive_number("model_tolerance", model_tolerance),
         _rivals,
+        _appraised or batched,
     )
     relative_step = positive("step", broadcast("step", step, (size,)))
     for name, function in {"forward": forward, "jacobian": jacobian, "callback": callback}.items():

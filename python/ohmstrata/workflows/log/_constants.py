@@ -35,6 +35,10 @@ class Rocks:
     invasion_depth: float = 0.3  # the usual one, beyond the wall
     ri_scatter: float = 0.4  # from bed to bed
     ri_bounds: tuple[float, float] = (1.15, 2.5)  # in radii of the hole, and in metres
+    # A bed's diameter: the least, over the mandrel's radius and over the gauge; and the most, over
+    # what it was before a fit.
+    hole_bounds: tuple[float, float, float] = (2.3, 0.9, 2.0)
+    least_anisotropy: float = -0.2  # during a fit
     # Across a gradation, where one rock changes a little, against a contact, where it starts anew.
     graded_level: float = 0.15
     graded_contrast: float = 0.1
@@ -167,8 +171,24 @@ class Search:
     steps: int = 2  # after each change of the beds,
     plain_steps: int = 4  # the same in beds alone, where they are cheap,
     final_steps: int = 30  # and the most at the end
+    tolerance: float = 1e-3  # the share of the objective that one of them must gain
+    # The most that a step may change a bed's value, for beyond that the Jacobian no longer holds.
+    most_step: float = 1.0
+    most_steps: tuple[tuple[str, float], ...] = (
+        ("boundaries", 0.3),
+        ("ri", 0.4),
+        ("anisotropy", 0.25),
+        ("diameter", 0.1),
+    )
     fresh: int = 1  # Jacobians for those steps; the later ones use the last again
     final_fresh: int = 3  # the same at the end
+    few_beds: tuple[int, int] = (10, 40)  # with a hole and without; up to here no corner is cut,
+    # and the last fit goes on: to this share of the usual gain, or with few readings to these
+    # shares of the objective, with a hole and without.
+    exact_settled: tuple[float, float, float] = (1 / 30, 1e-5, 1e-9)
+    few_readings: int = 500
+    plain_factor: int = 5  # on the last fit's steps and reach in beds alone
+    repeating: float = 1.5  # smooth error over white, from which its readings are thinned too
     tidyings: int = 3  # the most times that a short well is relabelled on the standard mesh
     settled: float = 0.3  # fall of chi-square for each bed at which the last fit stops
     passes: int = 4  # over the beds, choosing rocks and links in one linear model
@@ -183,7 +203,7 @@ class Search:
     piece: tuple[float, float] = (700.0, 100.0)  # of a long well simulated at once, and its margin
     overlap: float = 6.0  # of readings on either side of a window
     reach: float = 2.0  # of the Jacobian beyond the sonde
-    final_reach: float = 3.0  # in the last fit; five times that in beds alone
+    final_reach: float = 3.0  # in the last fit
     split: float = 3.0  # chi-square that a step in the residuals must promise to be tried
     sliver: tuple[float, float] = (1.5, 0.3)  # in least thicknesses, and its step in Rxo and guides
     beyond: tuple[float, ...] = (0.7, 2.0, 5.0)  # boundaries tried past the ends of the log

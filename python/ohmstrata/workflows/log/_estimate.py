@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 from scipy import sparse
@@ -12,7 +13,7 @@ from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.inverse import Norm
 from ohmstrata.workflows._deviation import Deviation
 from ohmstrata.workflows.log._constants import SEARCH
-from ohmstrata.workflows.log._curves import Curve, sondes
+from ohmstrata.workflows.log._curves import Curve, sondes, to_resistivity
 from ohmstrata.workflows.log._noise import Noise, whitening
 
 # The columns of a table of beds that are not numbers to fit.
@@ -114,18 +115,35 @@ class Well:
         return (*self.columns, BASE)
 
     @property
+    def fitted(self) -> Mapping[str, SharedPrior]:
+        """The numbers of the whole run that are among the parameters."""
+        return {} if self.window else self.priors
+
+    @property
     def kinked(self) -> bool:
         """Whether a boundary may meet an electrode, so that the Jacobian cannot place it."""
         return self.hole is None and not all(each.is_coil for each in sondes(self.curves))
 
     @cached_property
     def whitening(self) -> sparse.csr_array:
-        blocks = [whitening(each, self.noise[each.name]) for each in self.curves]
-        return sparse.csr_array(sparse.block_diag(blocks, format="csr"))
+        return whitening(self.curves, self.noise)
+
+    @cached_property
+    def censored(self) -> Floats:
+        return np.concatenate([each.censored for each in self.curves])
 
     @cached_property
     def values(self) -> Floats:
         return np.concatenate([each.values for each in self.curves])
+
+    @cached_property
+    def readings(self) -> tuple[Floats, Floats]:
+        """Those of all the sondes, in order of depth: the depths, and the resistivities."""
+        read = sondes(self.curves)
+        depth = np.concatenate([each.depth for each in read])
+        values = np.concatenate([to_resistivity(each.tool, each.values) for each in read])
+        order = np.argsort(depth, kind="stable")
+        return depth[order], values[order]
 
     @property
     def worth_sliding(self) -> bool:
@@ -154,26 +172,26 @@ class Well:
         return replace(self, noise={**noise, **{n: max(noise[k] for k in read) for n in read}})
 
     def by_curve(self, values: Floats) -> list[Floats]:
-        return np.split(values, np.cumsum([each.depth.size for each in self.curves])[:-1])
+        ends = accumulate((each.depth.size for each in self.curves), initial=0)
+        return [values[start:stop] for start, stop in pairwise(ends)]
 
     def pack(self, estimate: Estimate) -> Floats:
         """Bed after bed, and then what they share, all on the scales of the fit."""
-        shared = [estimate.shared[key] for key in self.priors]
-        return np.asarray(np.r_[estimate.beds.pack(self.fields, transformed=True), shared])
+        shared = [estimate.shared[key] for key in self.fitted]
+        return np.concatenate([estimate.beds.pack(self.fields, transformed=True), shared])
 
     def unpack(self, like: Estimate, vector: Floats) -> Estimate:
         local = len(like.beds) * len(self.fields)
         return replace(
             like,
             beds=like.beds.unpack(self.fields, vector[:local], transformed=True),
-            shared=dict(zip(self.priors, vector[local:].tolist(), strict=True)),
+            shared={**like.shared, **dict(zip(self.fitted, vector[local:].tolist(), strict=True))},
         )
 
     def frozen(self, beds: BedTable) -> Bools:
         """The beds that only stand beside a window."""
         top, base = self.window or (-np.inf, np.inf)
-        edges = np.r_[-np.inf, beds.boundaries, np.inf]
-        return np.asarray((edges[1:] < top) | (edges[:-1] > base))
+        return np.asarray((beds.edges[1:] < top) | (beds.edges[:-1] > base))
 
 
 def key(kind: str, curve: Curve) -> str:
@@ -183,6 +201,6 @@ def key(kind: str, curve: Curve) -> str:
 
 def middles(beds: BedTable, top: float, base: float) -> Floats:
     """The end beds count as far as the log goes."""
-    edges = np.r_[top, beds.boundaries, base]
-    edges[[0, -1]] = min(edges[:2]), max(edges[-2:])
+    edges = np.concatenate([[top], beds.boundaries, [base]])
+    edges[0], edges[-1] = min(edges[:2]), max(edges[-2:])
     return np.asarray((edges[1:] + edges[:-1]) / 2)

@@ -7,15 +7,15 @@ Nothing is simulated.
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
 from ohmstrata._arrays import Floats, Indices
-from ohmstrata.inverse._banded import BandedMatrix
+from ohmstrata.forward._matrices import invert_blocks, weigh_terms
+from ohmstrata.inverse._banded import Factored
 from ohmstrata.inverse._rows import Rows
 from ohmstrata.workflows._model_error import radial_reach
 from ohmstrata.workflows.log._constants import PERMEABLE, ROCKS, SEARCH, TIGHT
@@ -27,30 +27,18 @@ from ohmstrata.workflows.log._estimate import (
     ROCK,
     SAME,
     Estimate,
-    Well,
     key,
 )
-from ohmstrata.workflows.log._fitting import Fit, given_prior, limits_of
+from ohmstrata.workflows.log._fitting import Linearized, given_prior, limits_of
 from ohmstrata.workflows.log._guides import log_chances
-from ohmstrata.workflows.log._rocks import (
-    expect,
-    learnt_means,
-    prior_rows,
-    to_coordinates,
-)
+from ohmstrata.workflows.log._rocks import Expectations, to_coordinates
 
 _HELD = 1e7  # a precision that stands for certainty
 
 
-@dataclass(frozen=True)
-class Posterior:
+class Posterior(NamedTuple):
     mean: Floats
-    precision: BandedMatrix
-
-    @cached_property
-    def covariance(self) -> BandedMatrix:
-        unit = self.precision.diagonal() ** -0.5
-        return self.precision.scaled(unit).inverse().scaled(unit)
+    precision: Factored
 
 
 class Choices(NamedTuple):
@@ -69,156 +57,149 @@ class Choices(NamedTuple):
         return np.asarray(np.sqrt((chance * (self.variance + (self.rt - about) ** 2)).sum(0)))
 
 
-class _Terms(NamedTuple):
-    """A quadratic for each bed: its matrix, its pull and its value."""
-
-    squares: Floats
-    pulls: Floats
-    cost: Floats
-
-    @classmethod
-    def stack(cls, options: list["_Terms"]) -> "_Terms":
-        return cls(*map(np.array, zip(*options, strict=True)))
-
-
-@dataclass(frozen=True)
 class Linear:
-    """The data's share of a fit, to be joined with other priors."""
+    """The data's share of a fit, to be joined with other priors.
 
-    well: Well
-    fit: Fit
-    trust: float = 1.0  # a factor on the data's weight
-    mud_reach: float = np.inf  # how far the mud may move before the linear model is doubted
+    Its methods take the fit's own estimate, but for its rocks, links and cases.
+    """
 
-    @cached_property
-    def _data(self) -> tuple[BandedMatrix, Floats]:
-        solution, jacobian = self.fit.solution, self.fit.jacobian
-        censored = np.concatenate([each.censored for each in self.well.curves])
-        weight = self.trust * solution.weights * ((censored == 0) | (solution.residual != 0))
-        matrix = BandedMatrix.gram(jacobian, weight[None])
+    def __init__(self, at: Linearized) -> None:
+        self.well, self._at = at.well, at
+        self._now = at.well.pack(at.estimate)
+        self._expected = Expectations(at.well, at.estimate)
+        self._given = given_prior(at.well, at.estimate)
+        self._limits = cache(lambda held: limits_of(at.well, at.estimate, held))
+
+    def posterior(
+        self,
+        estimate: Estimate,
+        kept: Collection[str] = (),
+        *,
+        trust: float = 1.0,
+        mud_reach: float = np.inf,
+    ) -> Posterior:
+        """`trust` is a factor on the data's weight, and `mud_reach` is how far the mud may move
+        before the linear model is doubted."""
+        well, (matrix, pull), now = self.well, self._at.normal_equations, self._now
+        (rows, centre), (given, std) = self._expected.rows(estimate), self._given
+        limits, local, width = self._limits(tuple(kept)), len(matrix.band), len(well.fields)
+        held = limits.fixed.copy()
+        held[width - 1 : local - 1 : width] |= estimate.beds[LINK][1:] == SAME
+        prior = Rows(rows)
+        pull = trust * pull - prior.transposed @ (rows @ (now - centre)) - (now - given) / std**2
+        extra = std**-2 + 1e-6
+        for k, (name, each) in enumerate(well.fitted.items(), local):
+            # What presses against a bound stays there, unless it is a case still to be chosen.
+            pressed = now[k] >= limits.upper[k] if pull[k] > 0 else now[k] <= limits.lower[k]
+            held[k] |= pressed and each.unusual is None
+            extra[k] += (name == "rm") / mud_reach**2
         # Wide enough for the covariances of two whole beds and the three boundaries about them.
-        lacking = max(2 * len(self.well.fields) + 1 - matrix.band.shape[1], 0)
-        matrix = replace(matrix, band=np.pad(matrix.band, ((0, 0), (0, lacking))))
-        return matrix, jacobian.transposed_times(weight * solution.residual)
-
-    def posterior(self, estimate: Estimate, kept: Collection[str] = ()) -> Posterior:
-        """For the fit's own estimate, but for its rocks, links and cases."""
-        well, (matrix, pull), now = self.well, self._data, self.well.pack(estimate)
-        rows, centre = prior_rows(well, estimate)
-        given, std = given_prior(well, estimate)
-        limits = limits_of(well, estimate, kept)
-        held = limits.fixed
-        held[estimate.beds.places(well.fields)["boundaries"][estimate.beds[LINK][1:] == SAME]] = 1
-        pull = pull - rows.T @ (rows @ (now - centre)) - (now - given) / std**2
-        # What presses against a bound stays there, unless it is a case still to be chosen.
-        pressed = np.where(pull > 0, now >= limits.upper, now <= limits.lower)
-        pressed[: matrix.band.shape[0]] = False
-        pressed[matrix.band.shape[0] :] &= [each.unusual is None for each in well.priors.values()]
-        held |= pressed
-        matrix = matrix.plus_gram(Rows(rows), np.ones((1, rows.shape[0])))
-        if "rm" in well.priors:
-            on_mud = np.arange(now.size) == len(matrix.band) + list(well.priors).index("rm")
-            matrix = matrix.plus_diagonal(on_mud[None] / self.mud_reach**2)
-        stiffness = matrix.diagonal()[0]
-        matrix = matrix.plus_diagonal((std**-2 + held * (_HELD + 1e3 * stiffness) + 1e-6)[None])
-        step = np.nan_to_num(matrix.solve((pull * ~held)[None])[0])
-        return Posterior(now + step, matrix)
+        matrix = matrix.copy(trust, 2 * width + 1)
+        matrix.add_gram(prior.bordered(local), np.ones(now.size))
+        matrix.add_diagonal(extra + held * (_HELD + 1e3 * matrix.diagonal()[0]))
+        precision = Factored(matrix, overwrite=True)
+        step = precision.solve(pull * ~held)
+        return Posterior(now + np.where(np.isfinite(step), step, 0), precision)
 
     def choices(self, estimate: Estimate, posterior: Posterior) -> Choices:
         """What each bed could be instead, were it the only one to change."""
         well, beds = self.well, estimate.beds
-        count, above = len(beds), np.r_[0, beds[ROCK][:-1]]
-        options = [(np.full(count, kind), np.full(count, CONTACT)) for kind in well.kinds]
+        count, bed = len(beds), np.arange(len(beds))
+        options: list[tuple[Indices | int, int]] = [(kind, CONTACT) for kind in well.kinds]
         if well.belief is None:
-            options += [(above, np.full(count, link)) for link in (GRADATION, SAME)]
-            options += [(beds[ROCK], np.full(count, SAME))]  # The bed above takes this one's rock.
-        rock, link = np.array(options).swapaxes(0, 1)
-        mean, precision = self._pairs(estimate, posterior)
-        terms = _Terms.stack([self._factor(estimate, posterior, mean, *each) for each in options])
-        terms = terms._replace(cost=terms.cost + self._prices(estimate, rock, link))
-        own = ((rock == beds[ROCK]) & (link == beds[LINK])).argmax(0), np.arange(count)
+            above = np.append(0, beds[ROCK][:-1])
+            # In the last, the bed above takes this one's rock.
+            options += [(above, GRADATION), (above, SAME), (beds[ROCK], SAME)]
+        rock, link = np.empty((2, len(options), count), dtype=np.intp)
+        for k, option in enumerate(options):
+            rock[k], link[k] = option
+        own = ((rock == beds[ROCK]) & (link == beds[LINK])).argmax(0), bed
+        fitted = dict(zip(well.fitted, posterior.mean[count * len(well.fields) :], strict=True))
+        mean, std, chained = self._expected.of(rock, link, {**estimate.shared, **fitted})
+        # A term for each coordinate: the row that it bears on, its weight and its mean.
+        terms = np.stack([np.arange(std.shape[2]) + std.shape[2] * chained, std**-2, mean])
+        constant = 2 * np.log(std.prod(2)) + self._prices(estimate, rock, link)
+        pairs = self._pairs(posterior)
+        found = self._weighed(*pairs, terms, terms[:, *own][:, None])
         if well.belief is None:
-            self._reclass_above(estimate, terms, own)
-        precisions = precision - terms.squares[own] + terms.squares + 1e-4 * np.eye(mean.shape[1])
-        pulls = terms.pulls - terms.pulls[own]
-        at_rt = np.eye(mean.shape[1])[len(well.fields) + 1 + well.columns.index("rt")]
-        solved = np.linalg.solve(precisions, np.stack(np.broadcast_arrays(pulls, at_rt), -1))
-        cost = terms.cost - (pulls * solved[..., 0]).sum(2) + np.linalg.slogdet(precisions)[1]
-        cost[(link != CONTACT) & (np.arange(count) == 0)] = np.inf
-        rt, variance = (mean + solved[..., 0]) @ at_rt, solved[..., 1] @ at_rt
-        return Choices(rock, link, cost, cost[own], rt, variance.clip(0))
+            # That changes the upper bed's prior too, and is possible only where it starts a run.
+            upper = np.flatnonzero((beds[LINK][:-1] == CONTACT) & (np.diff(beds[ROCK]) != 0))
+            lower = upper + 1
+            new, old = (
+                (np.searchsorted(well.kinds, beds[ROCK][lower]), upper),
+                (own[0][upper], upper),
+            )
+            added = np.concatenate([terms[:, -1, lower], terms[:, *new]], 2)[:, None]
+            removed = np.concatenate([terms[:, own[0][lower], lower], terms[:, *old]], 2)[:, None]
+            for each in (added, removed):
+                each[0, ..., std.shape[2] :] += 2 * std.shape[2]
+            found[-1, lower] = self._weighed(pairs[0][lower], pairs[1][lower], added, removed)[0]
+            change = np.full(count, np.inf)
+            change[lower] = constant[new] - constant[old]
+            constant[-1] += change
+        cost = found[..., 0] + constant
+        cost[link[:, 0] != CONTACT, 0] = np.inf
+        return Choices(rock, link, cost, cost[own], found[..., 1], np.maximum(found[..., 2], 0))
 
-    def _reclass_above(
-        self, estimate: Estimate, terms: "_Terms", own: tuple[Indices, Indices]
-    ) -> None:
-        """Adds to the last option the change in the bed above's prior, if that starts a run."""
-        rock, link, width = estimate.beds[ROCK], estimate.beds[LINK], len(self.well.fields)
-        upper = np.flatnonzero((link[:-1] == CONTACT) & (rock[:-1] != rock[1:]))
-        new, old = (
-            (np.searchsorted(self.well.kinds, rock[upper + 1]), upper),
-            (own[0][upper], upper),
-        )
-        lower, above = slice(width + 1, -1), slice(1, width)
-        terms.squares[-1, upper + 1, above, above] += (terms.squares[new] - terms.squares[old])[
-            :, lower, lower
-        ]
-        terms.pulls[-1, upper + 1, above] += (terms.pulls[new] - terms.pulls[old])[:, lower]
-        change = np.full(rock.size, np.inf)
-        change[upper + 1] = terms.cost[new] - terms.cost[old]
-        terms.cost[-1] += change
+    def _weighed(self, precision: Floats, mean: Floats, added: Floats, removed: Floats) -> Floats:
+        """Options by pairs by (cost, mean of Rt, its variance), with other terms in the prior."""
+        size = added.shape[3]
+        terms = np.empty((*added.shape[:3], 2 * size))
+        terms[..., :size], terms[..., size:] = added, removed
+        terms[1, ..., size:] *= -1
+        rt = len(self.well.fields) + 1 + self.well.columns.index("rt")
+        index = terms[0].astype(np.int32)
+        return weigh_terms(precision, mean, self._coordinates, index, terms[1], terms[2], rt)
 
-    def _pairs(self, estimate: Estimate, posterior: Posterior) -> tuple[Floats, Floats]:
+    @cached_property
+    def _coordinates(self) -> Floats:
+        """Rows on a pair: the lower bed's coordinates, their steps, and the upper bed's."""
+        width = len(self.well.fields)
+        lower, upper = np.zeros((2, width - 1, 2 * width + 1))
+        lower[:, width + 1 : -1] = upper[:, 1:width] = to_coordinates(self.well)
+        return np.vstack([lower, lower - upper, upper])
+
+    def _pairs(self, posterior: Posterior) -> tuple[Floats, Floats]:
         """For each bed, the posterior of it and the bed above, from the upper one's top down."""
-        beds, width = estimate.beds, len(self.well.fields)
-        size, before = 2 * width + 1, width + 1
-        band = np.r_[np.eye(1, size).repeat(before, 0), posterior.covariance.band[:, :size]]
-        i, j = np.indices((size, size))
-        first = width * np.arange(len(beds))[:, None]
-        covariance = band[first[:, :, None] + np.minimum(i, j), np.abs(i - j)]
-        unit = np.einsum("bii->bi", covariance) ** -0.5
-        scale = unit[:, :, None] * unit[:, None, :]
-        precision = np.linalg.inv(covariance * scale + 1e-13 * np.eye(size)) * scale
-        # The linear model lets a boundary make up for a lost contrast by moving, which it can only
-        # do where it steps the same way.
-        wall = np.log(beds["rxo" if "rxo" in beds else "rt"])
-        steps = np.r_[0, 0, np.diff(wall), 0]
-        own = steps[1:-1]
-        precision[:, width, width] += _HELD
-        for place, far in ((0, steps[:-2]), (-1, steps[2:])):
-            precision[:, place, place] += _HELD * ((own * far <= 0) | (abs(own) > 3 * abs(far)))
-        return np.r_[np.zeros(before), posterior.mean][first + np.arange(size)], precision
+        width, size = len(self.well.fields), 2 * len(self.well.fields) + 1
+        first = width * np.arange(len(self._at.estimate.beds))
+        precision = invert_blocks(posterior.precision.inverse().band, first - width - 1, size)
+        precision.reshape(first.size, -1)[:, :: size + 1] += self._stiffness
+        padded = np.concatenate([np.zeros(width + 1), posterior.mean])
+        return precision, padded[first[:, None] + np.arange(size)]
 
-    def _factor(
-        self, estimate: Estimate, posterior: Posterior, pairs: Floats, rock: Indices, link: Indices
-    ) -> "_Terms":
-        """One option's prior on each pair, about the pair's posterior mean."""
-        well, width = self.well, len(self.well.fields)
-        mean, std, chained = expect(well, estimate, rock, link)
-        shared = posterior.mean[len(estimate.beds) * width :]
-        for k, chosen, name in learnt_means(well, rock, link):
-            mean[chosen, k] += shared[list(well.priors).index(name)]
-        rows = np.zeros((*std.shape, pairs.shape[1]))
-        rows[:, :, width + 1 : -1] = to_coordinates(well) / std[:, :, None]
-        rows[:, :, 1:width] = -rows[:, :, width + 1 : -1] * chained[:, :, None]
-        misses = mean / std - (rows @ pairs[:, :, None])[..., 0]
-        cost = (misses**2 + 2 * np.log(std)).sum(1)
-        return _Terms(rows.swapaxes(1, 2) @ rows, (misses[:, None, :] @ rows)[:, 0], cost)
+    @cached_property
+    def _stiffness(self) -> Floats:
+        """The linear model lets a boundary make up for a lost contrast by moving, which it can only
+        do where it steps the same way. So this holds the others, in each pair."""
+        beds, width = self._at.estimate.beds, len(self.well.fields)
+        wall = np.log(beds["rxo" if "rxo" in beds else "rt"])
+        steps = np.concatenate([[0, 0], np.diff(wall), [0]])
+        own, stiffness = steps[1:-1], np.full((len(beds), 2 * width + 1), 1e-4)
+        stiffness[:, width] += _HELD
+        for place, far in ((0, steps[:-2]), (-1, steps[2:])):
+            stiffness[:, place] += _HELD * ((own * far <= 0) | (abs(own) > 3 * abs(far)))
+        return stiffness
+
+    @cached_property
+    def _chances(self) -> tuple[Floats, Floats, Floats]:
+        """Of each rock in each bed; the same over the likeliest; and the running sum of that."""
+        kinds, chances = self.well.kinds, log_chances(self._at.estimate.beds, self.well.curves)
+        if PERMEABLE not in kinds:
+            chances[:, TIGHT] = np.logaddexp(chances[:, TIGHT], chances[:, PERMEABLE])
+        if len(kinds) == 1:
+            chances = np.zeros(chances.shape)
+        relative = chances - chances[:, kinds].max(1, keepdims=True)
+        return chances, relative, np.vstack([np.zeros(chances.shape[1]), relative.cumsum(0)])
 
     def _prices(self, estimate: Estimate, rock: Indices, link: Indices) -> Floats:
         well, beds = self.well, estimate.beds
-        bed = np.arange(len(beds))
-        chances = log_chances(beds, well.curves)
-        if PERMEABLE not in well.kinds:
-            chances[:, TIGHT] = np.logaddexp(chances[:, TIGHT], chances[:, PERMEABLE])
-        if len(well.kinds) == 1:
-            chances = np.zeros(chances.shape)
-        relative = chances - chances[:, well.kinds].max(1, keepdims=True)
+        bed, (chances, relative, sums) = np.arange(len(beds)), self._chances
         # The beds that are linked to this one from below change their rock with it.
-        ends = np.r_[np.flatnonzero(beds[LINK] == CONTACT), len(beds)]
-        sums = np.r_[np.zeros((1, chances.shape[1])), np.cumsum(relative, 0)]
+        ends = np.append(np.flatnonzero(beds[LINK] == CONTACT), len(beds))
         followers = sums[ends[np.searchsorted(ends, bed, "right")]] - sums[bed + 1]
         own = np.where(link == CONTACT, chances[bed, rock], relative[bed, rock])
-        prices = np.choose(link, [ROCKS.contact_price, ROCKS.gradation_price, 0.0])
+        prices = np.array([ROCKS.contact_price, ROCKS.gradation_price, 0.0])[link]
         if well.hole is None:
             white = np.median(
                 [
@@ -245,8 +226,8 @@ class Linear:
         usual = [(each.mean, each.std, 1 - (each.unusual or [0])[-1]) for each in priors.values()]
         cases = np.array([usual, [each.unusual for each in priors.values()]])
         state, each = np.isin(names, [*estimate.unusual]), np.arange(names.size)
-        mean = posterior.mean[len(posterior.covariance.band) :][own]
-        precision = np.linalg.inv(posterior.covariance.corner[own][:, own])
+        mean = posterior.mean[-own.size :][own]
+        precision = np.linalg.inv(posterior.precision.corner[own][:, own])
         centre, std, _ = cases[1 * state, each].T
         precision, pull = precision - np.diag(std**-2), (mean - centre) / std**2
         # One curve that reads high looks the same as all the others reading low.

@@ -17,14 +17,12 @@ from ohmstrata.workflows.log._curves import (
 )
 from ohmstrata.workflows.log._estimate import CONTACT, LINK, ROCK, Estimate, Well, middles
 from ohmstrata.workflows.log._first_beds import cell_boundaries
-from ohmstrata.workflows.log._fitting import Fit, fit, rewhitened
+from ohmstrata.workflows.log._fitting import Fit, Linearized, fit, linearized, rewhitened
 from ohmstrata.workflows.log._intervals import appraise, by_misfit
 from ohmstrata.workflows.log._moves import relabel
 from ohmstrata.workflows.log._noise import estimate_noise, without_real_spikes
 from ohmstrata.workflows.log._response import predict
 from ohmstrata.workflows.log._rocks import TIED, learn_scatter, settled
-
-_FEW_BEDS = 40  # up to here, or a quarter of it with a borehole, no corner is cut in the last fit
 
 
 @dataclass(frozen=True)
@@ -39,19 +37,20 @@ class Finished:
 def finish(well: Well, estimate: Estimate) -> Finished:
     accurate = predict(replace(well, accuracy="standard"), estimate)
     measured = _with_all_errors(well, estimate, accurate)
-    well, steps = _for_last_fit(measured, estimate, accurate), _History()
+    start, steps = _for_last_fit(measured, estimate, accurate), _History()
+    well = start.well
     tolerance = SEARCH.settled * len(estimate.beds) / well.values.size
-    exact = well.accuracy == "standard"
-    if exact:
-        tolerance = tolerance / 30 if well.values.size > 500 else 1e-5 if well.hole else 1e-9
-    most, fresh = (
-        SEARCH.final_steps * (1 if well.hole else 5),
-        np.inf if exact else SEARCH.final_fresh,
-    )
-    last = fit(well, estimate, most, tolerance=tolerance, fresh=fresh, watch=steps.add)
+    if exact := well.accuracy == "standard":
+        share, in_hole, alone = SEARCH.exact_settled
+        few = well.values.size <= SEARCH.few_readings
+        tolerance = (in_hole if well.hole else alone) if few else share * tolerance
+    most = SEARCH.final_steps * (1 if well.hole else SEARCH.plain_factor)
+    fresh = np.inf if exact else SEARCH.final_fresh
+    last = fit(well, start, most, tolerance=tolerance, fresh=fresh, watch=steps.add)
+    del start  # Its Jacobian is large.
     # Errors as small as the quick mesh's own can have left a bed or an invasion that is not there.
     for _ in range(SEARCH.tidyings if exact and well.hole else 0):
-        if _same_beds(tidied := relabel(well, last), last.estimate):
+        if _same_beds(tidied := relabel(last.at), last.estimate):
             break
         steps = _History()
         last = fit(well, tidied, most, tolerance=tolerance, watch=steps.add)
@@ -102,7 +101,7 @@ def _with_all_errors(well: Well, estimate: Estimate, predicted: Floats) -> Well:
     return replace(learn_scatter(well, estimate.beds), curves=curves).with_noise(noise)
 
 
-def _for_last_fit(well: Well, estimate: Estimate, accurate: Floats) -> Well:
+def _for_last_fit(well: Well, estimate: Estimate, accurate: Floats) -> Linearized:
     """The readings that add something, less the errors of the quick mesh as they now stand."""
     untouched = well.untouched(estimate)
     priors = {
@@ -115,22 +114,29 @@ def _for_last_fit(well: Well, estimate: Estimate, accurate: Floats) -> Well:
     for name, prior in priors.items():
         if name.startswith("gains") and prior.unusual:
             priors[name] = replace(prior, std=prior.std * share)
-    few = len(estimate.beds) <= _FEW_BEDS / (4 if well.hole else 1)
-    reach = np.inf if few else SEARCH.final_reach * (1 if well.hole or well.deviation else 5)
+    few = len(estimate.beds) <= SEARCH.few_beds[well.hole is None]
+    reach = (
+        np.inf
+        if few
+        else SEARCH.final_reach * (1 if well.hole or well.deviation else SEARCH.plain_factor)
+    )
     well = replace(well, priors=priors, reach=reach)
     if few or not (well.hole or well.deviation):
         curves = tuple(each.keeping(~each.spike) for each in well.curves)
         if "ramp" in priors:
             priors["ramp"] = replace(priors["ramp"], bounds=(RUN.least_ramp[1] ** 2, 2))
-        return replace(well, curves=curves, priors=priors, accuracy="standard")
+        return linearized(
+            replace(well, curves=curves, priors=priors, accuracy="standard"), estimate
+        )
     residuals = []
     for curve, values in zip(well.curves, well.by_curve(well.values - accurate), strict=True):
         kept, noise = replace(curve, values=values).keeping(~curve.spike), well.noise[curve.name]
         # Readings that repeat each other's errors need not all be simulated.
-        residuals.append(kept.thinned() if noise.smooth > 1.5 * noise.white else kept)
-    well = replace(well, curves=tuple(residuals))
-    quick = zip(well.curves, well.by_curve(predict(well, estimate)), strict=True)
-    return replace(well, curves=tuple(replace(c, values=c.values + p) for c, p in quick))
+        residuals.append(kept.thinned() if noise.smooth > SEARCH.repeating * noise.white else kept)
+    quick = linearized(well := replace(well, curves=tuple(residuals)), estimate)
+    pairs = zip(well.curves, well.by_curve(quick.predicted), strict=True)
+    curves = tuple(replace(curve, values=curve.values + each) for curve, each in pairs)
+    return replace(quick, well=replace(well, curves=curves))
 
 
 class _History:
@@ -139,8 +145,9 @@ class _History:
     def __init__(self) -> None:
         self.records: list[Iteration] = []
 
-    def add(self, well: Well, step: Iteration, estimate: Estimate, predicted: Floats) -> None:
-        pairs = zip(well.curves, well.by_curve(predicted), strict=True)
+    def add(self, step: Iteration, at: Linearized) -> None:
+        well, estimate = at.well, at.estimate
+        pairs = zip(well.curves, well.by_curve(at.predicted), strict=True)
         both = [to_resistivity(c.tool, np.array([c.values, p])) for c, p in pairs if c.tool]
         measured, simulated = np.concatenate(both, axis=1)
         e_rms = float(np.sqrt(np.mean((measured - simulated) ** 2)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,27 +10,64 @@ import numpy as np
 from ohmstrata._arrays import Bools, Floats
 from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.earth._properties import PROPERTIES
-from ohmstrata.forward._matrices import narrow_times
 from ohmstrata.instruments._tool import mandrel_radius
 from ohmstrata.inverse import Iteration, Penalty, Prior, Solution, solve
+from ohmstrata.inverse._banded import BandedMatrix
 from ohmstrata.inverse._damping import BY_REACH
 from ohmstrata.inverse._rows import Bordered
 from ohmstrata.workflows.log._constants import ROCKS, SEARCH
 from ohmstrata.workflows.log._estimate import Estimate, Well
-from ohmstrata.workflows.log._response import linearize, predict
-from ohmstrata.workflows.log._rocks import most_rt, prior_rows
+from ohmstrata.workflows.log._response import Derivatives, linearize, predict
+from ohmstrata.workflows.log._rocks import Expectations, most_rt
 
-# The most that one step may change a parameter, for beyond that the Jacobian no longer holds.
-_STEPS = {BASE: 0.3, "ri": 0.4, "anisotropy": 0.25, "diameter": 0.1}
+
+@dataclass(frozen=True, eq=False)
+class Linearized:
+    """The curves about one estimate."""
+
+    well: Well
+    estimate: Estimate
+    predicted: Floats
+    derivatives: Derivatives
+
+    @cached_property
+    def jacobian(self) -> Bordered:
+        """Whitened, as is the residual."""
+        return self.derivatives.times(self.well.whitening)
+
+    @cached_property
+    def residual(self) -> Floats:
+        residual = self.well.whitening @ (self.well.values - self.predicted)
+        return np.asarray(residual * (residual * self.well.censored >= 0))
+
+    @cached_property
+    def normal_equations(self) -> tuple[BandedMatrix, Floats]:
+        """The data's share."""
+        silent = (self.well.censored != 0) & (self.residual == 0)
+        weight = self.well.loss.weight(self.residual) * ~silent
+        pull = self.jacobian.transposed_times(weight * self.residual)
+        return BandedMatrix.gram(self.jacobian, weight[None]), pull
+
+    def moved(self, estimate: Estimate, predicted: Floats) -> "Linearized":
+        """To an estimate so near that the derivatives still serve."""
+        moved = replace(self, estimate=estimate, predicted=predicted)
+        vars(moved)["jacobian"] = self.jacobian
+        return moved
+
+    def foretold(self, estimate: Estimate) -> Floats:
+        """The curves of other values in the same beds, to first order."""
+        step = self.well.pack(estimate) - self.well.pack(self.estimate)
+        return self.predicted + self.derivatives.along(step)
 
 
 @dataclass(frozen=True)
 class Fit:
-    estimate: Estimate
+    at: Linearized
     solution: Solution  # of the whitened problem
-    predicted: Floats
-    jacobian: Bordered  # whitened
-    plain: Bordered  # the same before that
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.at.estimate
 
 
 @dataclass(frozen=True)
@@ -45,86 +83,100 @@ class Limits:
 class _Whitened:
     """The forward model as the engine takes it. Only the first `fresh` Jacobians are computed."""
 
-    def __init__(self, well: Well, like: Estimate, fresh: float, known: Fit | None) -> None:
-        self._well, self._like, self._fresh = well, like, fresh
-        self._tried: tuple[Floats, Floats, Bordered | None] | None = None
-        self.accepted: tuple[Floats, Floats, Bordered, Bordered]
-        if known:
-            self._tried = well.pack(like), known.predicted, known.plain
+    def __init__(self, well: Well, start: Estimate | Linearized, fresh: float) -> None:
+        self._well, self._fresh = well, fresh
+        self.like = start.estimate if isinstance(start, Linearized) else start
+        self._tried: tuple[Floats, Floats, Linearized | None] | None = None
+        self._accepted: Linearized
+        if isinstance(start, Linearized):
+            self._tried = well.pack(self.like), start.predicted, start
 
     def forward(self, x: Floats) -> Floats:
-        if self._tried is None or not np.allclose(x, self._tried[0], rtol=0, atol=1e-9):
-            estimate = self._well.unpack(self._like, x)
+        if not self._was_tried(x):
+            estimate = self._well.unpack(self.like, x)
             # Most steps are accepted, and with a borehole the modes then serve the Jacobian too.
             if self._fresh and self._well.hole:
-                self._tried = x, *linearize(self._well, estimate)
+                at = linearized(self._well, estimate)
+                self._tried = x, at.predicted, at
             else:
                 self._tried = x, predict(self._well, estimate), None
+        assert self._tried
         return np.asarray(self._well.whitening @ self._tried[1])
 
     def jacobian(self, x: Floats) -> Bordered:
-        assert self._tried
-        at, predicted, rows = self._tried
-        if not np.allclose(x, at, rtol=0, atol=1e-9):  # The engine looks back past a failed step.
-            return self.accepted[2]
-        if rows is None and not self._fresh:
-            self.accepted = x, predicted, *self.accepted[2:]
-        else:
-            rows = rows or linearize(self._well, self._well.unpack(self._like, x))[1]
-            whitened = Bordered(
-                narrow_times(self._well.whitening, rows.local), self._well.whitening @ rows.shared
-            )
-            self.accepted, self._fresh = (x, predicted, whitened, rows), max(self._fresh - 1, 0)
-        return self.accepted[2]
+        return self.accepted(x).jacobian
+
+    def accepted(self, x: Floats | None = None) -> Linearized:
+        """At `x` if it was the last tried. Otherwise the engine looks back past a failed step."""
+        if x is not None and self._tried and self._was_tried(x):
+            _, predicted, at = self._tried
+            estimate = self._well.unpack(self.like, x)
+            if at is None and not self._fresh:
+                self._accepted = self._accepted.moved(estimate, predicted)
+            else:
+                self._accepted = at or linearized(self._well, estimate)
+                self._fresh = max(self._fresh - 1, 0)
+            self._tried = None
+        return self._accepted
+
+    def _was_tried(self, x: Floats) -> bool:
+        return self._tried is not None and bool(np.abs(x - self._tried[0]).max() <= 1e-9)
+
+
+def linearized(well: Well, estimate: Estimate) -> Linearized:
+    return Linearized(well, estimate, *linearize(well, estimate))
 
 
 def rewhitened(well: Well, known: Fit) -> Fit:
     """The same fit under the errors of `well`. Nothing is simulated."""
-    return fit(well, known.estimate, 0, known=known)
+    return fit(well, replace(known.at, well=well), 0)
 
 
-def improved(well: Well, start: Estimate, steps: int, held: Collection[str] = ()) -> Estimate:
-    """The same as `fit`, where no Jacobian is wanted at the end."""
-    return fit(well, start, steps, held=held, fresh=SEARCH.fresh if well.hole else steps).estimate
+def improved(well: Well, start: Estimate, steps: int) -> Estimate:
+    """The same as `fit`, where only the estimate is wanted."""
+    model = _Whitened(well, start, SEARCH.fresh if well.hole else steps)
+    return well.unpack(start, np.array(_solve(well, model, steps, _appraised=False).model))
 
 
 def fit(
     well: Well,
-    start: Estimate,
+    start: Estimate | Linearized,
     steps: int,
     *,
-    tolerance: float = 1e-3,
-    held: Collection[str] = (),
     fresh: float = np.inf,
-    known: Fit | None = None,
-    watch: Callable[[Well, Iteration, Estimate, Floats], object] | None = None,
+    watch: Callable[[Iteration, Linearized], object] | None = None,
     **options: Any,
 ) -> Fit:
-    """Moves all that is free, but for the fields and shared numbers that are `held`.
+    """Moves all that is free. `watch` gets each step; `options` are those of `_solve`."""
+    model = _Whitened(well, start, fresh)
+    callback = None if watch is None else lambda step: watch(step, model.accepted())
+    solution = _solve(well, model, steps, callback=callback, **options)
+    x = np.array(solution.model)
+    at = model.accepted(x)
+    # The engine keeps the forward model for sampling, and with it every Jacobian.
+    return Fit(at.moved(well.unpack(model.like, x), at.predicted), replace(solution, _problem=None))
 
-    `watch` gets each step with its estimate and prediction; `options` go to the engine.
-    """
-    first, whitening, model = well.pack(start), well.whitening, _Whitened(well, start, fresh, known)
 
-    def record(step: Iteration) -> None:
-        assert watch
-        watch(well, step, well.unpack(start, model.accepted[0]), model.accepted[1])
-
-    rows, centre = prior_rows(well, start)
+def _solve(
+    well: Well, model: _Whitened, steps: int, *, held: Collection[str] = (), **options: Any
+) -> Solution:
+    """The fields and shared numbers that are `held` stay. Other options go to the engine."""
+    start = model.like
+    rows, centre = Expectations(well, start).rows(start)
     limits = limits_of(well, start, held)
-    censored = np.concatenate([each.censored for each in well.curves])
     defaults: dict[str, Any] = {
         "penalties": [Penalty(rows, reference=centre)],
         "history": False,
         "damping": BY_REACH,
+        "tolerance": SEARCH.tolerance,
     }
-    solution = solve(
+    return solve(
         model.forward,
-        whitening @ well.values,
-        first,
+        well.whitening @ well.values,
+        well.pack(start),
         jacobian=model.jacobian,
         sigma=1.0,
-        censored=censored if censored.any() else None,
+        censored=well.censored if well.censored.any() else None,
         loss=well.loss,
         # Least squares is maximum likelihood with equal errors, which the noise then has.
         method=well.method.replace("least_squares", "maximum_likelihood"),
@@ -135,13 +187,8 @@ def fit(
         min_gap=well.min_thickness,
         max_step=limits.step,
         max_iterations=steps,
-        tolerance=tolerance,
-        callback=watch and record,
         **defaults | options,
     )
-    # The engine keeps the forward model for sampling, and with it every Jacobian.
-    solution = replace(solution, _problem=None)
-    return Fit(well.unpack(start, np.array(solution.model)), solution, *model.accepted[1:])
 
 
 def _by_field(well: Well, beds: BedTable, usual: float, values: dict[str, Any]) -> Floats:
@@ -154,7 +201,7 @@ def _by_field(well: Well, beds: BedTable, usual: float, values: dict[str, Any]) 
 
 def _given_std(well: Well, beds: BedTable) -> Floats:
     std = _by_field(well, beds, np.inf, dict(well.belief.std) if well.belief else {})
-    return np.asarray(np.r_[std, np.full(len(well.priors), np.inf)])
+    return np.concatenate([std, np.full(len(well.fitted), np.inf)])
 
 
 def given_prior(well: Well, estimate: Estimate) -> tuple[Floats, Floats]:
@@ -167,29 +214,30 @@ def given_prior(well: Well, estimate: Estimate) -> tuple[Floats, Floats]:
 
 
 def limits_of(well: Well, estimate: Estimate, held: Collection[str] = ()) -> Limits:
-    beds, priors = estimate.beds, well.priors
+    beds, priors = estimate.beds, well.fitted
     known = {name: PROPERTIES[name] for name in well.columns if name in PROPERTIES}
     lower: dict[str, Any] = {name: np.log(each.bounds[0]) for name, each in known.items()}
     upper: dict[str, Any] = {name: np.log(each.bounds[1]) for name, each in known.items()}
     # Isotropic rock would otherwise sit on a bound, where steps stall.
-    lower["anisotropy"] = -0.2
+    lower["anisotropy"] = ROCKS.least_anisotropy
     if well.hole:
         upper["rt"] = np.minimum(upper["rt"], np.log(most_rt(well, beds)))
         mandrel = max(mandrel_radius(each.tool) for each in well.curves if each.tool)
         lower["ri"] = np.log(ROCKS.ri_bounds[0] * beds["diameter"] / 2)
-        lower["diameter"] = np.log(max(2.3 * mandrel, 0.9 * well.hole.diameter.min()))
-        upper |= {"ri": np.log(ROCKS.ri_bounds[1]), "diameter": np.log(2 * beds["diameter"])}
+        over_mandrel, of_gauge, most = ROCKS.hole_bounds
+        lower["diameter"] = np.log(max(over_mandrel * mandrel, of_gauge * well.hole.diameter.min()))
+        upper |= {"ri": np.log(ROCKS.ri_bounds[1]), "diameter": np.log(most * beds["diameter"])}
     fixed = _by_field(well, beds, 0, dict.fromkeys(held, 1)).reshape(len(beds), -1) > 0
     frozen = well.frozen(beds)
-    fixed[frozen] = fixed[np.r_[frozen[1:], True], -1] = True
-    shared = [bool(well.window) or not each.std or name in held for name, each in priors.items()]
-    bounds, now = (
-        np.reshape([each.bounds for each in priors.values()], (-1, 2)),
-        well.pack(estimate),
-    )
+    fixed[frozen] = fixed[np.append(frozen[1:], True), -1] = True
+    shared = np.array([not each.std or name in held for name, each in priors.items()], dtype=bool)
+    least, most, step = np.reshape(
+        [(*each.bounds, each.step) for each in priors.values()], (-1, 3)
+    ).T
+    now = well.pack(estimate)
     return Limits(
-        np.minimum(np.r_[_by_field(well, beds, -np.inf, lower), bounds[:, 0]], now),
-        np.maximum(np.r_[_by_field(well, beds, np.inf, upper), bounds[:, 1]], now),
-        np.r_[_by_field(well, beds, 1.0, _STEPS), [each.step for each in priors.values()]],
-        np.r_[fixed.ravel(), np.array(shared, dtype=bool)] | (_given_std(well, beds) == 0),
+        np.minimum(np.append(_by_field(well, beds, -np.inf, lower), least), now),
+        np.maximum(np.append(_by_field(well, beds, np.inf, upper), most), now),
+        np.append(_by_field(well, beds, SEARCH.most_step, dict(SEARCH.most_steps)), step),
+        np.append(fixed, shared) | (_given_std(well, beds) == 0),
     )

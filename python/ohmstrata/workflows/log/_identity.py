@@ -110,7 +110,7 @@ def _aligned(well: Well, estimate: Estimate, name: str) -> tuple[Well, Estimate,
 
 
 def _refitted(well: Well, estimate: Estimate) -> float:
-    return float(fit(well, estimate, 3, fresh=2).solution.objective)
+    return float(fit(well, estimate, 3, fresh=2, _appraised=False).solution.objective)
 
 
 def is_free_of_hole(plan: Plan, curves: Sequence[Curve]) -> bool:

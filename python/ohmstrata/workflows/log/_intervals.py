@@ -29,7 +29,7 @@ def appraise(well: Well, last: Fit) -> Appraisal:
     places, wanted = estimate.beds.places(well.fields), appraisal.std.copy()
     rt = places["rt"]
     if well.method == "map":
-        linear = Linear(well, last)
+        linear = Linear(last.at)
         choices = linear.choices(estimate, posterior := linear.posterior(estimate))
         wanted[rt] = np.fmax(wanted[rt], choices.spread_of_rt(posterior.mean[rt]))
     wanted[rt] = np.sqrt(wanted[rt] ** 2 + sum(each**2 for each in _doubts(well, estimate)))

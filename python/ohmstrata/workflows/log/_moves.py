@@ -13,7 +13,7 @@ from ohmstrata.workflows.log._constants import ERRORS, RUN, SEARCH
 from ohmstrata.workflows.log._curves import longest, resistivity_curves, span
 from ohmstrata.workflows.log._estimate import GRADATION, LINK, ROCK, SAME, Estimate, Well
 from ohmstrata.workflows.log._evidence import Linear, Posterior
-from ohmstrata.workflows.log._fitting import Fit, limits_of
+from ohmstrata.workflows.log._fitting import Linearized, limits_of
 from ohmstrata.workflows.log._response import predict
 from ohmstrata.workflows.log._rocks import settled
 
@@ -23,7 +23,7 @@ def split(well: Well, estimate: Estimate, predicted: Floats) -> Estimate:
     beds, gap, (top, base) = estimate.beds, well.min_thickness, span(well.curves)
     # The odd offset keeps boundaries off the electrodes, where the misfit has its kinks.
     grid = gap / 4 * (np.arange(np.floor(4 * top / gap), 4 * base / gap) + 0.437)
-    edges, bed = np.r_[-np.inf, beds.boundaries, np.inf], beds.bed_at(grid)
+    edges, bed = beds.edges, beds.bed_at(grid)
     promise = np.zeros((2, grid.size))
     for curve, residual in zip(well.curves, well.by_curve(well.values - predicted), strict=True):
         noise, depth = (
@@ -84,9 +84,9 @@ def dissolve(well: Well, estimate: Estimate) -> Estimate:
     return replace(estimate, beds=settled(well, beds.merge(removed).with_columns(**{LINK: links})))
 
 
-def relabel(well: Well, fit: Fit) -> Estimate:
+def relabel(at: Linearized) -> Estimate:
     """Gives each bed the rock and the link with the most evidence, and joins those that are one."""
-    linear, estimate = Linear(well, fit), fit.estimate
+    well, linear, estimate = at.well, Linear(at), at.estimate
     bed, frozen = np.arange(len(estimate.beds)), well.frozen(estimate.beds)
     posterior, changes = linear.posterior(estimate), np.zeros(bed.size)
     for _ in range(SEARCH.passes):
@@ -114,15 +114,15 @@ def relabel(well: Well, fit: Fit) -> Estimate:
     return replace(estimate, beds=settled(well, joined.with_columns(**{LINK: links})))
 
 
-def choose_cases(well: Well, fit: Fit, held: Collection[str] = ()) -> Estimate:
+def choose_cases(at: Linearized, held: Collection[str] = ()) -> Estimate:
     """Decides whether the mud is as given, and each curve calibrated, raw and unfiltered."""
-    trust = ERRORS.run_trust / max(fit.solution.chi2, 1)
+    well, linear, estimate = at.well, Linear(at), at.estimate
+    trust = ERRORS.run_trust / max(float(np.mean(at.residual**2)), 1)
     # In a linear model a fresher mud could cancel the hole's signal outright, and so pass for a
     # correction.
-    linear, estimate = Linear(well, fit, trust, RUN.mud_reach), fit.estimate
-    posterior = linear.posterior(estimate)
+    posterior = linear.posterior(estimate, trust=trust, mud_reach=RUN.mud_reach)
     estimate = replace(estimate, unusual=linear.likeliest_cases(estimate, posterior))
-    estimate = _stepped(well, estimate, Linear(well, fit).posterior(estimate, held))
+    estimate = _stepped(well, estimate, linear.posterior(estimate, held))
     # A number that is all but held in its usual case is then exactly so, which costs less.
     exact = {name: well.priors[name].mean for name in well.untouched(estimate)}
     return replace(estimate, beds=settled(well, estimate.beds), shared={**estimate.shared, **exact})
@@ -133,13 +133,13 @@ def _stepped(well: Well, estimate: Estimate, posterior: Posterior) -> Estimate:
     now, limits = well.pack(estimate), limits_of(well, estimate)
     step = np.where(limits.fixed, 0, (posterior.mean - now).clip(-limits.step, limits.step))
     bases = estimate.beds.places(well.fields)[BASE]
-    room = (np.diff(np.r_[-np.inf, now[bases], np.inf]) - well.min_thickness).clip(0) / 2
+    room = (np.diff(estimate.beds.edges) - well.min_thickness).clip(0) / 2
     step[bases] = step[bases].clip(-room[:-1], room[1:])
     return well.unpack(estimate, (now + step).clip(limits.lower, limits.upper))
 
 
 def _peaks(values: Floats) -> Bools:
-    padded = np.r_[-np.inf, values, -np.inf]
+    padded = np.concatenate([[-np.inf], values, [-np.inf]])
     return np.asarray((values >= padded[:-2]) & (values > padded[2:]))
 
 
@@ -184,7 +184,6 @@ def slide_profile(well: Well, estimate: Estimate, picks: Indices) -> tuple[Float
     sites = beds.boundaries[picks]
     sensed = [each.depth + (sum(extent(each.tool)) / 2 if each.tool else 0) for each in curves]
     zone = np.searchsorted((sites[1:] + sites[:-1]) / 2, np.concatenate(sensed))
-    censored = np.concatenate([each.censored for each in curves])
 
     def costs(depths: Floats) -> Floats:
         boundaries = beds.boundaries.copy()
@@ -192,7 +191,7 @@ def slide_profile(well: Well, estimate: Estimate, picks: Indices) -> tuple[Float
         moved = replace(estimate, beds=beds.take(boundaries, slice(None)))
         residual = well.whitening @ (well.values - predict(well, moved))
         cost: Any = np.bincount(
-            zone, well.loss.value(residual * (residual * censored >= 0)), sites.size
+            zone, well.loss.value(residual * (residual * well.censored >= 0)), sites.size
         )
         if well.belief and well.method == "map":
             cost = (
@@ -202,7 +201,7 @@ def slide_profile(well: Well, estimate: Estimate, picks: Indices) -> tuple[Float
             )
         return np.asarray(cost, dtype=float)
 
-    room = (np.diff(np.r_[-np.inf, beds.boundaries, np.inf]) - well.min_thickness).clip(0)
+    room = (np.diff(beds.edges) - well.min_thickness).clip(0)
     step = min(each.step for each in resistivity_curves(curves))
     moves = step * np.outer([1, -1], SEARCH.slides).reshape(-1, 1)
     depths = sites + moves.clip(-room[picks], room[picks + 1])

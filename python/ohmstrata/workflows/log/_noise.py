@@ -5,7 +5,8 @@ steady offset is cheap and a missed bed is dear.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
+from itertools import combinations
 
 import numpy as np
 from scipy import sparse
@@ -116,23 +117,46 @@ def _read_off(curve: Curve, residual: Floats) -> Noise:
     return Noise(max(float(np.sqrt(white)), ERRORS.least / 2), float(np.sqrt(smooth)), length)
 
 
-def whitening(curve: Curve, noise: Noise) -> sparse.csr_array:
-    """Turns a curve's errors into independent ones of unit size.
+def whitening(curves: Sequence[Curve], noise: Mapping[str, Noise]) -> sparse.csr_array:
+    """Turns the curves' errors into independent ones of unit size.
 
     Each reading loses what the few before it foretell, so the matrix is a narrow band.
     """
-    count, memory = curve.depth.size, ERRORS.memory
-    columns = np.arange(count)[:, None] + np.arange(-memory, 1)
+    counts, errors = [each.depth.size for each in curves], [noise[each.name] for each in curves]
+    first, white, smooth, length, step = np.repeat(
+        [
+            np.cumsum([0, *counts[:-1]]),
+            *zip(*map(astuple, errors), strict=True),
+            [c.step for c in curves],
+        ],
+        counts,
+        axis=1,
+    )
+    depth, censored, steep = (
+        np.concatenate(each)
+        for each in zip(*((c.depth, c.censored, steepness(c)) for c in curves), strict=True)
+    )
+    # The readings are the last axis, so that the small systems are all solved together.
+    order = ERRORS.memory + 1
+    columns = np.arange(depth.size) + np.arange(1 - order, 1)[:, None]
+    within = columns >= first
+    columns = np.maximum(columns, first.astype(int))
+    size = smooth * steep[columns]
     # A clipped reading has no residual to hand on.
-    linked = (columns >= 0) & (curve.censored == 0)[columns.clip(0)]
-    columns = columns.clip(0)
-    size, depth = (noise.smooth * steepness(curve))[columns], curve.depth[columns]
-    shared = size * linked
-    matrix = shared[:, :, None] * shared[:, None, :]
-    matrix *= np.exp(-np.abs(depth[:, :, None] - depth[:, None, :]) / noise.length)
-    alone = np.where(linked, 0, size**2 * (1 + 2 * noise.length / curve.step))
-    matrix += (noise.white**2 + alone)[:, :, None] * np.eye(memory + 1)
-    last = np.linalg.solve(matrix, np.broadcast_to(np.eye(memory + 1)[:, -1:], (*size.shape, 1)))
-    weights = last[..., 0] / np.sqrt(last[:, -1])
-    starts = (memory + 1) * np.arange(count + 1)
-    return sparse.csr_array((weights.ravel(), columns.ravel(), starts), shape=(count, count))
+    shared = size * (within & (censored[columns] == 0))
+    alone = white**2 + (size**2 - shared**2) * (1 + 2 * length / step)
+    faded = np.exp(-np.diff(depth[columns], axis=0) / length)
+    matrix, weights = np.zeros((2, order, *size.shape))
+    for i in range(order):
+        matrix[i, i], weights[i, i], onward = shared[i] ** 2 + alone[i], 1, shared[i]
+        for j in range(i + 1, order):
+            onward = onward * faded[j - 1]
+            matrix[i, j] = onward * shared[j]
+    for i, j in combinations(range(order), 2):
+        factor = matrix[i, j] / matrix[i, i]
+        matrix[j, j:] -= factor * matrix[i, j:]
+        weights[j, : i + 1] -= factor * weights[i, : i + 1]
+    last = weights[-1] / np.sqrt(matrix[-1, -1])
+    starts = order * np.arange(depth.size + 1, dtype=np.int32)
+    entries = last.T.ravel(), columns.T.astype(np.int32).ravel(), starts
+    return sparse.csr_array(entries, shape=(depth.size,) * 2)

@@ -5,8 +5,9 @@ its kind; across a gradation they are those of the bed above, but for a little. 
 coordinates in which these are independent: the fitted columns, with Rt over Rxo in place of Rt.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -14,7 +15,7 @@ from scipy import sparse
 from ohmstrata._arrays import Bools, Floats, Indices
 from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.workflows.log._constants import PERMEABLE, ROCKS, SEARCH, SHALE, TIGHT
-from ohmstrata.workflows.log._curves import sharpest, sondes, span, to_resistivity
+from ohmstrata.workflows.log._curves import sharpest, span, to_resistivity
 from ohmstrata.workflows.log._estimate import (
     CONTACT,
     LINK,
@@ -53,13 +54,10 @@ def usual_ri(beds: BedTable) -> Floats:
 
 def most_rt(well: Well, beds: BedTable) -> Floats:
     """A limit for invaded beds. A thin one can hide any Rt behind its Rxo, so the data set none."""
-    edges = np.r_[-np.inf, beds.boundaries, np.inf]
-    greatest = np.zeros(len(beds))
-    for curve in sondes(well.curves):
-        readings = np.r_[to_resistivity(curve.tool, curve.values), 0]
-        first, last = np.searchsorted(curve.depth, [edges[:-1] - 1, edges[1:] + 1])
-        nearby = np.maximum.reduceat(readings, np.c_[first, last].ravel())[::2]
-        greatest = np.maximum(greatest, nearby * (last > first))
+    depth, readings = well.readings
+    ends = np.searchsorted(depth, np.column_stack([beds.edges[:-1] - 1, beds.edges[1:] + 1]))
+    nearby = np.maximum.reduceat(np.append(readings, 0), ends.ravel())[::2]
+    greatest = nearby * (ends[:, 1] > ends[:, 0])
     limited = (beds[ROCK] == PERMEABLE) & (greatest > 0) & (well.belief is None)
     return np.where(limited, ROCKS.most_over_reading * greatest, np.inf)
 
@@ -88,90 +86,114 @@ def learn_scatter(well: Well, beds: BedTable) -> Well:
     return replace(well, scatter=Scatter(nodes, np.array(means), np.array(deviations)))
 
 
-def expect(well: Well, estimate: Estimate, rock: Indices, link: Indices) -> Expectation:
-    """For the estimate's beds, were they of these rocks and linked in these ways."""
+class Expectations:
+    """For an estimate's beds, whatever their rocks and links may become."""
+
+    def __init__(self, well: Well, estimate: Estimate) -> None:
+        self._well, self._estimate = well, estimate
+        beds, kinds = estimate.beds, np.arange(len(ROCKS.kinds))[:, None, None]
+        links, rules = np.arange(3)[:, None], _rules(well, beds)
+        shape = kinds.size, links.size, len(beds), len(well.columns)
+        mean, std, chained = np.empty(shape), np.empty(shape), np.empty(shape, dtype=bool)
+        guide = 0.4, ROCKS.guide_scatter, ROCKS.graded_guide
+        for k, name in enumerate(well.columns):
+            usual, apart, graded = rules.get(name, guide)
+            # Only in shale is there an anisotropy to hand on.
+            handed = (links == SAME) | (links != CONTACT) & (
+                (kinds == SHALE) | (name != "anisotropy")
+            )
+            chained[..., k], mean[..., k] = handed, usual * ~handed
+            std[..., k] = np.where(handed, np.where(links == SAME, TIED, graded), apart)
+            if "rxo" in well.columns and name in ("rt", "ri"):
+                # Without a contrast the radius means nothing, and must not stand in for one.
+                for kind in (TIGHT, SHALE):
+                    mean[kind, ..., k] = np.log(beds["ri"]) if name == "ri" else 0
+                    std[kind, ..., k], chained[kind, ..., k] = TIED, False
+        self._tables: list[Any] = [each.reshape(-1, shape[-1]) for each in (mean, std, chained)]
+
+    def of(self, rock: Indices, link: Indices, shared: Mapping[str, float]) -> Expectation:
+        """Beds are the last axis of the labels. The learnt means that `shared` has are added."""
+        count = rock.shape[-1]
+        rows = (3 * rock + link) * count + np.arange(count)
+        found = Expectation(*(each.take(rows, 0) for each in self._tables))
+        for column, kind, name in _LEARNT:
+            if name in shared:
+                own = (rock == kind) & (link == CONTACT)
+                found.mean[..., self._well.columns.index(column)] += own * shared[name]
+        return found
+
+    def rows(self, labelled: Estimate) -> tuple[sparse.csr_array, Floats]:
+        """The prior is the square of this matrix times (parameters - this vector).
+
+        `labelled` gives the rocks, the links and the run's cases.
+        """
+        well, beds = self._well, labelled.beds
+        rock, link, count, width = beds[ROCK], beds[LINK], len(beds), len(well.fields)
+        local, fitted = count * width, list(well.fitted)
+        held = {
+            name: self._estimate.shared[name] for name in well.priors if name not in well.fitted
+        }
+        mean, std, chained = self.of(rock, link, held)
+        cases = np.reshape([shared_case(well, labelled, name) for name in fitted], (-1, 2))
+        # Five entries to a row: a coordinate's two columns, the same of the bed above, and a mean
+        # that is learnt. Those that a row lacks are zeros on its diagonal.
+        size = local + len(fitted)
+        columns, values = np.tile(np.arange(size, dtype=np.int32), (5, 1)), np.zeros((5, size))
+        at, weights = (each[:, :local].reshape(5, count, width) for each in (columns, values))
+        weights[0, :, :-1], weights[0, :, -1] = 1 / std, 0 if well.belief else 1 / SEARCH.boundary
+        values[0, local:] = 1 / np.where(cases[:, 1], cases[:, 1], 1)
+        head = np.maximum.accumulate(np.arange(count)[:, None] * ~chained)
+        centre = np.zeros((count, width))
+        centre[:, :-1], centre[:-1, -1] = mean[head, np.arange(width - 1)], beds.boundaries
+        if "rxo" in well.columns:
+            rt, rxo = map(well.columns.index, ("rt", "rxo"))
+            at[1, :, rt], weights[1, :, rt] = at[0, :, rxo], -weights[0, :, rt]
+            centre[:, rt] += centre[:, rxo]
+        at[2:4, :, :-1] = at[:2, :, :-1] - width * chained
+        weights[2:4, :, :-1] = -weights[:2, :, :-1] * chained
+        for column, kind, name in _LEARNT:
+            if name in fitted:
+                own, k = (rock == kind) & (link == CONTACT), well.columns.index(column)
+                at[4, own, k], weights[4, own, k] = local + fitted.index(name), -1 / std[own, k]
+        entries = values.T.ravel(), columns.T.ravel(), 5 * np.arange(size + 1, dtype=np.int32)
+        matrix = sparse.csr_array(entries, shape=(size, size))
+        matrix.eliminate_zeros()
+        return matrix, np.concatenate([centre.ravel(), cases[:, 0]])
+
+
+def _rules(well: Well, beds: BedTable) -> dict[str, tuple[Floats | float, Floats | float, float]]:
+    """By column: the mean and deviation across a contact, and the deviation across a gradation.
+
+    Arrays broadcast to kinds by links by beds.
+    """
     assert well.scatter
-    beds, scatter, invaded = estimate.beds, well.scatter, rock == PERMEABLE
-    depth = middles(beds, *span(well.curves))
+    scatter, depth = well.scatter, middles(beds, *span(well.curves))
     place = np.interp(depth, scatter.depth, np.arange(scatter.depth.size))
-    before, share = place.astype(int), (place % 1)[:, None]
+    before, share = place.astype(int), place % 1
     after = np.minimum(before + 1, scatter.depth.size - 1)
     centre, spread = (
-        each[rock, :, before] * (1 - share) + each[rock, :, after] * share
+        each.take(before, 2) * (1 - share) + each.take(after, 2) * share
         for each in (scatter.mean, scatter.std)
     )
-    # By column: the mean and deviation across a contact, and the deviation across a gradation.
     curve = sharpest(well.curves)
     reading = np.log(to_resistivity(curve.tool, np.interp(depth, curve.depth, curve.values)))
     # Tight rock has no usual level to speak of, but ten times what is read needs strong evidence.
-    weights = np.array([spread[:, 0] ** -2, (rock == TIGHT) / ROCKS.near_reading**2])
-    usual_level = (weights * [centre[:, 0], reading]).sum(0) / weights.sum(0)
-    level = usual_level, weights.sum(0) ** -0.5, ROCKS.graded_level
+    weight = ROCKS.near_reading**-2
+    precision = spread[TIGHT, 0] ** -2 + weight
+    centre[TIGHT, 0] += (reading - centre[TIGHT, 0]) * weight / precision
+    spread[TIGHT, 0] = precision**-0.5
+    level = centre[:, :1], spread[:, :1], ROCKS.graded_level
     rules: dict[str, tuple[Floats | float, Floats | float, float]] = {"rt": level}
     if "rxo" in well.columns:
-        rules = {"rxo": level, "rt": (centre[:, 1], spread[:, 1], ROCKS.graded_contrast)}
+        rules = {"rxo": level, "rt": (centre[:, 1:], spread[:, 1:], ROCKS.graded_contrast)}
         rules["ri"] = np.log(usual_ri(beds)), ROCKS.ri_scatter, ROCKS.graded_ri
-    usual = np.array([each.anisotropy for each in ROCKS.kinds])[rock]
-    rules["anisotropy"] = usual[:, 0], usual[:, 1], ROCKS.graded_shape
+    mean, std = np.transpose([each.anisotropy for each in ROCKS.kinds])[..., None, None]
+    rules["anisotropy"] = mean, std, ROCKS.graded_shape
     if well.hole and "diameter" in well.columns:
-        usual = np.array([each.washout for each in ROCKS.kinds])[rock]
+        mean, std = np.transpose([each.washout for each in ROCKS.kinds])[..., None, None]
         gauge = np.log(well.hole.by_bed(beds.boundaries)[0])
-        rules["diameter"] = gauge + usual[:, 0], usual[:, 1], ROCKS.graded_shape
-
-    shape = len(beds), len(well.columns)
-    mean, std, chained = np.empty(shape), np.empty(shape), np.empty(shape, dtype=bool)
-    guide = 0.4, ROCKS.guide_scatter, ROCKS.graded_guide
-    for k, name in enumerate(well.columns):
-        usual_mean, apart, graded = rules.get(name, guide)
-        # Only in shale is there an anisotropy to hand on.
-        chained[:, k] = (link == SAME) | (link != CONTACT) & (
-            (rock == SHALE) | (name != "anisotropy")
-        )
-        mean[:, k] = np.where(chained[:, k], 0, usual_mean)
-        std[:, k] = np.where(link == SAME, TIED, np.where(chained[:, k], graded, apart))
-        if "rxo" in well.columns and name in ("rt", "ri"):
-            # Without a contrast the radius means nothing, and must not stand in for one.
-            mean[~invaded, k] = np.log(beds["ri"][~invaded]) if name == "ri" else 0
-            std[~invaded, k], chained[~invaded, k] = TIED, False
-    return Expectation(mean, std, chained)
-
-
-def learnt_means(well: Well, rock: Indices, link: Indices) -> list[tuple[int, Bools, str]]:
-    """Where a number of the whole run adds to the mean: the column, the beds and its name."""
-    return [
-        (well.columns.index(column), (rock == kind) & (link == CONTACT), name)
-        for column, kind, name in _LEARNT
-        if name in well.priors
-    ]
-
-
-def prior_rows(well: Well, estimate: Estimate) -> tuple[sparse.csr_array, Floats]:
-    """A matrix and a vector: the prior is the square of the matrix times (parameters - vector)."""
-    beds, width = estimate.beds, len(well.fields)
-    rock, link, count = beds[ROCK], beds[LINK], len(beds)
-    mean, std, chained = expect(well, estimate, rock, link)
-    own = width * np.arange(count)[:, None] + np.arange(width - 1)
-    transform, shared = to_coordinates(well), list(well.priors)
-    entries = []
-    for i, j in zip(*np.nonzero(transform), strict=True):
-        weight, linked = transform[i, j] / std[:, i], chained[:, i]
-        entries.append((own[:, i], own[:, j], weight))
-        entries.append((own[linked, i], own[linked, j] - width, -weight[linked]))
-    for k, chosen, name in learnt_means(well, rock, link):
-        column = np.full(chosen.sum(), count * width + shared.index(name))
-        entries.append((own[chosen, k], column, -1 / std[chosen, k]))
-    bases, cases = own[:, -1] + 1, [shared_case(well, estimate, name) for name in shared]
-    loose = 0 if well.belief else 1 / SEARCH.boundary
-    entries.append((bases, bases, np.full(count, loose)))
-    places = count * width + np.arange(len(shared))
-    entries.append((places, places, 1 / np.array([each or 1.0 for _, each in cases])))
-    rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
-    size = count * width + len(shared)
-
-    head = np.maximum.accumulate(np.where(chained, 0, np.arange(count)[:, None]))
-    centre = np.take_along_axis(mean, head, 0) @ np.linalg.inv(transform).T
-    centre = np.r_[np.c_[centre, np.r_[beds.boundaries, 0]].ravel(), [each for each, _ in cases]]
-    return sparse.csr_array((values, (rows, columns)), shape=(size, size)), centre
+        rules["diameter"] = gauge + mean, std, ROCKS.graded_shape
+    return rules
 
 
 def shared_case(well: Well, estimate: Estimate, name: str) -> tuple[float, float]:
@@ -184,7 +206,7 @@ def shared_case(well: Well, estimate: Estimate, name: str) -> tuple[float, float
 
 def settled(well: Well, beds: BedTable) -> BedTable:
     """Consistent again after a change: one rock to a run of linked beds, and the hole as given."""
-    link = np.r_[CONTACT, beds[LINK][1:]]
+    link = np.concatenate([[CONTACT], beds[LINK][1:]])
     rock = beds[ROCK][np.maximum.accumulate(np.where(link == CONTACT, np.arange(len(beds)), 0))]
     beds = beds.with_columns(**{LINK: link, ROCK: rock})
     if well.hole is None:

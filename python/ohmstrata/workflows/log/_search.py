@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from ohmstrata.earth._bed_table import BASE
 from ohmstrata.workflows.log._constants import SEARCH
 from ohmstrata.workflows.log._estimate import Estimate, Well, key
-from ohmstrata.workflows.log._fitting import Fit, fit, improved
+from ohmstrata.workflows.log._fitting import Linearized, fit, improved, linearized
 from ohmstrata.workflows.log._moves import choose_cases, dissolve, relabel, slide, split
 from ohmstrata.workflows.log._noise import estimate_noise
 from ohmstrata.workflows.log._response import predict
@@ -26,14 +26,14 @@ def search(
         report("fitting the run", turn / SEARCH.rounds)
         well = learn_scatter(well, estimate.beds)
         draft = well.thinned()
-        run = fit(draft, estimate, 0) if turn else first_fit(draft, estimate)
+        run = linearized(draft, estimate) if turn else first_fit(draft, estimate)
         noise = estimate_noise(
             draft.curves, draft.by_curve(draft.values - run.predicted), well.stated
         )
         # Beds that were joined leave a misfit, which must not become the reason to join more.
         if turn:
             noise = {name: min(each, well.noise[name]) for name, each in noise.items()}
-        well, estimate = well.with_noise(noise), choose_cases(draft, run)
+        well, estimate = well.with_noise(noise), choose_cases(run)
 
         def show(done: float, turn: int = turn) -> None:
             report("trying other beds", (turn + done) / SEARCH.rounds)
@@ -42,7 +42,7 @@ def search(
     return well, estimate
 
 
-def first_fit(well: Well, estimate: Estimate) -> Fit:
+def first_fit(well: Well, estimate: Estimate) -> Linearized:
     """Levels and the curves' histories come first, or mud and geometry would make up for them."""
     shapes = [name for name in well.priors if name.startswith(("shifts", "blurs", "ramp"))]
     # Until Rxo has moved, a pad's faults would pass for it.
@@ -53,8 +53,9 @@ def first_fit(well: Well, estimate: Estimate) -> Fit:
         if pad.column and name.endswith(key("", pad))
     ]
     held = [BASE, "ri", "rm", *shapes]
-    levels = fit(well, estimate, SEARCH.level_steps, held=held, fresh=1)
-    return fit(well, choose_cases(well, levels, held), SEARCH.first_steps, fresh=SEARCH.first_steps)
+    levels = fit(well, estimate, SEARCH.level_steps, held=held, fresh=1, _appraised=False)
+    estimate, steps = choose_cases(levels.at, held), SEARCH.first_steps
+    return fit(well, estimate, steps, fresh=steps, _appraised=False).at
 
 
 def improve_beds(well: Well, estimate: Estimate) -> Estimate:
@@ -63,5 +64,5 @@ def improve_beds(well: Well, estimate: Estimate) -> Estimate:
     if well.belief is None:
         estimate = dissolve(well, estimate)
         estimate = split(well, estimate, predict(well, estimate))
-    estimate = relabel(well, fit(well, estimate, 0))
+    estimate = relabel(linearized(well, estimate))
     return improved(well, estimate, SEARCH.steps if well.hole else SEARCH.plain_steps)
