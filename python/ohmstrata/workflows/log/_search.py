@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+from ohmstrata._arrays import Floats
 from ohmstrata.earth._bed_table import BASE
 from ohmstrata.workflows.log._constants import SEARCH
 from ohmstrata.workflows.log._estimate import Estimate, Well, key
@@ -35,10 +36,13 @@ def search(
             noise = {name: min(each, well.noise[name]) for name, each in noise.items()}
         well, estimate = well.with_noise(noise), choose_cases(run)
 
+        predicted = run.foretold(estimate)
+        del run  # Its Jacobian is large.
+
         def show(done: float, turn: int = turn) -> None:
             report("trying other beds", (turn + done) / SEARCH.rounds)
 
-        estimate = in_windows(well.thinned(), estimate, improve_beds, show)
+        estimate = in_windows(well.thinned(), estimate, predicted, improve_beds, show)
     return well, estimate
 
 
@@ -58,11 +62,11 @@ def first_fit(well: Well, estimate: Estimate) -> Linearized:
     return fit(well, estimate, steps, fresh=steps, _appraised=False).at
 
 
-def improve_beds(well: Well, estimate: Estimate) -> Estimate:
+def improve_beds(well: Well, estimate: Estimate, predicted: Floats) -> Estimate:
     if well.worth_sliding:
         estimate = improved(well, slide(well, estimate), SEARCH.plain_steps)
+        predicted = predict(well, estimate)
     if well.belief is None:
-        estimate = dissolve(well, estimate)
-        estimate = split(well, estimate, predict(well, estimate))
+        estimate = split(well, dissolve(well, estimate), predicted)
     estimate = relabel(linearized(well, estimate))
     return improved(well, estimate, SEARCH.steps if well.hole else SEARCH.plain_steps)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ohmstrata._arrays import Floats
 from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.forward._runtime import get_threads
 from ohmstrata.workflows.log._constants import SEARCH
@@ -13,11 +14,15 @@ from ohmstrata.workflows.log._curves import longest, sondes, span
 from ohmstrata.workflows.log._estimate import Estimate, Well
 from ohmstrata.workflows.log._rocks import settled
 
-Improve = Callable[[Well, Estimate], Estimate]
+Improve = Callable[[Well, Estimate, Floats], Estimate]
 
 
 def in_windows(
-    well: Well, estimate: Estimate, improve: Improve, report: Callable[[float], object]
+    well: Well,
+    estimate: Estimate,
+    predicted: Floats,
+    improve: Improve,
+    report: Callable[[float], object],
 ) -> Estimate:
     """Improves the beds of each window apart, with what the run shares held.
 
@@ -33,13 +38,15 @@ def in_windows(
         start, stop = edges[k] - SEARCH.overlap, edges[k + 1] + SEARCH.overlap
         seen = longest(well.curves) + 2 * SEARCH.reach
         beds = estimate.beds.between(start - seen, stop + seen)
-        curves = [each.between(start, stop) for each in well.curves]
-        curves = [each for each in curves if each.depth.size > 1]
+        inside = [(each.depth >= start) & (each.depth <= stop) for each in well.curves]
+        inside = [each & (each.sum() > 1) for each in inside]
+        curves = [c.keeping(own) for c, own in zip(well.curves, inside, strict=True) if own.any()]
         if not sondes(curves):
             return beds
         hole = well.hole and well.hole.between(start - seen, stop + seen)
         window = replace(well, curves=tuple(curves), hole=hole, window=(start, stop))
-        return improve(window, replace(estimate, beds=settled(window, beds))).beds
+        own = replace(estimate, beds=settled(window, beds))
+        return improve(window, own, predicted[np.concatenate(inside)]).beds
 
     parts = []
     for k, beds in enumerate(_mapped(work, edges.size - 1)):
