@@ -89,24 +89,28 @@ class ModalBeds {
     fill_zero(bed(farthest).reflection[side], space.size());
     for (std::size_t done = 1; done <= last; ++done) {
       const std::size_t index = side == kBelow ? last - done : done;
-      const Bed here = bed(index), next = bed(side == kBelow ? index + 1 : index - 1);
+      const std::size_t beyond = side == kBelow ? index + 1 : index - 1;
+      const Bed here = bed(index), next = bed(beyond);
       const V *const near = here.trace[side], *const far = next.trace[1 - side];
       V *const entering = work[0], *const through = work[1], *const back = work[2],
-               *const admittance = work[3], *const load = work[4], *const potential = work[5];
-      space.scale(next.reflection[side], 1, next.decay, next.decay, 1, entering);
-      space.invert(entering);
-      space.product(far, entering, through);
-      for (std::size_t k = 0; k < space.size(); ++k) load[k] = 2.0 * through[k] - far[k];
+               *const admittance = work[3], *const load = work[0], *const potential = work[0];
+      space.scale(next.reflection[side], 1, next.decay, next.decay, entering);
+      space.shift(entering, 1);
+      space.invert(entering, stopped(beyond));
+      space.trailing_product(far, entering, through, stopped(beyond));
+      for (std::size_t k = 0, end = space.size(); k < end; ++k) load[k] = 2.0 * through[k] - far[k];
       space.transpose(far, back);
-      space.product(load, back, admittance);
+      space.upper_product(load, back, admittance);
       space.transpose(near, back);
-      space.template multiply<true>(near, Space::kFull ? space.n : 1, back, admittance);
-      space.invert(admittance, problem.shared);
+      space.template upper_product<true>(near, back, admittance);
+      space.mirror(admittance);
+      space.invert_leading(admittance, problem.shared);
       // The potential on the boundary for each wave that arrives.
-      space.scale(back, 2, nullptr, nullptr, 0, back);
+      for (std::size_t k = 0, end = space.size(); k < end; ++k) back[k] += back[k];
       space.product(back, admittance, potential);
-      space.product(potential, near, load);
-      space.scale(load, 1, nullptr, nullptr, -1, here.reflection[side]);
+      space.upper_product(potential, near, here.reflection[side]);
+      space.mirror(here.reflection[side]);
+      space.shift(here.reflection[side], -1);
       space.product(potential, through, here.transmission[side]);
     }
   }
@@ -115,18 +119,19 @@ class ModalBeds {
     Work work(space);
     for (std::size_t index = begin; index < end; ++index) {
       const Bed b = bed(index);
-      space.scale(b.reflection[kBelow], 1, b.decay, b.decay, 0, work[0]);
+      space.scale(b.reflection[kBelow], -1, b.decay, b.decay, work[0]);
       space.multiply(work[0], Space::kFull ? space.n : 1, b.reflection[kAbove], work[1],
                      stopped(index));
-      space.scale(work[1], -1, nullptr, nullptr, 1, work[1]);
+      space.shift(work[1], 1);
       space.invert(work[1]);
-      space.product(b.reflection[kAbove], work[1], b.echo);
+      space.upper_product(b.reflection[kAbove], work[1], b.echo);
+      space.mirror(b.echo);
     }
   }
 
  private:
   struct Work {
-    explicit Work(const Space& space) : size(space.size()), matrices(6 * size) {}
+    explicit Work(const Space& space) : size(space.size()), matrices(4 * size) {}
     V* operator[](std::size_t k) const { return matrices + k * size; }
     const FlushSubnormals flush;
     std::size_t size;

@@ -44,7 +44,7 @@ class RadialModes {
       bed.coupling[v] = problem_.at_sonde * work(kColumns)[v];
     }
     banded(own.mass, work(kColumns), work(kAmplitudes));
-    space_.scale(work(kAmplitudes), 1, nullptr, bed.scale, 0, work(kAmplitudes));
+    space_.scale(work(kAmplitudes), 1, nullptr, bed.scale, work(kAmplitudes));
     for (std::size_t side = kAbove; side <= kBelow; ++side) trace(own.trace[side], bed.trace[side]);
     if (changing.count) differentiate(own, bed, changing);
   }
@@ -141,7 +141,7 @@ class RadialModes {
     for (std::size_t side = kAbove; side <= kBelow && changing.moving; ++side) {
       space_.transpose(bed.trace[side], work(kScratch));
       space_.product(bed.trace[side], work(kScratch), work(kMass));
-      space_.invert(work(kMass), problem_.shared);
+      space_.invert_leading(work(kMass), problem_.shared);
       space_.product(work(kScratch), work(kMass), work(kTopInverse + side));
     }
     for (std::size_t p = 0, still = changing.count - changing.moving; p < changing.count; ++p) {

@@ -65,6 +65,11 @@ OHMSTRATA_INLINE ComplexLanes mul_add(ComplexLanes a, ComplexLanes b, ComplexLan
           mul_add(a.re, b.im, mul_add(a.im, b.re, c.im))};
 }
 
+OHMSTRATA_INLINE ComplexLanes minus_mul_add(ComplexLanes a, ComplexLanes b, ComplexLanes c) {
+  return {minus_mul_add(a.re, b.re, mul_add(a.im, b.im, c.re)),
+          minus_mul_add(a.re, b.im, minus_mul_add(a.im, b.re, c.im))};
+}
+
 inline Complex<double> sum(ComplexLanes z) { return {sum(z.re), sum(z.im)}; }
 
 // For arrays in which a real part is followed by its imaginary part.

@@ -46,6 +46,10 @@ inline double sum(Lanes value) { return xsimd::reduce_add(value); }
 inline Lanes mul_add(Lanes a, Lanes b, Lanes c) { return xsimd::fma(a, b, c); }
 inline Lanes minus_mul_add(Lanes a, Lanes b, Lanes c) { return xsimd::fnma(a, b, c); }
 
+// These two take kLanes vectors. Lane k of the sums is that of vector k.
+OHMSTRATA_INLINE void transpose_square(Lanes* rows) { xsimd::transpose(rows, rows + kLanes); }
+OHMSTRATA_INLINE Lanes sums_of(const Lanes* rows) { return xsimd::haddp(rows); }
+
 // exp(x) - 1 for x <= 0, to about two units in the last place. Knowing the sign saves the range
 // checks and the division of a general routine, and these calls are most of a forward run.
 OHMSTRATA_INLINE Lanes decay_minus_one(Lanes x) {
@@ -82,6 +86,8 @@ inline void store(double* to, Lanes value) { *to = value; }
 inline double sum(Lanes value) { return value; }
 inline Lanes mul_add(Lanes a, Lanes b, Lanes c) { return a * b + c; }
 inline Lanes minus_mul_add(Lanes a, Lanes b, Lanes c) { return c - a * b; }
+inline void transpose_square(Lanes*) {}
+inline Lanes sums_of(const Lanes* rows) { return *rows; }
 inline Lanes decay_minus_one(Lanes x) { return ::expm1(x); }
 
 #endif
