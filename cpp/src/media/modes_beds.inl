@@ -25,7 +25,8 @@ class ModalBeds {
         storage_(given.beds * stride_),
         changing_(given.beds),
         properties_(given.beds * given.properties),
-        stopped_(given.beds) {}
+        stopped_(given.beds),
+        empty_(problem, space.n) {}
 
   const ModesProblem problem;
   const Space space;
@@ -62,9 +63,12 @@ class ModalBeds {
     const FlushSubnormals flush;
     for (std::size_t index = begin; index < end; ++index) list_changes(index);
     if constexpr (Space::kFull) {
-      RadialModes<V> modes(problem, space);
-      for (std::size_t index = begin; index < end; ++index)
-        modes.find(index, bed(index), changing(index));
+      RadialModes<V> modes(problem, space, empty_);
+      for (std::size_t index = begin; index < end; ++index) {
+        if ((index - begin) % kLanes == 0)
+          modes.solve(index, end - index < kLanes ? end - index : kLanes);
+        modes.write(index, bed(index), changing(index));
+      }
     } else {
       for (std::size_t index = begin; index < end; ++index) wavenumber_modes(index, bed(index));
     }
@@ -164,6 +168,7 @@ class ModalBeds {
   Buffer<V> storage_;
   Buffer<Changing> changing_;
   Buffer<std::size_t> properties_, stopped_;
+  EmptyModes empty_;
 };
 
 }  // namespace

@@ -10,23 +10,18 @@ namespace ohmstrata {
 
 constexpr std::size_t kNoColumn = ~std::size_t{0};
 
-// The radial problem of a bed, K phi = lambda^2 M phi, in banded real matrices, stored whole by
-// rows. For electrodes K = stiffness' resistance^-1 stiffness. For coils K = stiffness + i
-// resistance, and a change of its real part is written in place of the mass's, which has none.
+// The radial problem of a bed, K phi = lambda^2 M phi, in banded real matrices. Only their bands
+// are stored, with entry (r, c) at r x pitch + c. For electrodes K = stiffness' resistance^-1
+// stiffness. For coils K = stiffness + lossless + i resistance, and stiffness is that of empty
+// space.
 struct RadialMatrices {
-  double *mass, *resistance, *stiffness;
+  double *mass, *resistance, *lossless, *stiffness;
   double* trace[2];  // each function on the bed's top and base (rows), in the bed's own
 };
-constexpr std::size_t kRadialMatrices = 5;
+constexpr std::size_t kRadialMatrices = 6;
 
-// Static, as each instruction set needs its own copy.
-static inline RadialMatrices radial_matrices(double* sets, std::size_t order, std::size_t set) {
-  const std::size_t size = order * order;
-  double* const first = sets + set * kRadialMatrices * size;
-  return {first, first + size, first + 2 * size, {first + 3 * size, first + 4 * size}};
-}
-
-// The bed `offset` below another, or the endless one if there is none.
+// The bed `offset` below another, or the endless one if there is none. Functions here are static,
+// as each instruction set needs its own copy.
 static inline std::size_t neighbour(std::size_t bed, std::ptrdiff_t offset, std::size_t beds) {
   const std::size_t index = bed + static_cast<std::size_t>(offset);
   return index < beds ? index : bed;
@@ -37,9 +32,11 @@ class RadialBasis {
   virtual ~RadialBasis();
   // Writes one set of RadialMatrices, and then its derivative by each property. Beyond the size of
   // the basis, up to `order`, come functions that are coupled to nothing. A property that does not
-  // move the basis writes only the mass and the resistance.
+  // move the basis writes only the first three.
   virtual void assemble(std::size_t bed, std::size_t order, double* sets) const = 0;
-  // Otherwise the property does nothing to this bed, and its set is not written.
+  // One set for coils, with the mass and the stiffness that all beds share.
+  virtual void assemble_empty(std::size_t order, double* set) const = 0;
+  // If not, the property does nothing to this bed, and its set is not written.
   virtual bool is_changed(std::size_t bed, std::size_t property) const = 0;
 };
 
@@ -61,6 +58,7 @@ struct ModesProblem {
   const double* lossless = nullptr;  // the real part of each bed's squared wavenumber
   std::size_t shared = 0;            // the number of functions on a boundary
   std::size_t band = 0;              // how far from the diagonal the matrices reach
+  std::size_t pitch = 0;             // of their rows
   double at_sonde = 0;               // the first function's value there; the others vanish
   // Without a basis each mode is a wavenumber, with the square of its coupling to the sonde.
   const double* wavenumber = nullptr;
@@ -70,6 +68,21 @@ struct ModesProblem {
   const Varied* varied = nullptr;
   std::size_t properties = 0, moving = 0;  // how many are varied; the last `moving` move the basis
 };
+
+static inline std::size_t radial_matrix_size(std::size_t order, std::size_t pitch) {
+  return order * (pitch + 1);
+}
+
+static inline RadialMatrices radial_matrices(double* sets, std::size_t order, std::size_t pitch,
+                                             std::size_t set) {
+  const std::size_t size = radial_matrix_size(order, pitch);
+  double* const first = sets + set * kRadialMatrices * size;
+  return {first,
+          first + size,
+          first + 2 * size,
+          first + 3 * size,
+          {first + 4 * size, first + 5 * size}};
+}
 
 // Turns the upper triangle of the responses between patterns into a signal; see `Focuser`.
 class Focusing {

@@ -26,24 +26,39 @@ struct ModalBed {
 template <class V>
 class RadialModes {
  public:
-  RadialModes(const ModesProblem& problem, const Full<V>& space)
+  RadialModes(const ModesProblem& problem, const Full<V>& space, const EmptyModes& empty)
       : problem_(problem),
         space_(space),
+        empty_(empty),
         n_(space.n),
         width_(space.width),
-        sets_((1 + problem.properties) * kRadialMatrices * n_ * n_),
-        work_(kArrays * space.size()) {}
+        sets_(problem, n_),
+        found_(n_),
+        work_(kArrays * space.size()),
+        banded_(kCoils ? n_ + radial_matrix_size(n_, problem.pitch) : 0),
+        factor_(radial_matrix_size(n_, problem.pitch)) {}
 
-  void find(std::size_t index, const ModalBed<V>& bed, const Changing& changing) {
-    problem_.basis->assemble(index, n_, sets_);
-    const RadialMatrices own = radial_matrices(sets_, n_, 0);
-    solve(index, own, bed);
+  // For up to kLanes beds from `first` on, which `write` then takes one by one.
+  void solve(std::size_t first, std::size_t count) {
+    first_ = first;
+    sets_.assemble(first, count);
+    if constexpr (kCoils) {
+      find_coil_modes(problem_, sets_, first, empty_.rows(), found_, banded_);
+    } else {
+      factors_ = find_electrode_modes(problem_, sets_, found_);
+    }
+  }
+
+  void write(std::size_t index, const ModalBed<V>& bed, const Changing& changing) {
+    lane_ = index - first_;
+    const RadialMatrices own = sets_.of(lane_, 0);
+    take_modes(index, bed);
     space_.transpose(work(kModes), work(kColumns));
     for (std::size_t v = 0; v < width_; ++v) {
       bed.scale[v] = root(2.0 * bed.lambda[v]);
       bed.coupling[v] = problem_.at_sonde * work(kColumns)[v];
     }
-    banded(own.mass, work(kColumns), work(kAmplitudes));
+    banded(kCoils ? empty_.mass() : own.mass, work(kColumns), work(kAmplitudes));
     space_.scale(work(kAmplitudes), 1, nullptr, bed.scale, work(kAmplitudes));
     for (std::size_t side = kAbove; side <= kBelow; ++side) trace(own.trace[side], bed.trace[side]);
     if (changing.count) differentiate(own, bed, changing);
@@ -62,7 +77,6 @@ class RadialModes {
     kCurrentColumns,
     kAmplitudes,
     kSquares,
-    kFactor,
     kMass,
     kStiffness,
     kScratch,
@@ -72,24 +86,11 @@ class RadialModes {
   };
   V* work(std::size_t which) const { return work_ + which * space_.size(); }
 
-  static V complex_of(Lanes real, [[maybe_unused]] Lanes imaginary) {
-    if constexpr (kCoils) {
-      return {real, imaginary};
-    } else {
-      return real;
-    }
-  }
-  void read(const double* real, const double* imaginary, V* out) const {
-    for (std::size_t k = 0; k < space_.size(); ++k)
-      out[k] = complex_of(load(real + k * kLanes),
-                          imaginary ? load(imaginary + k * kLanes) : Lanes(0.0));
-  }
-
   // out = matrix x rows, for a matrix that reaches `below` and `above` its diagonal.
   void banded(const double* matrix, const V* rows, V* out, std::size_t below,
               std::size_t above) const {
     const std::size_t n = n_, width = width_;
-    for (std::size_t r = 0; r < n; ++r, matrix += n, out += width) {
+    for (std::size_t r = 0; r < n; ++r, matrix += problem_.pitch, out += width) {
       std::size_t first = r > below ? r - below : 0, end = r + above < n ? r + above + 1 : n;
       while (first < end && matrix[first] == 0) ++first;
       while (first < end && matrix[end - 1] == 0) --end;
@@ -107,25 +108,16 @@ class RadialModes {
     banded(functions, work(kAmplitudes), out, 0, problem_.size - problem_.shared);
   }
 
-  void solve(std::size_t index, const RadialMatrices& own, const ModalBed<V>& bed) const {
-    V *const mass = work(kMass), *const stiffness = work(kStiffness), *const factor = work(kFactor);
-    read(own.mass, nullptr, mass);
-    read(own.stiffness, kCoils ? own.resistance : nullptr, stiffness);
-    // Without the formation's own wavenumber the problem is nearly real, and the far modes differ.
-    const V shift =
-        complex_of(problem_.lossless[index], problem_.omega_mu / problem_.resistivity[index]);
-    if constexpr (kCoils) {
-      for (std::size_t k = 0; k < space_.size(); ++k) stiffness[k] -= shift * mass[k];
-      cholesky(space_, stiffness, problem_.band);
-    } else {
-      read(own.resistance, nullptr, factor);
-      cholesky(space_, factor, problem_.band - 1);
-      divide_by_factor<true>(space_, factor, problem_.band - 1, stiffness);
-    }
-    eigenmodes(space_, stiffness, mass, problem_.band, bed.lambda, work(kModes), work(kScratch));
+  void take_modes(std::size_t index, const ModalBed<V>& bed) const {
+    V* const modes = work(kModes);
+    const std::size_t lane = lane_, n = n_;
+    const V* const found = found_[0];
+    for (std::size_t k = 0; k < n * n; ++k) set_entry(modes, k, lane_of(found[k], lane));
+    for (std::size_t m = 0; m < n; ++m) set_entry(bed.lambda, m, lane_of(found_.values()[m], lane));
     for (std::size_t v = 0; v < width_; ++v) {
       work(kSquares)[v] = bed.lambda[v] * bed.lambda[v];
-      bed.lambda[v] = root(work(kSquares)[v] + shift);
+      if constexpr (kCoils)
+        bed.lambda[v] = root(work(kSquares)[v] + V(coil_shift(problem_, index)));
     }
   }
 
@@ -133,8 +125,13 @@ class RadialModes {
                      const Changing& changing) const {
     if constexpr (!kCoils) {
       banded(own.stiffness, work(kColumns), work(kCurrentColumns));
-      divide_by_factor<true>(space_, work(kFactor), problem_.band - 1, work(kCurrentColumns));
-      divide_by_factor<false>(space_, work(kFactor), problem_.band - 1, work(kCurrentColumns));
+      const Banded<double> factor = sets_.banded<double>(factor_, factors_.band);
+      for (std::size_t r = 0; r < n_; ++r) {
+        for (std::size_t c = r; c < factor.end(r); ++c)
+          factor(r, c) = lane_of(factors_(r, c), lane_);
+      }
+      divide_by_factor<true>(factor, work(kCurrentColumns), width_, 1, width_);
+      divide_by_factor<false>(factor, work(kCurrentColumns), width_, 1, width_);
       space_.transpose(work(kCurrentColumns), work(kCurrents));
     }
     // From the amplitudes on a boundary back to the functions there.
@@ -145,7 +142,7 @@ class RadialModes {
       space_.product(work(kScratch), work(kMass), work(kTopInverse + side));
     }
     for (std::size_t p = 0, still = changing.count - changing.moving; p < changing.count; ++p) {
-      const RadialMatrices change = radial_matrices(sets_, n_, 1 + changing.property[p]);
+      const RadialMatrices change = sets_.of(lane_, 1 + changing.property[p]);
       in_modes(change, p >= still);
       V* const mixing = bed.mixing + p * space_.size();
       perturb(bed, p, mixing);
@@ -168,7 +165,7 @@ class RadialModes {
       banded(change.resistance, work(kColumns), scratch);
       for (std::size_t k = 0; k < space_.size(); ++k) scratch[k] = {-scratch[k].im, scratch[k].re};
       if (problem_.lossless[0] != 0) {
-        banded(change.mass, work(kColumns), mass);
+        banded(change.lossless, work(kColumns), mass);
         for (std::size_t k = 0; k < space_.size(); ++k) scratch[k] += mass[k];
       }
       space_.product(work(kModes), scratch, stiffness);
@@ -222,9 +219,13 @@ class RadialModes {
 
   const ModesProblem& problem_;
   const Full<V>& space_;
-  std::size_t n_, width_;
-  Buffer<double> sets_;
-  Buffer<V> work_;
+  const EmptyModes& empty_;
+  std::size_t n_, width_, first_ = 0, lane_ = 0;
+  RadialSets sets_;
+  SingularRows<V> found_;
+  Banded<Lanes> factors_{};  // of the resistances
+  Buffer<V> work_, banded_;
+  Buffer<double> factor_;  // of the bed in hand
 };
 
 }  // namespace

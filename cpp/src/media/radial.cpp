@@ -13,6 +13,7 @@ namespace ohmstrata {
 namespace {
 
 constexpr double kLongestPanel = 1.25;  // in s, for Gauss's rule on r^2 times a polynomial
+constexpr double kEmptyPanels = 4;      // times as many for empty space, which is assembled once
 constexpr double kKnotStep = 1e-7;      // relative; of the differences that move the knots
 constexpr double kSpareMode = 1e9;      // lambda of the functions that only fill up a vector
 
@@ -82,6 +83,7 @@ class RadialSplines::Assembly {
         profile_(basis.well_, bed),
         bed_(bed),
         order_(order),
+        pitch_(basis.pitch_),
         sets_(sets),
         coils_(basis.omega_mu_ > 0) {
     profile_.add_breaks(breaks_);
@@ -94,12 +96,7 @@ class RadialSplines::Assembly {
 
   void run() {
     add({}, 1, set(0), true);
-    for (std::size_t k = mesh_.size(); k < order_; ++k) {
-      const std::size_t at = k * (order_ + 1);
-      const double lambda = kSpareMode * static_cast<double>(k);
-      set(0).mass[at] = set(0).resistance[at] = 1;
-      set(0).stiffness[at] = coils_ ? lambda * lambda : lambda;
-    }
+    add_spares();
     const std::vector<Varied>& varied = basis_.varied_;
     for (std::size_t p = varied.size() - basis_.moving_; p < varied.size(); ++p) {
       const Column column = basis_.wrt_[varied[p].column];
@@ -108,6 +105,13 @@ class RadialSplines::Assembly {
       for (const double by : {kKnotStep, -kKnotStep})
         add({varied[p].offset, column, by}, 1 / (2 * by * lever), set(1 + p), false);
     }
+  }
+
+  // No bed's fronts cut the panels, so that no bed is felt through the rule's error.
+  void run_empty() {
+    breaks_.clear(), empty_ = true;
+    add({}, 1, set(0), false);
+    add_spares();
   }
 
  private:
@@ -124,7 +128,18 @@ class RadialSplines::Assembly {
   };
   using Nodes = std::array<Node, kDegree + 3>;
 
-  RadialMatrices set(std::size_t index) const { return radial_matrices(sets_, order_, index); }
+  RadialMatrices set(std::size_t index) const {
+    return radial_matrices(sets_, order_, pitch_, index);
+  }
+
+  void add_spares() const {
+    for (std::size_t k = mesh_.size(); k < order_; ++k) {
+      const std::size_t at = k * (pitch_ + 1);
+      const double lambda = kSpareMode * static_cast<double>(k);
+      set(0).mass[at] = set(0).resistance[at] = 1;
+      set(0).stiffness[at] = coils_ ? lambda * lambda : lambda;
+    }
+  }
 
   // Adds `weight` times the matrices. With `changes`, also what each property does to them through
   // the conductivity.
@@ -138,7 +153,8 @@ class RadialSplines::Assembly {
       for (double from = knots_[k], to; from < knots_[k + 1]; from = to) {
         while (next_break != breaks_.end() && *next_break <= from) ++next_break;
         to = next_break == breaks_.end() ? knots_[k + 1] : std::min(knots_[k + 1], *next_break);
-        const double panels = std::ceil((to - from) / kLongestPanel), width = (to - from) / panels;
+        const double panels = std::ceil((to - from) / kLongestPanel) * (empty_ ? kEmptyPanels : 1),
+                     width = (to - from) / panels;
         for (double panel = 0; panel < panels; ++panel) {
           const Nodes nodes = nodes_of(piece, from + panel * width, width, weight);
           add_panel(nodes, k - kDegree, out);
@@ -188,7 +204,7 @@ class RadialSplines::Assembly {
     // The last function is left out, and for coils the first, whose index then wraps around.
     for (std::size_t i = 0, row = first - coils_; i < kRows; ++i, ++row) {
       for (std::size_t j = 0, column = first - coils_; j < kColumns; ++j, ++column) {
-        if (std::max(row, column) < mesh_.size()) matrix[row * order_ + column] += sums[i][j];
+        if (std::max(row, column) < mesh_.size()) matrix[row * pitch_ + column] += sums[i][j];
       }
     }
   }
@@ -202,11 +218,11 @@ class RadialSplines::Assembly {
     add_products<kValue, kValue>(
         nodes, [&](std::size_t k) { return nodes[k].mass; }, first, out.mass);
     if (coils_) {
-      add_products<kSlope, kSlope>(nodes, stiffness, first, out.stiffness);
+      if (empty_) add_products<kSlope, kSlope>(nodes, stiffness, first, out.stiffness);
       add_products<kValue, kValue>(nodes, resistance, first, out.resistance);
       const auto lossless = [&](std::size_t k) { return nodes[k].mass * nodes[k].lossless; };
       if (nodes[0].lossless != 0)
-        add_products<kValue, kValue>(nodes, lossless, first, out.stiffness);
+        add_products<kValue, kValue>(nodes, lossless, first, out.lossless);
     } else {
       add_products<kLower, kSlope>(nodes, stiffness, first, out.stiffness);
       add_products<kLower, kLower>(nodes, resistance, first, out.resistance);
@@ -250,7 +266,7 @@ class RadialSplines::Assembly {
         total += basis_.step_at_wall(bed_) * profile_.mud_by_diameter(node.rock);
       return node.mass * total;
     };
-    add_products<kValue, kValue>(nodes, change, first, out.mass);
+    add_products<kValue, kValue>(nodes, change, first, out.lossless);
   }
 
   // The boundary between the beds `above` and `above + 1` below this one.
@@ -263,7 +279,8 @@ class RadialSplines::Assembly {
       while (shared_[k + 1] <= *start) ++k;
       const auto values = Piece(&shared_[k]).refined(start + 1);
       for (std::size_t j = 0, row = k - kDegree - coils_; j < kFunctions; ++j, ++row) {
-        if (row < size) matrix[row * order_ + i] += weight * values[j];
+        if (row < size && i - row <= mesh_.size() - size)
+          matrix[row * pitch_ + i] += weight * values[j];
       }
     }
   }
@@ -271,9 +288,9 @@ class RadialSplines::Assembly {
   const RadialSplines& basis_;
   const RadialMesh& mesh_;
   const Profile profile_;
-  std::size_t bed_, order_;
+  std::size_t bed_, order_, pitch_;
   double* sets_;
-  bool coils_;
+  bool coils_, empty_ = false;
   std::vector<char> changed_;  // by each property
   std::vector<double> breaks_, knots_, shared_;
 };
@@ -290,6 +307,10 @@ RadialSplines::RadialSplines(const Well& well, double mandrel, const Dielectric&
     const double given = well.permittivity.empty() ? 0 : well.permittivity[bed];
     lossless_.push_back(dielectric.squared(well.rt[bed], given).value.real());
   }
+  std::vector<double> knots;
+  mesh_.knots(0, 0, 1, {}, knots);
+  on_boundary_ = knots.size() - mesh_.degree() - 2 - (omega_mu_ > 0);
+  pitch_ = std::max(2 * mesh_.degree(), mesh_.size() - on_boundary_);
   for (const bool moving : {false, true}) {
     for (std::size_t k = 0; k < wrt.size(); ++k) {
       if (!is_felt(wrt[k].property, well, omega_mu_ > 0) || mesh_.may_move(wrt[k]) != moving)
@@ -317,7 +338,7 @@ void RadialSplines::describe(ModesProblem& problem) const {
   const std::size_t degree = mesh_.degree(), coils = omega_mu_ > 0;
   problem.lossless = lossless_.data();
   problem.basis = this, problem.size = mesh_.size();
-  problem.shared = knots.size() - degree - 2 - coils, problem.band = degree;
+  problem.shared = on_boundary_, problem.band = degree, problem.pitch = pitch_;
   // The axial magnetic field is the slope by r over r.
   problem.at_sonde =
       coils ? static_cast<double>(degree) * std::exp(-2 * knots[0]) / (knots[degree + 1] - knots[0])
@@ -349,11 +370,16 @@ void RadialSplines::assemble(std::size_t bed, std::size_t order, double* sets) c
   for (std::size_t set = 0; set <= varied_.size(); ++set) {
     if (set > 0 && !is_changed(bed, set - 1)) continue;
     const bool still = set > 0 && set + moving_ <= varied_.size();
-    std::fill_n(radial_matrices(sets, order, set).mass,
-                (still ? 2 : kRadialMatrices) * order * order, 0.0);
+    std::fill_n(radial_matrices(sets, order, pitch_, set).mass,
+                (still ? 3 : kRadialMatrices) * radial_matrix_size(order, pitch_), 0.0);
   }
   if (mesh_.degree() == 2) return Assembly<2>(*this, bed, order, sets).run();
   Assembly<3>(*this, bed, order, sets).run();
+}
+
+void RadialSplines::assemble_empty(std::size_t order, double* set) const {
+  std::fill_n(set, kRadialMatrices * radial_matrix_size(order, pitch_), 0.0);
+  Assembly<3>(*this, 0, order, set).run_empty();
 }
 
 }  // namespace ohmstrata

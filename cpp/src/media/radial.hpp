@@ -26,6 +26,7 @@ class RadialSplines final : public RadialBasis {
   void describe(ModesProblem& problem) const;
 
   void assemble(std::size_t bed, std::size_t order, double* sets) const override;
+  void assemble_empty(std::size_t order, double* set) const override;
   bool is_changed(std::size_t bed, std::size_t property) const override;
 
  private:
@@ -44,7 +45,7 @@ class RadialSplines final : public RadialBasis {
   std::vector<double> lossless_;
   RadialMesh mesh_;
   std::vector<Varied> varied_;
-  std::size_t moving_ = 0;
+  std::size_t moving_ = 0, on_boundary_ = 0, pitch_ = 0;
 };
 
 }  // namespace ohmstrata

@@ -143,8 +143,12 @@ void read_family(const Well& well, std::span<const LogTask> tasks, const Accurac
 
   const std::unique_ptr<ModesSolver> solver(kernels().make_modes_solver(problem));
   const double per_bed = problem.basis ? 1e5 : 1e3, beds = static_cast<double>(problem.beds);
-  parallel_for(problem.beds, per_bed,
-               [&](std::size_t begin, std::size_t end) { solver->decompose(begin, end); });
+  // Beds are decomposed a vector of them at a time.
+  parallel_for(padded(problem.beds) / kWidestVector, kWidestVector * per_bed,
+               [&](std::size_t begin, std::size_t end) {
+                 solver->decompose(begin * kWidestVector,
+                                   std::min(end * kWidestVector, problem.beds));
+               });
   parallel_for(2, beds * per_bed / 4, [&](std::size_t begin, std::size_t end) {
     for (std::size_t side = begin; side < end; ++side) solver->eliminate(side == 0);
   });

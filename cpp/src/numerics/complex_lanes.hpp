@@ -10,6 +10,7 @@ namespace {
 inline Lanes choose(xsimd::batch_bool<double, OHMSTRATA_ARCH> test, Lanes yes, Lanes no) {
   return xsimd::select(test, yes, no);
 }
+inline bool any(xsimd::batch_bool<double, OHMSTRATA_ARCH> test) { return xsimd::any(test); }
 inline Lanes root(Lanes x) { return xsimd::sqrt(x); }
 inline Lanes logarithm(Lanes x) { return xsimd::log(x); }
 inline Lanes angle(Lanes y, Lanes x) { return xsimd::atan2(y, x); }
@@ -20,6 +21,7 @@ inline double angle(double y, double x) { return ::atan2(y, x); }
 inline double largest(double x) { return x; }
 #endif
 inline double choose(bool test, double yes, double no) { return test ? yes : no; }
+inline bool any(bool test) { return test; }
 inline double root(double x) { return ::sqrt(x); }
 
 template <class T>
@@ -63,6 +65,10 @@ inline T squared_size(Complex<T> z) {
 OHMSTRATA_INLINE ComplexLanes mul_add(ComplexLanes a, ComplexLanes b, ComplexLanes c) {
   return {mul_add(a.re, b.re, minus_mul_add(a.im, b.im, c.re)),
           mul_add(a.re, b.im, mul_add(a.im, b.re, c.im))};
+}
+
+OHMSTRATA_INLINE ComplexLanes real_mul_add(Lanes a, ComplexLanes b, ComplexLanes c) {
+  return {mul_add(a, b.re, c.re), mul_add(a, b.im, c.im)};
 }
 
 OHMSTRATA_INLINE ComplexLanes minus_mul_add(ComplexLanes a, ComplexLanes b, ComplexLanes c) {

@@ -3,46 +3,60 @@
 // The eigenvalues span twenty decades, and any method with an absolute error would lose the small
 // ones. With K = U'U and M = W'W, the lambda are the singular values of U W^-1, which one-sided
 // Jacobi rotations find each to its own precision.
+//
+// Each lane holds a problem of its own, so an entry of a matrix is a whole vector, and nothing is
+// ever summed across lanes. No lane's result depends on the others. Orders are multiples of four.
 
 namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
 
-// Replaces a banded matrix by its upper Cholesky factor.
+// Entries further than `band` from the diagonal do not exist.
+template <class T>
+struct Banded {
+  T* entries;
+  std::size_t n, pitch, band;
+
+  T& operator()(std::size_t r, std::size_t c) const { return entries[r * pitch + c]; }
+  std::size_t begin(std::size_t r) const { return r > band ? r - band : 0; }
+  std::size_t end(std::size_t r) const { return r + band < n ? r + band + 1 : n; }
+};
+
+// Replaces the upper triangle by its Cholesky factor.
 template <class V>
-void cholesky(const Full<V>& space, V* matrix, std::size_t band) {
-  for (std::size_t k = 0; k < space.n; ++k) {
-    V* const pivot = matrix + k * space.width;
-    for (std::size_t c = 0; c < k; ++c) set_entry(pivot, c, 0.0);
-    const V scale(1.0 / root(entry(pivot, k)));
-    for (std::size_t v = 0; v < space.width; ++v) pivot[v] *= scale;
-    for (std::size_t r = k + 1; r < space.n && r <= k + band; ++r) {
-      const Scalar<V> factor = entry(pivot, r);
-      if (squared_size(factor) > 0)
-        add_multiple(matrix + r * space.width, -factor, pivot, space.width);
+void cholesky(const Banded<V> matrix) {
+  for (std::size_t k = 0; k < matrix.n; ++k) {
+    const std::size_t end = matrix.end(k);
+    const V scale = 1.0 / root(matrix(k, k));
+    for (std::size_t c = k; c < end; ++c) matrix(k, c) *= scale;
+    for (std::size_t r = k + 1; r < end; ++r) {
+      const V factor = matrix(k, r);
+      for (std::size_t c = r; c < end; ++c)
+        matrix(r, c) = minus_mul_add(factor, matrix(k, c), matrix(r, c));
     }
   }
 }
 
-// From the left, by such a factor or its transpose.
-template <bool kTransposed, class V>
-void divide_by_factor(const Full<V>& space, const V* factor, std::size_t band, V* rows) {
-  const std::size_t n = space.n, width = space.width;
-  for (std::size_t done = 0; done < n; ++done) {
-    const std::size_t r = kTransposed ? done : n - 1 - done;
-    V* const row = rows + r * width;
-    for (std::size_t k = 1; k <= band && k <= done; ++k) {
+// Divides `count` vectors by such a factor or its transpose. They begin `across` apart, and their
+// entries are `along` apart.
+template <bool kTransposed, class T>
+void divide_by_factor(const Banded<T> factor, Lanes* vectors, std::size_t count, std::size_t across,
+                      std::size_t along) {
+  for (std::size_t done = 0; done < factor.n; ++done) {
+    const std::size_t r = kTransposed ? done : factor.n - 1 - done;
+    Lanes* const own = vectors + r * along;
+    for (std::size_t k = 1; k <= factor.band && k <= done; ++k) {
       const std::size_t c = kTransposed ? r - k : r + k;
-      const Scalar<V> known =
-          kTransposed ? entry(factor + c * width, r) : entry(factor + r * width, c);
-      add_multiple(row, -known, rows + c * width, width);
+      const Lanes known = kTransposed ? factor(c, r) : factor(r, c);
+      const Lanes* const other = vectors + c * along;
+      for (std::size_t at = 0; at < count * across; at += across)
+        own[at] = minus_mul_add(known, other[at], own[at]);
     }
-    const V reciprocal(1.0 / entry(factor + r * width, r));
-    for (std::size_t v = 0; v < width; ++v) row[v] *= reciprocal;
+    const Lanes reciprocal = 1.0 / factor(r, r);
+    for (std::size_t at = 0; at < count * across; at += across) own[at] *= reciprocal;
   }
 }
 
 // The principal root, also where `root` loses its digits: beside the negative real axis.
-inline Lanes careful_root(Lanes x) { return root(x); }
 inline ComplexLanes careful_root(ComplexLanes z) {
   const ComplexLanes w = root(choose(z.re < 0.0, -z, z)), turned{-w.im, w.re};
   return choose(z.re < 0.0, choose(w.im < 0.0, turned, -turned), w);
@@ -51,129 +65,254 @@ inline ComplexLanes careful_root(ComplexLanes z) {
 inline Lanes magnitude(Lanes x) { return choose(x < 0.0, -x, x); }
 inline Lanes magnitude(ComplexLanes z) { return magnitude(z.re) + magnitude(z.im); }
 
-// A complex rotation does not keep lengths, and many large ones in a row would overflow.
-inline Lanes tamed(Lanes tangent, double) { return tangent; }
-inline ComplexLanes tamed(ComplexLanes tangent, double limit) {
-  const Lanes below = choose(tangent.im < limit, tangent.im, Lanes(limit));
-  return {tangent.re, choose(below < -limit, Lanes(-limit), below)};
-}
-
-// Householder reflections from the left, on the largest column and its largest entry each time.
-// They leave the rows nearly orthogonal, which saves about half of Jacobi's sweeps (Drmac and
-// Veselic, 2008), and with these pivots they keep the small singular values' digits.
-inline void triangularise(const Full<Lanes>& space, Lanes* rows, Lanes* scratch) {
-  const std::size_t n = space.n, width = space.width;
-  for (std::size_t k = 0; k + 1 < n; ++k) {
-    for (std::size_t v = 0; v < width; ++v) {
-      Lanes total = 0.0;
-      for (std::size_t r = k; r < n; ++r)
-        total = mul_add(rows[r * width + v], rows[r * width + v], total);
-      scratch[v] = total;
-    }
-    std::size_t column = 0, largest = k;
-    for (std::size_t c = 1; c < n; ++c)
-      column = entry(scratch, c) > entry(scratch, column) ? c : column;
-    double* const reflector = reinterpret_cast<double*>(scratch + width);
-    for (std::size_t r = k; r < n; ++r) {
-      reflector[r] = entry(rows + r * width, column);
-      largest = ::fabs(reflector[r]) > ::fabs(reflector[largest]) ? r : largest;
-    }
-    const double pivot = reflector[largest],
-                 length = ::copysign(root(entry(scratch, column)), pivot);
-    reflector[largest] = reflector[k], reflector[k] = pivot + length;
-    const double factor = -1 / (length * reflector[k]);
-    for (std::size_t v = 0; v < width; ++v) {
-      const Lanes moved = rows[k * width + v];
-      rows[k * width + v] = rows[largest * width + v], rows[largest * width + v] = moved;
-      Lanes total = 0.0;
-      for (std::size_t r = k; r < n; ++r)
-        total = mul_add(Lanes(reflector[r]), rows[r * width + v], total);
-      total *= factor;
-      for (std::size_t r = k; r < n; ++r)
-        rows[r * width + v] = mul_add(Lanes(reflector[r]), total, rows[r * width + v]);
-    }
-    for (std::size_t r = k + 1; r < n; ++r) set_entry(rows + r * width, column, 0.0);
-  }
-}
-// Complex reflections that keep symmetry do not keep lengths, and are not safe.
-inline void triangularise(const Full<ComplexLanes>&, ComplexLanes*, ComplexLanes*) {}
-
-// Rotates pairs of rows until all are orthogonal. The pairs of one round are disjoint, so that
-// their angles come from one pass of vector arithmetic.
 template <class V>
-bool orthogonalise(const Full<V>& space, V* rows, V* scratch) {
-  const std::size_t n = space.n, width = space.width, half = (n / 2 + kLanes - 1) / kLanes;
-  V *const first = scratch, *const second = first + half, *const cross = second + half,
-           *const cosine = cross + half, *const sine = cosine + half, *const squares = sine + half;
-  const auto partners = [=](std::size_t round, std::size_t pair, std::size_t& a, std::size_t& b) {
-    const std::size_t up = round + pair, down = round + n - 1 - pair;
-    a = up < n - 1 ? up : up - (n - 1);
-    b = pair == 0 ? n - 1 : down < n - 1 ? down : down - (n - 1);
+struct Rotation {
+  V cosine, sine;
+};
+
+// The smaller of the two that make a pair of rows orthogonal, given their product and how much the
+// square of the second exceeds that of the first.
+OHMSTRATA_INLINE Rotation<Lanes> rotation_for(Lanes cross, Lanes gap) {
+  const Lanes twice = cross + cross, squared = twice * twice;
+  const Lanes side = magnitude(gap) + root(mul_add(gap, gap, squared));
+  const Lanes scale = 1.0 / root(mul_add(side, side, squared));
+  return {side * scale, choose(gap < 0.0, -twice, twice) * scale};
+}
+OHMSTRATA_INLINE Rotation<ComplexLanes> rotation_for(ComplexLanes cross, ComplexLanes gap) {
+  const ComplexLanes twice = 2.0 * cross / (gap + 1e-9 * cross + 1e-100);
+  ComplexLanes tangent = twice / (1.0 + careful_root(1.0 + twice * twice));
+  // A complex rotation does not keep lengths, and many large ones in a row would overflow.
+  constexpr double kLimit = 0.25;
+  tangent.im = choose(tangent.im < kLimit, tangent.im, Lanes(kLimit));
+  tangent.im = choose(tangent.im < -kLimit, Lanes(-kLimit), tangent.im);
+  const ComplexLanes cosine = 1.0 / root(1.0 + tangent * tangent);
+  return {cosine, cosine * tangent};
+}
+
+// Turns the rows of a square matrix into its right singular vectors.
+template <class V>
+class SingularRows {
+ public:
+  explicit SingularRows(std::size_t order)
+      : n_(order), rows_(order * order), values_(order), reflector_(order), turns_(order) {}
+
+  V* operator[](std::size_t r) const { return rows_ + r * n_; }
+  const V* values() const { return values_; }  // NaN where the rotations failed
+
+  // Householder reflections from the left, on the largest column and its largest entry each time.
+  // They leave the rows nearly orthogonal, which saves about half of Jacobi's sweeps (Drmac and
+  // Veselic, 2008), and with these pivots they keep the small singular values' digits. Only for
+  // real rows: complex reflections that keep symmetry do not keep lengths, and are not safe.
+  void triangularise() const {
+    const std::size_t n = n_;
+    V *const rows = rows_, *const squares = values_, *const reflector = reflector_;
+    fill_zero(squares, n);
+    for (std::size_t r = 0; r < n; ++r) {
+      for (std::size_t c = 0; c < n; ++c)
+        squares[c] = mul_add(rows[r * n + c], rows[r * n + c], squares[c]);
+    }
+    for (std::size_t k = 0; k + 1 < n; ++k) {
+      V square;
+      const V columns = place_of_largest(squares, 0, square);
+      const auto pivot = [&](std::size_t lane) { return index_in(columns, lane); };
+      for (std::size_t lane = 0; lane < kLanes; ++lane) {
+        for (std::size_t r = k, c = pivot(lane); r < n; ++r)
+          set_entry(reflector + r, lane, entry(rows + r * n + c, lane));
+      }
+      raise_largest(k);
+      const V length = choose(reflector[k] < 0.0, -root(square), root(square));
+      reflector[k] += length;
+      reflect(k, -1.0 / (length * reflector[k]));
+      for (std::size_t lane = 0; lane < kLanes; ++lane) {
+        for (std::size_t r = k + 1, c = pivot(lane); r < n; ++r)
+          set_entry(rows + r * n + c, lane, 0);
+        set_entry(squares + pivot(lane), lane, 0);
+      }
+    }
+  }
+
+  // Rotates pairs of rows until all are orthogonal, and scales them to unit length.
+  void orthogonalise() const {
+    const std::size_t n = n_;
+    // Convergence is quadratic: a sweep that meets no cosine above 3e-7 leaves none above rounding.
+    Lanes unsettled = 1.0;
+    for (int sweeps = 0; sweeps < 60 && any(unsettled > 0.0); ++sweeps)
+      unsettled = sweep(choose(unsettled > 0.0, Lanes(kOrthogonal), Lanes(INFINITY)));
+    for (std::size_t r = 0; r < n; ++r) {
+      V* const row = (*this)[r];
+      values_[r] = choose(unsettled > 0.0, V(NAN), root(product(row, row)));
+      const V scale = 1.0 / values_[r];
+      for (std::size_t c = 0; c < n; ++c) row[c] *= scale;
+    }
+  }
+
+ private:
+  static constexpr double kOrthogonal = 1e-30, kSettled = 1e-13;  // squared cosines between rows
+
+  struct Turn {
+    Rotation<V> by;
+    V *first, *second;
   };
-  for (std::size_t v = 0; v < half; ++v) first[v] = second[v] = 1.0, cross[v] = 0.0;
-  // Convergence is quadratic: a sweep that meets no angle above 1e-7 leaves none above rounding.
-  double worst = 1;
-  for (int sweep = 0; sweep < 60 && worst > 1e-13; ++sweep) {
-    Lanes greatest = 0.0;
-    for (std::size_t r = 0; r < n; ++r)
-      set_entry(squares, r, dot(rows + r * width, rows + r * width, width));
-    for (std::size_t round = 0, a, b; round + 1 < n; ++round) {
-      for (std::size_t pair = 0; pair < n / 2; ++pair) {
-        partners(round, pair, a, b);
-        set_entry(first, pair, entry(squares, a)), set_entry(second, pair, entry(squares, b));
-        set_entry(cross, pair, dot(rows + a * width, rows + b * width, width));
+
+  static std::size_t index_in(const Lanes& indices, std::size_t lane) {
+    return static_cast<std::size_t>(static_cast<int>(entry(&indices, lane)));
+  }
+
+  Lanes place_of_largest(const Lanes* values, std::size_t first, Lanes& size) const {
+    Lanes place = static_cast<double>(first), here = place;
+    size = 0.0;
+    for (std::size_t k = first; k < n_; ++k, here += 1.0) {
+      const Lanes own = magnitude(values[k]);
+      place = choose(own > size, here, place), size = choose(own > size, own, size);
+    }
+    return place;
+  }
+
+  // Exchanges row k for the one with the reflector's largest entry.
+  void raise_largest(std::size_t k) const {
+    Lanes size;
+    const Lanes places = place_of_largest(reflector_, k, size);
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      const std::size_t other = index_in(places, lane);
+      bool done = other == k;
+      for (std::size_t before = 0; before < lane; ++before)
+        done |= index_in(places, before) == other;
+      if (done) continue;
+      const auto chosen = places == Lanes(entry(&places, lane));
+      const auto exchange = [&](Lanes& a, Lanes& b) {
+        const Lanes was = a;
+        a = choose(chosen, b, a), b = choose(chosen, was, b);
+      };
+      exchange(reflector_[k], reflector_[other]);
+      Lanes *const a = (*this)[k], *const b = (*this)[other];
+      for (std::size_t c = 0, n = n_; c < n; ++c) exchange(a[c], b[c]);
+    }
+  }
+
+  // Of the rows from k on. Leaves the squares of the columns below row k.
+  void reflect(std::size_t k, Lanes factor) const {
+    const std::size_t n = n_;
+    Lanes *const rows = rows_, *const squares = values_;
+    const Lanes* const reflector = reflector_;
+    for (std::size_t c = 0; c < n; c += 4) {
+      Lanes totals[4], left[4];
+      fill_zero(totals, 4), fill_zero(left, 4);
+      for (std::size_t r = k; r < n; ++r) {
+        OHMSTRATA_UNROLL for (std::size_t j = 0; j < 4; ++j) totals[j] =
+            mul_add(reflector[r], rows[r * n + c + j], totals[j]);
       }
-      for (std::size_t v = 0; v < half; ++v) {
-        const Lanes overlap = magnitude(cross[v] * cross[v] / (first[v] * second[v]));
-        greatest = choose(overlap > greatest, overlap, greatest);
-        // The smaller of the two angles, by way of its double.
-        const V gap = second[v] - first[v] + 1e-9 * cross[v] + 1e-100, twice = 2.0 * cross[v] / gap;
-        const V wanted = twice / (1.0 + careful_root(1.0 + twice * twice));
-        const V tangent = choose(overlap > 1e-30, tamed(wanted, sweep < 4 ? 0.03 : 0.25), V(0.0));
-        cosine[v] = 1.0 / root(1.0 + tangent * tangent), sine[v] = cosine[v] * tangent;
-        const V gain = sine[v] * (2.0 * (cosine[v] * cross[v]) - sine[v] * (second[v] - first[v]));
-        first[v] -= gain, second[v] += gain;
+      OHMSTRATA_UNROLL for (std::size_t j = 0; j < 4; ++j) {
+        totals[j] *= factor;
+        rows[k * n + c + j] = mul_add(reflector[k], totals[j], rows[k * n + c + j]);
       }
-      for (std::size_t pair = 0; pair < n / 2; ++pair) {
-        if (squared_size(entry(sine, pair)) == 0) continue;
-        partners(round, pair, a, b);
-        set_entry(squares, a, entry(first, pair)), set_entry(squares, b, entry(second, pair));
-        const V c(entry(cosine, pair)), s(entry(sine, pair));
-        for (V *x = rows + a * width, *y = rows + b * width, *const end = x + width; x < end;
-             ++x, ++y) {
-          const V before = *x;
-          *x = c * before - s * *y, *y = mul_add(s, before, c * *y);
+      for (std::size_t r = k + 1; r < n; ++r) {
+        const Lanes own = reflector[r];
+        OHMSTRATA_UNROLL for (std::size_t j = 0; j < 4; ++j) {
+          const Lanes value = mul_add(own, totals[j], rows[r * n + c + j]);
+          rows[r * n + c + j] = value, left[j] = mul_add(value, value, left[j]);
+        }
+      }
+      copy_vectors(left, squares + c, 4);
+    }
+  }
+
+  // No conjugate: complex matrices here are symmetric, not Hermitian.
+  OHMSTRATA_INLINE V product(const V* a, const V* b) const {
+    V totals[4];
+    fill_zero(totals, 4);
+    for (const V* const end = a + n_; a < end; a += 4, b += 4) {
+      OHMSTRATA_UNROLL for (std::size_t j = 0; j < 4; ++j) totals[j] =
+          mul_add(a[j], b[j], totals[j]);
+    }
+    return (totals[0] + totals[1]) + (totals[2] + totals[3]);
+  }
+
+  // Rotates the pairs whose squared cosine is above `least`, and gives 1 if any was far from it.
+  // Pairs whose indices have the same sum are disjoint, so that their angles are found side by
+  // side, and taking those sums in turn is the same as going row by row.
+  Lanes sweep(Lanes least) const {
+    const std::size_t n = n_;
+    V *const rows = rows_, *const squares = values_;
+    for (std::size_t r = 0; r < n; ++r) squares[r] = product(rows + r * n, rows + r * n);
+    Lanes unsettled = 0.0;
+    for (std::size_t total = 1; total + 2 < 2 * n; ++total) {
+      Turn* next = turns_;
+      for (std::size_t a = total < n ? 0 : total - n + 1, b = total - a; a < b; ++a, --b) {
+        const V cross = product(rows + a * n, rows + b * n), gap = squares[b] - squares[a];
+        const Lanes overlap = magnitude(cross * cross), both = magnitude(squares[a] * squares[b]);
+        const auto wanted = overlap > least * both;
+        if (!any(wanted)) continue;
+        unsettled = choose(wanted && overlap > kSettled * both, Lanes(1.0), unsettled);
+        const Rotation<V> by = rotation_for(cross, gap);
+        const V cosine = choose(wanted, by.cosine, V(1.0)), sine = choose(wanted, by.sine, V(0.0));
+        const V gain = sine * (2.0 * (cosine * cross) - sine * gap);
+        squares[a] -= gain, squares[b] += gain;
+        *next++ = {{cosine, sine}, rows + a * n, rows + b * n};
+      }
+      for (const Turn* turn = turns_; turn < next; ++turn) {
+        const V c = turn->by.cosine, s = turn->by.sine;
+        for (V *x = turn->first, *y = turn->second, *const end = x + n; x < end; x += 4, y += 4) {
+          OHMSTRATA_UNROLL for (std::size_t j = 0; j < 4; ++j) {
+            const V first = x[j], second = y[j];
+            x[j] = minus_mul_add(s, second, c * first), y[j] = mul_add(s, first, c * second);
+          }
         }
       }
     }
-    worst = largest(greatest);
+    return unsettled;
   }
-  return worst <= 1e-13;
+
+  std::size_t n_;
+  Buffer<V> rows_, values_, reflector_;
+  Buffer<Turn> turns_;
+};
+
+// Takes U in the rows, where it need not be triangular, and overwrites M. Row m becomes phi_m,
+// scaled so that phi' M phi = 1.
+inline void eigenmodes(const SingularRows<Lanes>& rows, const Banded<Lanes> mass) {
+  const std::size_t n = mass.n;
+  cholesky(mass);
+  divide_by_factor<true>(mass, rows[0], n, n, 1);
+  // Rotated from the left, the rows of U W^-1 become lambda_m times the unit vectors W phi_m.
+  rows.triangularise();
+  rows.orthogonalise();
+  divide_by_factor<false>(mass, rows[0], n, n, 1);
 }
 
-// Takes U, which need not be triangular, and overwrites it and M. Row m of `modes` is phi_m, scaled
-// so that phi' M phi = 1. `scratch` holds two matrices.
-template <class V>
-void eigenmodes(const Full<V>& space, V* stiffness, V* mass, std::size_t band, V* lambda, V* modes,
-                V* scratch) {
-  const std::size_t width = space.width;
-  cholesky(space, mass, band);
-  V* const inverse = scratch + space.size();
-  fill_zero(inverse, space.size());
-  for (std::size_t k = 0; k < space.n; ++k) set_entry(inverse + k * width, k, 1.0);
-  divide_by_factor<false>(space, mass, band, inverse);
-  // Rotated from the left, the rows of U W^-1 become lambda_m times the unit vectors W phi_m.
-  space.product(stiffness, inverse, scratch);
-  triangularise(space, scratch, stiffness);
-  const double unless_failed = orthogonalise(space, scratch, stiffness) ? 1.0 : NAN;
-  for (std::size_t m = 0; m < space.n; ++m) {
-    V* const row = scratch + m * width;
-    const Scalar<V> length = unless_failed * root(dot(row, row, width));
-    set_entry(lambda, m, length);
-    for (std::size_t v = 0; v < width; ++v) row[v] *= V(1.0 / length);
+// The modes after a complex change of K, from those before it. Between the old modes K is nearly
+// diagonal, so its Cholesky factor has rows that few sweeps make orthogonal. `scratch` holds a row.
+inline void changed_eigenmodes(const SingularRows<ComplexLanes>& rows,
+                               const SingularRows<Lanes>& before, const Banded<ComplexLanes> change,
+                               ComplexLanes* scratch) {
+  const std::size_t n = change.n;
+  // Four entries from `out` on, as sums over k of weights[k] x modes[k x along + entry x across].
+  const auto combine = [n](const ComplexLanes* weights, const Lanes* modes, std::size_t along,
+                           std::size_t across, ComplexLanes* out) {
+    ComplexLanes totals[4];
+    fill_zero(totals, 4);
+    for (std::size_t k = 0; k < n; ++k, modes += along) {
+      OHMSTRATA_UNROLL for (std::size_t j = 0; j < 4; ++j) totals[j] =
+          real_mul_add(modes[j * across], weights[k], totals[j]);
+    }
+    copy_vectors(totals, out, 4);
+  };
+  for (std::size_t m = 0; m < n; ++m) {
+    for (std::size_t r = 0; r < n; ++r) {
+      ComplexLanes total = 0.0;
+      for (std::size_t c = change.begin(r), end = change.end(r); c < end; ++c)
+        total = real_mul_add(before[m][c], change(r, c), total);
+      scratch[r] = total;
+    }
+    for (std::size_t k = m - m % 4; k < n; k += 4) combine(scratch, before[k], 1, n, rows[m] + k);
+    fill_zero(rows[m], m);
+    rows[m][m].re += before.values()[m] * before.values()[m];
   }
-  space.transpose(inverse, stiffness);
-  space.product(scratch, stiffness, modes);
+  cholesky(Banded<ComplexLanes>{rows[0], n, n, n});
+  rows.orthogonalise();
+  for (std::size_t m = 0; m < n; ++m) {
+    copy_vectors(rows[m], scratch, n);
+    for (std::size_t c = 0; c < n; c += 4) combine(scratch, before[0] + c, n, 1, rows[m] + c);
+  }
 }
 
 }  // namespace

@@ -17,6 +17,7 @@
 #include "media/halfspace.inl"
 #include "media/rings_electrodes.inl"
 #include "media/rings_coils.inl"
+#include "media/modes_eigenproblems.inl"
 #include "media/modes_radial.inl"
 #include "media/modes_beds.inl"
 #include "media/modes_pieces.inl"

@@ -69,20 +69,6 @@ inline void copy_vectors(const V* from, V* to, std::size_t count) {
   for (std::size_t k = 0; k < count; ++k) to[k] = from[k];
 }
 
-// No conjugate: complex matrices here are symmetric, not Hermitian.
-template <class V>
-inline Scalar<V> dot(const V* a, const V* b, std::size_t count) {
-  V total = 0.0;
-  for (std::size_t k = 0; k < count; ++k) total = mul_add(a[k], b[k], total);
-  return sum(total);
-}
-
-template <class V>
-inline void add_multiple(V* to, Scalar<V> factor, const V* from, std::size_t count) {
-  const V wide(factor);
-  for (std::size_t k = 0; k < count; ++k) to[k] = mul_add(wide, from[k], to[k]);
-}
-
 template <std::size_t kRows, std::size_t kColumns>
 OHMSTRATA_INLINE void add_inner_tile(const Lanes* a, const Lanes* b, std::size_t columns,
                                      std::size_t length, std::size_t stride, Lanes* out) {
@@ -357,8 +343,7 @@ struct Diagonal {
 
   void scale(const V* matrix, double factor, const V* left, const V* right, V* out) const {
     for (std::size_t v = 0; v < width; ++v) {
-      out[v] =
-          factor * (matrix[v] * (left ? left[v] : V(1.0)) * (right ? right[v] : V(1.0)));
+      out[v] = factor * (matrix[v] * (left ? left[v] : V(1.0)) * (right ? right[v] : V(1.0)));
     }
   }
   void shift(V* matrix, double by) const {
