@@ -1,6 +1,7 @@
 #include <stdexcept>
 
 #include "bindings.hpp"
+#include "numerics/parallel.hpp"
 #include "ohmstrata/runtime.hpp"
 
 PYBIND11_MODULE(_core, module) {
@@ -17,6 +18,7 @@ PYBIND11_MODULE(_core, module) {
 
   module.def("set_threads", &ohmstrata::set_threads);
   module.def("threads", &ohmstrata::threads);
+  module.def("occupy_threads", &ohmstrata::occupy_threads);
   module.def("simd_levels", &ohmstrata::simd_levels);
   module.def("set_simd_level", &ohmstrata::set_simd_level);
   module.def("simd_level", &ohmstrata::simd_level);

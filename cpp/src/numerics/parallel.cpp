@@ -16,7 +16,7 @@ namespace {
 constexpr double kNanosecondsWorthAThread = 150e3;
 constexpr std::size_t kPiecesPerThread = 16;
 
-std::atomic<int> thread_limit{1};
+std::atomic<int> thread_limit{1}, occupied{0};
 thread_local bool inside_parallel_for = false;
 
 }  // namespace
@@ -28,12 +28,14 @@ void set_threads(int count) {
 
 int threads() { return thread_limit; }
 
+void occupy_threads(int change) { occupied += change; }
+
 void parallel_for(std::size_t count, double nanoseconds_each,
                   const std::function<void(std::size_t, std::size_t)>& work) {
   const double items = static_cast<double>(count);
-  const auto workers =
-      static_cast<std::size_t>(std::min({static_cast<double>(threads()), items,
-                                         items * nanoseconds_each / kNanosecondsWorthAThread}));
+  const int free = std::max(threads() - std::max(occupied - 1, 0), 1);
+  const auto workers = static_cast<std::size_t>(std::min(
+      {static_cast<double>(free), items, items * nanoseconds_each / kNanosecondsWorthAThread}));
   if (workers < 2 || inside_parallel_for) {
     work(0, count);
     return;

@@ -14,4 +14,8 @@ namespace ohmstrata {
 void parallel_for(std::size_t count, double nanoseconds_each,
                   const std::function<void(std::size_t, std::size_t)>& work);
 
+// A caller that shares its work among threads of its own adds one as each starts, and takes one off
+// as it ends. They count against the limit, so a loop gets only those that are left.
+void occupy_threads(int change);
+
 }  // namespace ohmstrata

@@ -1,11 +1,15 @@
 """Threads and the vector instruction set."""
 
 import os
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 from ohmstrata import _core
 from ohmstrata._arrays import whole_number
 
 _MOST_THREADS = 1024
+T = TypeVar("T")
+R = TypeVar("R")
 
 
 def set_threads(n: int | None) -> None:
@@ -22,6 +26,27 @@ def set_threads(n: int | None) -> None:
 def get_threads() -> int:
     """The present limit on threads."""
     return _core.threads()
+
+
+def in_threads(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """The results in order. The core gets the threads that the items leave free."""
+    if min(len(items), get_threads()) <= 1:
+        yield from map(work, items)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    def counted(item: T) -> R:
+        _core.occupy_threads(1)
+        try:
+            return work(item)
+        finally:
+            _core.occupy_threads(-1)
+
+    pool = ThreadPoolExecutor(get_threads())
+    try:
+        yield from pool.map(counted, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _default_threads() -> int:

@@ -199,7 +199,7 @@ class Search:
         0.4,
         0.3,
     )  # bed: with normals and laterals alone, and otherwise
-    window: float = 100.0
+    window: float = 200.0
     piece: tuple[float, float] = (700.0, 100.0)  # of a long well simulated at once, and its margin
     overlap: float = 6.0  # of readings on either side of a window
     reach: float = 2.0  # of the Jacobian beyond the sonde

@@ -79,7 +79,10 @@ class Curve:
         return float(np.median(np.diff(self.depth))) if self.depth.size > 1 else np.inf
 
     def keeping(self, kept: Bools) -> "Curve":
-        return replace(self, **{name: getattr(self, name)[kept] for name in _PER_READING})
+        if kept.all():
+            return self
+        picks = np.flatnonzero(kept)
+        return replace(self, **{name: getattr(self, name).take(picks, 0) for name in _PER_READING})
 
     def at(self, depth: Floats) -> "Curve":
         """The same curve without readings, to be simulated at other depths."""

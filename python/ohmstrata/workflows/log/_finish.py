@@ -1,6 +1,8 @@
 """The last fit, on the whole well at once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 from scipy import sparse
@@ -34,10 +36,17 @@ class Finished:
     history: tuple[Iteration, ...]
 
 
-def finish(well: Well, estimate: Estimate) -> Finished:
+def finish(well: Well, estimate: Estimate, report: Callable[[float], object]) -> Finished:
+    report(0)
     accurate = predict(replace(well, accuracy="standard"), estimate)
     measured = _with_all_errors(well, estimate, accurate)
-    start, steps = _for_last_fit(measured, estimate, accurate), _History()
+    report(0.2)
+    start, steps, taken = _for_last_fit(measured, estimate, accurate), _History(), count()
+
+    def watch(step: Iteration, at: Linearized) -> None:
+        steps.add(step, at)
+        report(1 - 0.6 * 0.7 ** next(taken))  # How many will follow is not known.
+
     well = start.well
     tolerance = SEARCH.settled * len(estimate.beds) / well.values.size
     if exact := well.accuracy == "standard":
@@ -46,14 +55,14 @@ def finish(well: Well, estimate: Estimate) -> Finished:
         tolerance = (in_hole if well.hole else alone) if few else share * tolerance
     most = SEARCH.final_steps * (1 if well.hole else SEARCH.plain_factor)
     fresh = np.inf if exact else SEARCH.final_fresh
-    last = fit(well, start, most, tolerance=tolerance, fresh=fresh, watch=steps.add)
+    last = fit(well, start, most, tolerance=tolerance, fresh=fresh, watch=watch)
     del start  # Its Jacobian is large.
     # Errors as small as the quick mesh's own can have left a bed or an invasion that is not there.
     for _ in range(SEARCH.tidyings if exact and well.hole else 0):
         if _same_beds(tidied := relabel(last.at), last.estimate):
             break
         steps = _History()
-        last = fit(well, tidied, most, tolerance=tolerance, watch=steps.add)
+        last = fit(well, tidied, most, tolerance=tolerance, watch=watch)
     residuals = measured.by_curve(measured.values - accurate)
     wary = well.with_noise(
         estimate_noise(measured.curves, residuals, well.stated, for_intervals=True)

@@ -11,6 +11,7 @@ from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.earth._formation import Formation
 from ohmstrata.forward._medium import Simulator
 from ohmstrata.forward._rings import RingsOperator
+from ohmstrata.forward._runtime import in_threads
 from ohmstrata.instruments._tool import is_unfocused
 from ohmstrata.inverse import L1, Penalty, solve
 from ohmstrata.workflows._conditioning import white_noise
@@ -67,6 +68,7 @@ def picture(curve: Curve) -> tuple[Floats, Floats]:
         max_iterations=4,
         tolerance=1e-3,
         history=False,
+        _appraised=False,
     )
     return centres, np.log(solution.model)
 
@@ -162,7 +164,8 @@ def first_estimate(well: Well) -> Estimate:
     given, sharp = well.belief, _sharp_curves(well.curves)
     free = [each for each in well.curves if well.priors[key("shifts", each)].std]
     needed = given is None or "rt" not in given.beds or any(each in sharp for each in free)
-    pictures = {c.name: picture(c) if needed else (c.depth, c.values) for c in sharp}
+    shown = in_threads(picture, sharp) if needed else ((c.depth, c.values) for c in sharp)
+    pictures = {curve.name: each for curve, each in zip(sharp, shown, strict=True)}
     shifts = {each.name: 0.0 for each in well.curves} | align_edges(well, pictures)
     boundaries = given.beds.boundaries if given else first_boundaries(well, pictures, shifts)
     beds = first_beds(well, boundaries, pictures, shifts)

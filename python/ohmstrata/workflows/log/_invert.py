@@ -44,7 +44,7 @@ from ohmstrata.workflows.log._surroundings import (
     without_hole,
 )
 
-_SEARCH_SHARE = 0.8  # of the work
+_SEARCH_SHARE, _FIT_SHARE = 0.75, 0.2  # of the work
 
 
 def invert_log(
@@ -151,14 +151,14 @@ def invert_log(
         report("recognising the curves", 0.0)
         plan, data = _with_or_without_hole(plan, data, around, wishes, notes)
         well, estimate = _find(plan, data, alternatives(log, found, tools), report, notes)
-        report("final fit", _SEARCH_SHARE)
-        done = finish(well, estimate)
+        done = finish(well, estimate, lambda x: report("final fit", _SEARCH_SHARE + _FIT_SHARE * x))
         if constraint:
-            report("choosing the trade-off", 0.85)
+            report("choosing the trade-off", _SEARCH_SHARE + _FIT_SHARE)
             done = constrain(done, constraint, tradeoff)
         settings = _settings(plan, well, around) | {"floor": floors, "ceiling": ceilings}
         settings |= {"constraint": constraint, "tradeoff": constraint and tradeoff}
         settings |= {"archie": _saturation.archie_settings(archie)}
+        report("simulating the result", 0.97)
         result = assemble(log, done, measured, law, notes, settings)
     if around.deviation:
         result = replace(result, dip=around.deviation.dip, tvd=around.deviation.tvd)
@@ -230,15 +230,19 @@ def _find(
     def show(stage: str, done: float) -> None:
         report(stage, _SEARCH_SHARE * done)
 
+    def again(stage: str, done: float) -> None:
+        show("starting again", SEARCH.tools_after / SEARCH.rounds)
+
     well, estimate = search(well, first_estimate(well), early, show)
+    show("checking the curves", SEARCH.tools_after / SEARCH.rounds)
     revised = _identity.choose_tools(plan, curves, well, estimate, rivals, notes)
     if revised is not curves:
         well = plan.well(curves := revised)
-        well, estimate = search(well, first_estimate(well), early)
+        well, estimate = search(well, first_estimate(well), early, again)
     while odd := _identity.odd_one_out(well, estimate):
         before, curves = (well, estimate), [each for each in curves if each.name != odd.name]
         well = plan.well(curves)
-        well, estimate = search(well, first_estimate(well), early)
+        well, estimate = search(well, first_estimate(well), early, again)
         notes.append(_identity.left_out(odd, before, estimate))
     return search(well, estimate, late, show)
 

@@ -1,6 +1,7 @@
 """The search for the beds."""
 
 from collections.abc import Callable, Iterable
+from itertools import count
 
 from ohmstrata._arrays import Floats
 from ohmstrata.earth._bed_table import BASE
@@ -14,6 +15,7 @@ from ohmstrata.workflows.log._rocks import learn_scatter
 from ohmstrata.workflows.log._windows import in_windows
 
 Report = Callable[[str, float], object]
+_RUN_SHARE = 0.3  # of a round's work
 
 
 def search(
@@ -24,10 +26,17 @@ def search(
     Returns the well, with the errors and the rocks' levels that it learnt, and the estimate.
     """
     for turn in turns:
-        report("fitting the run", turn / SEARCH.rounds)
+
+        def on_run(done: float, turn: int = turn) -> None:
+            report("fitting the run", (turn + _RUN_SHARE * done) / SEARCH.rounds)
+
+        def on_beds(done: float, turn: int = turn) -> None:
+            report("trying other beds", (turn + 1 - (1 - _RUN_SHARE) * (1 - done)) / SEARCH.rounds)
+
+        on_run(0)
         well = learn_scatter(well, estimate.beds)
         draft = well.thinned()
-        run = linearized(draft, estimate) if turn else first_fit(draft, estimate)
+        run = linearized(draft, estimate) if turn else first_fit(draft, estimate, on_run)
         noise = estimate_noise(
             draft.curves, draft.by_curve(draft.values - run.predicted), well.stated
         )
@@ -35,18 +44,13 @@ def search(
         if turn:
             noise = {name: min(each, well.noise[name]) for name, each in noise.items()}
         well, estimate = well.with_noise(noise), choose_cases(run)
-
         predicted = run.foretold(estimate)
         del run  # Its Jacobian is large.
-
-        def show(done: float, turn: int = turn) -> None:
-            report("trying other beds", (turn + done) / SEARCH.rounds)
-
-        estimate = in_windows(well.thinned(), estimate, predicted, improve_beds, show)
+        estimate = in_windows(draft.with_noise(noise), estimate, predicted, improve_beds, on_beds)
     return well, estimate
 
 
-def first_fit(well: Well, estimate: Estimate) -> Linearized:
+def first_fit(well: Well, estimate: Estimate, report: Callable[[float], object]) -> Linearized:
     """Levels and the curves' histories come first, or mud and geometry would make up for them."""
     shapes = [name for name in well.priors if name.startswith(("shifts", "blurs", "ramp"))]
     # Until Rxo has moved, a pad's faults would pass for it.
@@ -56,10 +60,19 @@ def first_fit(well: Well, estimate: Estimate) -> Linearized:
         for pad in well.curves
         if pad.column and name.endswith(key("", pad))
     ]
-    held = [BASE, "ri", "rm", *shapes]
-    levels = fit(well, estimate, SEARCH.level_steps, held=held, fresh=1, _appraised=False)
-    estimate, steps = choose_cases(levels.at, held), SEARCH.first_steps
-    return fit(well, estimate, steps, fresh=steps, _appraised=False).at
+    held, points = [BASE, "ri", "rm", *shapes], count(1)
+
+    def watch(*_: object) -> None:
+        report(next(points) / (SEARCH.level_steps + SEARCH.first_steps + 2))
+
+    estimate = choose_cases(
+        fit(
+            well, estimate, SEARCH.level_steps, fresh=1, watch=watch, held=held, _appraised=False
+        ).at,
+        held,
+    )
+    steps = SEARCH.first_steps
+    return fit(well, estimate, steps, fresh=steps, watch=watch, _appraised=False).at
 
 
 def improve_beds(well: Well, estimate: Estimate, predicted: Floats) -> Estimate:

@@ -1,6 +1,7 @@
 """The sondes of a well as one medium, whose dip may change along the well."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ class WellSimulator:
         deviation: Deviation | None,
         unshifted: Sequence[Floats],
     ) -> None:
-        self._tools, self._accuracy, self._deviation = tools, accuracy, deviation
+        self._tools, self._accuracy, self._deviation = tuple(tools), accuracy, deviation
         self._unshifted = unshifted
         # The core holds the modes of all the beds that it is given, and cannot be interrupted.
         self._long = max(np.ptp(each) for each in unshifted if each.size) > 1.5 * SEARCH.piece[0]
@@ -45,7 +46,7 @@ class WellSimulator:
 
     def simulate(self, formation: Formation, depths: Sequence[Floats]) -> Floats:
         if self._plain:
-            return Simulator(self._tools, self._accuracy).simulate(formation, depths)
+            return _simulator(self._tools, self._accuracy).simulate(formation, depths)
         readings = np.empty(sum(each.size for each in depths))
         for part in self._parts(formation, depths):
             readings[part.places] = part.simulator.simulate(part.formation, part.depths)[part.rows]
@@ -56,7 +57,7 @@ class WellSimulator:
     ) -> tuple[Floats, sparse.csr_array]:
         """At a dip, `reach` is across the beds."""
         if self._plain:
-            simulator = Simulator(self._tools, self._accuracy)
+            simulator = _simulator(self._tools, self._accuracy)
             return simulator.linearize(formation, depths, wrt=wrt, reach=reach)
         readings, order = np.empty(sum(each.size for each in depths)), []
         blocks: list[sparse.csr_array] = []
@@ -99,7 +100,7 @@ class WellSimulator:
                     .formation()
                 )
                 first_bed = int(formation.bed_at(read.min() - margin))
-            simulator = Simulator(tools, self._accuracy, dip=dip)
+            simulator = _simulator(tuple(tools), self._accuracy, dip)
             yield _Part(
                 simulator,
                 near,
@@ -136,6 +137,11 @@ class WellSimulator:
                 for k, each in cells.items()
             }
             yield float(dips[first]), {k: each for k, each in chosen.items() if each.size}
+
+
+@lru_cache(maxsize=32)
+def _simulator(tools: tuple[Tool, ...], accuracy: str, dip: float = 0.0) -> Simulator:
+    return Simulator(tools, accuracy, dip=dip)
 
 
 def _shared_depths(tools: Sequence[Tool], depths: list[Floats]) -> list[Floats]:

@@ -1,14 +1,13 @@
 """Cutting a well into overlapping windows, and joining what is found in them."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ohmstrata._arrays import Floats
 from ohmstrata.earth._bed_table import BedTable
-from ohmstrata.forward._runtime import get_threads
+from ohmstrata.forward._runtime import in_threads
 from ohmstrata.workflows.log._constants import SEARCH
 from ohmstrata.workflows.log._curves import longest, sondes, span
 from ohmstrata.workflows.log._estimate import Estimate, Well
@@ -48,25 +47,15 @@ def in_windows(
         own = replace(estimate, beds=settled(window, beds))
         return improve(window, own, predicted[np.concatenate(inside)]).beds
 
+    report(0)
     parts = []
-    for k, beds in enumerate(_mapped(work, edges.size - 1)):
+    for k, beds in enumerate(in_threads(work, range(edges.size - 1))):
         parts.append(beds)
         report((k + 1) / (edges.size - 1))
     joined = parts[0]
     for seam, part in zip(edges[1:], parts[1:], strict=False):
         joined = _joined(joined, part, seam)
     return replace(estimate, beds=settled(well, joined))
-
-
-def _mapped(work: Callable[[int], BedTable], count: int) -> Iterator[BedTable]:
-    if min(count, get_threads()) == 1:
-        yield from map(work, range(count))
-        return
-    pool = ThreadPoolExecutor(get_threads())
-    try:
-        yield from pool.map(work, range(count))
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _joined(upper: BedTable, lower: BedTable, seam: float) -> BedTable:
