@@ -1,14 +1,20 @@
 """Whole wells, against the time that SimPEG takes to simulate one curve of the same length."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import numpy as np
 
 import ohmstrata as oh
 from case_well import invaded_beds, simpeg_seconds_a_depth
 from harness import Figure, duration, field_file, in_new_process, second_thread
+from ohmstrata import _core
+from ohmstrata.cli._profile import Profile
+from ohmstrata.forward._meter import metered
 
 FOOT = 0.3048
 STEP = FOOT / 2
@@ -75,12 +81,32 @@ def real_wells() -> Iterator[Figure]:
             yield of_logs(name, [oh.read_log(path).between(*interval)], target, **options)
 
 
+def counts() -> Iterator[Figure]:
+    """Each family of sondes, such as the coils, solves for the modes of every bed in a call."""
+    for curves in CURVES:
+        invert, beds, profile = invert_well(curves, 1000), Counter[bool](), Profile()
+
+        def counted(*arguments: Any, plain: Any = _core.evaluate_well, beds: Any = beds) -> Any:
+            beds[bool(arguments[6])] += arguments[2].rt.size
+            return plain(*arguments)
+
+        with mock.patch.object(_core, "evaluate_well", counted), metered(profile):
+            found = invert().model.rt.size
+        case, (headings, *_, sums) = f"1 km of five {curves}", profile.rows()
+        spent = dict(zip(headings, sums, strict=True))
+        yield Figure(case, "beds simulated for each found", beds[False] / found)
+        yield Figure(case, "beds with a Jacobian for each found", beds[True] / found)
+        yield Figure(
+            case, "share outside the core", float(spent["Python"]) / float(spent["seconds"])
+        )
+
+
 def threads() -> Iterator[Figure]:
     for curves in CURVES:
-        invert = invert_well(curves, 300)
-        yield second_thread(f"300 m of five {curves}", lambda f=invert: f().model.rt, rounds=1)
+        invert = invert_well(curves, 1000)
+        yield second_thread(f"1 km of five {curves}", lambda f=invert: f().model.rt, rounds=2)
 
 
 def figures() -> Iterator[Figure]:
-    for part in (kilometres, known_truth, real_wells, threads):
+    for part in (kilometres, known_truth, real_wells, counts, threads):
         yield from part()

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "check.hpp"
+#include "numerics/evidence.hpp"
 #include "numerics/sparse.hpp"
 
 using namespace check;
@@ -74,6 +75,18 @@ TEST(folding_into_one_column_sums_each_row) {
     expect(folded.first_column[r] == 4);
     expect_near(sums[r], matrix.values[2 * r] + matrix.values[2 * r + 1], 1e-14);
   }
+}
+
+TEST(a_term_pulls_a_gaussian_towards_its_target) {
+  // One parameter of variance 1/4, with an independent one before it.
+  const Values covariance{0.25, 0}, mean{0, 1}, row{0, 1}, weight{12}, target{3};
+  const std::vector<std::int32_t> before{-1}, index{0};
+  Values precision(4), found(3);
+  invert_blocks({2, covariance}, before, 2, precision);
+  weigh_terms({2, precision, mean}, {1, row, index, weight, target}, 1, found);
+  expect_near(found[0], 12 + std::log(16.0), 1e-10);
+  expect_near(found[1], 2.5, 1e-10);
+  expect_near(found[2], 1.0 / 16, 1e-10);
 }
 
 TEST(broken_matrices_are_refused) {

@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -15,6 +16,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import ohmstrata as oh
+from ohmstrata.forward._runtime import in_threads
 
 DEPTH = np.linspace(0, 8, 9)
 OPERATORS = {
@@ -250,6 +252,7 @@ def test_the_default_is_the_processors_that_may_be_used():
     code = f"""import os
 os.sched_setaffinity(0, [{min(allowed)}])
 import ohmstrata as oh
+from ohmstrata.forward._runtime import in_threads
 print(oh.get_threads())
 os.sched_setaffinity(0, {allowed})
 oh.set_threads(None)
@@ -261,8 +264,25 @@ def test_simulating_loads_nothing_but_numpy():
     code = """import sys, numpy
 before = {*sys.modules}
 import ohmstrata as oh
+from ohmstrata.forward._runtime import in_threads
 oh.SoundingOperator(oh.arrays.wenner([1.0]))([10, 20], [1])
 oh.LogOperator("SN", [0.0])([10, 20], [1])
 oh.RingsOperator("LLD")([1, 20], [0.1])
 print(*{name.partition(".")[0] for name in {*sys.modules} - before} - sys.stdlib_module_names)"""
     assert {*printed(code)} - {"numpy"} == {"ohmstrata"}
+
+
+@pytest.mark.usefixtures("restore_runtime")
+def test_work_in_threads_keeps_its_order_and_stops_at_a_failure():
+    oh.set_threads(2)
+    both, begun = threading.Barrier(2, timeout=30), []
+
+    def work(item):
+        begun.append(item)
+        both.wait()  # Only two at once get past this.
+        return 12 // item
+
+    assert list(in_threads(work, [1, 2, 3, 4])) == [12, 6, 4, 3]
+    with pytest.raises(ZeroDivisionError):
+        list(in_threads(lambda item: time.sleep(0.01) or begun.append(1 // item), range(500)))
+    assert len(begun) < 500

@@ -7,8 +7,8 @@ from scipy import sparse
 
 import ohmstrata as oh
 from ohmstrata import _core
-from ohmstrata.forward._matrices import folded, narrow_times
-from ohmstrata.inverse._banded import BandedMatrix
+from ohmstrata.forward._matrices import folded, invert_blocks, narrow_times, weigh_terms
+from ohmstrata.inverse._banded import BandedMatrix, Factored
 from ohmstrata.inverse._dense import DenseMatrix
 from ohmstrata.inverse._rows import Bordered
 
@@ -36,10 +36,14 @@ def test_normal_equations(width, shared, level):
     assert_allclose(matrix.dense()[0], full, atol=1e-11)
     assert_allclose(matrix.times(vector), vector @ full, atol=1e-10)
     assert_allclose(matrix.solve(vector) @ full, vector, atol=1e-10)
+    assert_allclose(Factored(matrix).solve(vector[0]) @ full, vector[0], atol=1e-9)
     inverse = matrix.inverse()
     known = BandedMatrix(*(np.ones_like(part) for part in vars(inverse).values())).dense()[0]
     assert_allclose(inverse.dense()[0], known * np.linalg.inv(full), atol=1e-11)
-    assert np.isnan(matrix.plus_diagonal(np.full_like(vector, -1e3)).solve(vector)).all()
+    indefinite = matrix.plus_diagonal(np.full_like(vector, -1e3))
+    assert np.isnan(indefinite.solve(vector)).all()
+    assert np.isnan(Factored(indefinite).solve(vector[0])).all()
+    assert np.isnan(indefinite.inverse().diagonal()).all()
 
 
 @pytest.mark.usefixtures("restore_runtime")
@@ -93,3 +97,35 @@ def test_jacobian_with_a_column_out_of_range_is_refused(column):
     jacobian.indices[-1] = column
     with pytest.raises(oh.InputError, match="beyond its columns"):
         BandedMatrix.gram(Bordered(jacobian, np.zeros((40, 0))), np.ones((1, 40)))
+
+
+def test_blocks_of_a_band_are_inverted_also_past_its_ends():
+    rng = np.random.default_rng(4)
+    jacobian = Bordered(ragged_rows(rng, 300, 30, 7), np.zeros((300, 0)))
+    matrix, padded = BandedMatrix.gram(jacobian, np.ones((1, 300))), np.eye(40)
+    padded[5:35, 5:35] = matrix.dense()[0]
+    firsts = np.arange(-5, 31)
+    expected = [np.linalg.inv(padded[k : k + 5, k : k + 5]) for k in firsts + 5]
+    assert_allclose(invert_blocks(matrix.band, firsts, 5), expected, atol=1e-12)
+
+
+def test_terms_are_weighed_as_the_whole_quadratic_would_be():
+    rng = np.random.default_rng(5)
+    roots, mean, rows = (
+        rng.normal(size=(4, 40, 11)),
+        rng.normal(size=(4, 11)),
+        rng.normal(size=(6, 11)),
+    )
+    precision, index = roots.swapaxes(1, 2) @ roots, rng.integers(0, 6, (3, 4, 5))
+    weight, target = rng.uniform(-0.1, 2, index.shape), rng.normal(size=index.shape)
+    found = weigh_terms(precision, mean, rows, index, weight, target, 7)
+    for option, group in np.ndindex(3, 4):
+        own, w, t = rows[index[option, group]], weight[option, group], target[option, group]
+        matrix = precision[group] + own.T * w @ own
+        best = np.linalg.solve(matrix, precision[group] @ mean[group] + own.T @ (w * t))
+        step = best - mean[group]
+        least = step @ precision[group] @ step + w @ (own @ best - t) ** 2
+        expected = least + np.linalg.slogdet(matrix)[1], best[7], np.linalg.inv(matrix)[7, 7]
+        assert_allclose(found[option, group], expected, rtol=1e-10)
+    with pytest.raises(oh.InputError, match="row that is not there"):
+        weigh_terms(precision, mean, rows, index + 1, weight, target, 7)

@@ -126,6 +126,7 @@ def test_result_is_whole_immutable_and_picklable():
     result = oh.invert_log(well(7, beds=5)[1], progress=lambda _, done: stages.append(done))
     assert stages == sorted(stages)
     assert stages[-1] == 1
+    assert max(np.diff(stages)) < 0.15
     assert result.covariance.shape == result.resolution.shape == (len(result.parameters),) * 2
     at = result.parameters.index("boundaries[2]")
     assert_allclose(result.covariance[at, at], result.std["boundaries"][2] ** 2, rtol=1e-6)

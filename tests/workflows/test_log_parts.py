@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import sparse
+from scipy import linalg, sparse
 
 import ohmstrata as oh
 from ohmstrata.forward._medium import Simulator
@@ -107,6 +107,27 @@ def test_whitening_leaves_errors_nearly_independent():
     covariance = 0.03**2 * np.exp(-distance / 0.8) + 0.01**2 * np.eye(80)
     matrix = whitening([curve], {"SN": noise}).toarray()
     assert_allclose(matrix @ covariance @ matrix.T, np.eye(80), atol=0.01)
+
+
+def test_whitening_keeps_curves_and_clipped_readings_apart():
+    first = replace(flat_curve(9), censored=np.arange(9) == 4)
+    second = replace(flat_curve(6), name="LN")
+    noise = {"SN": Noise(0.01, 0.03, 0.8), "LN": Noise(0.02, 0.01, 2.0)}
+    alone = [whitening([each], noise).toarray() for each in (first, second)]
+    assert_allclose(whitening([first, second], noise).toarray(), linalg.block_diag(*alone))
+    assert np.flatnonzero(alone[0][4]).tolist() == np.flatnonzero(alone[0][:, 4]).tolist() == [4]
+
+
+def test_a_window_has_the_prior_of_the_whole_run_with_its_numbers_held(monkeypatch):
+    well, estimate = prepared(monkeypatch, ["SN", "LN"], ["GR"])
+    estimate = replace(
+        estimate, shared={**estimate.shared, "usual_ri": 0.2, "usual_anisotropy": -0.1}
+    )
+    misses = []
+    for each in (well, replace(well, window=(-np.inf, np.inf))):
+        rows, centre = Expectations(each, estimate).rows(estimate)
+        misses.append((rows @ (each.pack(estimate) - centre))[: estimate.beds.size(well.fields)])
+    assert_allclose(*misses, atol=1e-9)
 
 
 @pytest.mark.parametrize("smooth", [0, 0.03])

@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ohmstrata as oh
+from ohmstrata.workflows.log._constants import SEARCH
 from support import bed_errors, invaded_well, las_text, noisy_log, said
 
 DUAL = ["LL8", "ILM", "ILD"]
@@ -176,7 +177,7 @@ def test_windows_join_without_a_seam_on_any_number_of_threads(restore_runtime):
     rng = np.random.default_rng(3)
     near = invaded_well(rng, 13)
     zones = {"rxo": near.rxo, "ri": near.ri, "borehole": near.borehole}
-    truth = oh.Formation(near.boundaries + 82, near.rt, **zones)
+    truth = oh.Formation(near.boundaries + SEARCH.window - 18, near.rt, **zones)
     log, results = logged(["PZ", "GZ2"], truth), []
     for threads in (1, 2):
         oh.set_threads(threads)
