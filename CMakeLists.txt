@@ -49,6 +49,7 @@ add_library(ohmstrata ${library_type}
   cpp/src/numerics/dispatch.cpp
   cpp/src/numerics/evidence.cpp
   cpp/src/numerics/filter.cpp
+  cpp/src/numerics/pages.cpp
   cpp/src/numerics/parallel.cpp
   cpp/src/numerics/quadrature.cpp
   cpp/src/numerics/sparse.cpp

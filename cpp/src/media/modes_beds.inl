@@ -20,7 +20,7 @@ class ModalBeds {
   explicit ModalBeds(const ModesProblem& given)
       : problem(given),
         space((given.size + kLanes - 1) / kLanes * kLanes),
-        matrices_(Space::kFull ? 7 + given.properties + given.moving : 7),
+        matrices_(6 + (given.columns > 0) + (Space::kFull ? given.properties + given.moving : 0)),
         stride_(matrices_ * space.size() + (4 + 2 * given.properties) * space.width),
         storage_(given.beds * stride_),
         changing_(given.beds),
@@ -40,7 +40,7 @@ class ModalBeds {
             take(row),
             take(row),
             {take(matrix), take(matrix)},
-            {take(matrix), take(matrix)},
+            {take(problem.columns ? matrix : 0), take(matrix)},
             {take(matrix), take(matrix)},
             take(matrix),
             take(each * row),
@@ -115,7 +115,9 @@ class ModalBeds {
       space.upper_product(potential, near, here.reflection[side]);
       space.mirror(here.reflection[side]);
       space.shift(here.reflection[side], -1);
-      space.product(potential, through, here.transmission[side]);
+      // Only derivatives need the waves that go up.
+      if (side == kBelow || problem.columns)
+        space.product(potential, through, here.transmission[side]);
     }
   }
 

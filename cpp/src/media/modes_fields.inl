@@ -4,22 +4,6 @@
 namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
 
-// The waves that sources within a bed set up: p and q are their direct waves at its top and base.
-template <class Space, class Bed, class V>
-void echo_sources(const Space& space, const Bed& bed, std::size_t rows, const V* p, const V* q,
-                  V* a, V* b, V* scratch) {
-  const std::size_t width = space.width;
-  space.multiply(q, rows, bed.reflection[kBelow], b);
-  for (std::size_t r = 0, at = 0; r < rows; ++r) {
-    for (std::size_t v = 0; v < width; ++v, ++at) scratch[at] = mul_add(b[at], bed.decay[v], p[at]);
-  }
-  space.multiply(scratch, rows, bed.echo, a);
-  for (std::size_t r = 0, at = 0; r < rows; ++r) {
-    for (std::size_t v = 0; v < width; ++v, ++at) scratch[at] = a[at] * bed.decay[v];
-  }
-  space.template multiply<true>(scratch, rows, bed.reflection[kBelow], b);
-}
-
 template <class Space>
 class Fields {
  protected:
@@ -51,24 +35,22 @@ class Fields {
       top -= top > 0 && problem.moving, bottom += bottom + 1 < problem.beds;
       top_ = top < top_ ? top : top_, bottom_ = bottom > bottom_ ? bottom : bottom_;
     }
-    storage_.reserve(((bottom_ - top_ + 1) * kArrays + 4) * block_);
-    for (std::size_t index = pieces_.first_bed; index <= pieces_.last_bed; ++index) launch(index);
+    storage_.reserve(((bottom_ - top_ + 1) * kArrays + kScratches) * block_);
+    sourced_.reserve((bottom_ - top_ + 1) * 2 * count), rows_.reserve(4 * count);
+    for (std::size_t index = top_; index <= bottom_; ++index) launch(index);
     spread(kBelow);
     spread(kAbove);
-    for (std::size_t index = pieces_.first_bed; index <= pieces_.last_bed; ++index) {
-      V *const waves = array(index, kDown), *const added = array(index, kAddedDown);
-      for (std::size_t k = 0, end = 2 * block_; k < end; ++k) waves[k] += added[k];
-    }
   }
 
   // kDirectUp and kDirectDown are sums over a bed's sources of exp(-lambda distance) to its top and
   // base; kMoment* have the distance as a factor too. kPairs is the same between the two fields'
-  // sources: in row u without that factor, in row v with it.
+  // sources: in row u without that factor, in row v with it. kLeaving* is what those sources send
+  // to the top and the base. All of these are set only for readings that have sources in the bed.
   enum Array : std::size_t {
     kDown,
     kUp,
-    kAddedDown,
-    kAddedUp,
+    kLeavingUp,
+    kLeavingDown,
     kDirectUp,
     kDirectDown,
     kMomentUp,
@@ -83,7 +65,9 @@ class Fields {
   V* scratch(std::size_t which) const {
     return storage_ + ((bottom_ - top_ + 1) * kArrays + which) * block_;
   }
-  bool has_sources(std::size_t index) const { return pieces_.begin(index) < pieces_.end(index); }
+  bool has_sources(std::size_t index, std::size_t reading) const {
+    return sourced(index)[2 * reading] || sourced(index)[2 * reading + 1];
+  }
 
   // Sets `begin_` and `end_` to leave out the first and last readings, if they do not reach a bed.
   void select_readings(std::size_t index) {
@@ -102,6 +86,16 @@ class Fields {
   std::size_t block_ = 0, top_ = 0, bottom_ = 0, begin_ = 0, end_ = 0;
 
  private:
+  static constexpr std::size_t kScratches = 5;
+
+  // Per row, whether it has any current in a bed. A lateral's two fields seldom share one.
+  bool* sourced(std::size_t index) const { return sourced_ + (index - top_) * 2 * count_; }
+
+  bool carries_current(const Piece& piece, std::size_t field) const {
+    const std::size_t at = (2 * piece.reading + field) * patterns_ + piece.segment->pattern;
+    return weights_[at] != 0 || (turned_ && turned_[at] != 0);
+  }
+
   auto weight(const Piece& piece, std::size_t field) const {
     const std::size_t at = (2 * piece.reading + field) * patterns_ + piece.segment->pattern;
     if constexpr (sizeof(V) > sizeof(Lanes)) {
@@ -113,24 +107,45 @@ class Fields {
 
   // Sums a bed's sources, and sets up their waves within it.
   void launch(std::size_t index) {
-    const bool sources = has_sources(index);
-    fill_zero(array(index, kDown), (sources ? kArrays : kDirectUp) * block_);
-    if (!sources) return;
+    const std::size_t width = width_;
+    select_readings(index);
+    fill_zero(array(index, kDown) + 2 * begin_ * width, 2 * (end_ - begin_) * width);
+    fill_zero(array(index, kUp) + 2 * begin_ * width, 2 * (end_ - begin_) * width);
+    bool* const own = sourced(index);
+    for (std::size_t row = 0; row < 2 * count_; ++row) own[row] = false;
     const Bed bed = beds_.bed(index);
-    for (std::size_t begin = pieces_.begin(index), end = begin; begin < pieces_.end(index);
-         begin = end) {
-      while (end < pieces_.end(index) && pieces_[end].reading == pieces_[begin].reading) ++end;
-      for (std::size_t v = 0; v < width_; ++v)
-        sum_sources(index, v, 1.0 / bed.lambda[v], begin, end);
-    }
-    for (std::size_t k = 0; k < block_; k += width_) {
-      for (std::size_t v = 0; v < width_; ++v) {
-        scratch(0)[k + v] = bed.coupling[v] * array(index, kDirectUp)[k + v];
-        scratch(1)[k + v] = bed.coupling[v] * array(index, kDirectDown)[k + v];
+    V *const p = scratch(0), *const q = scratch(1), *const a = scratch(2), *const b = scratch(3),
+             *const passing = scratch(4);
+    for (std::size_t v = 0; v < width && pieces_.begin(index) < pieces_.end(index); ++v)
+      passing[v] = 1.0 / bed.lambda[v];
+    std::size_t count = 0;
+    pieces_.for_runs(index, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t v = 0; v < width; ++v) sum_sources(index, v, passing[v], begin, end);
+      for (std::size_t f = 0, row = 2 * pieces_[begin].reading; f < 2; ++f, ++row) {
+        for (std::size_t k = begin; k < end && !own[row]; ++k)
+          own[row] = carries_current(pieces_[k], f);
+        if (!own[row]) continue;
+        times(bed.coupling, array(index, kDirectUp) + row * width, p + count * width, width);
+        times(bed.coupling, array(index, kDirectDown) + row * width, q + count * width, width);
+        rows_[count++] = row;
+      }
+    });
+    if (!count) return;
+    space_.multiply(q, count, bed.reflection[kBelow], b);
+    for (std::size_t at = 0; at < count * width; at += width)
+      add_product(b + at, bed.decay, p + at, passing + at, width);
+    space_.multiply(passing, count, bed.echo, a);
+    for (std::size_t at = 0; at < count * width; at += width)
+      times(a + at, bed.decay, passing + at, width);
+    space_.template multiply<true>(passing, count, bed.reflection[kBelow], b, beds_.stopped(index));
+    V *const down = array(index, kDown), *const up = array(index, kUp),
+             *const to_base = array(index, kLeavingDown), *const to_top = array(index, kLeavingUp);
+    for (std::size_t k = 0, from = 0; k < count; ++k) {
+      for (std::size_t v = 0, to = rows_[k] * width; v < width; ++v, ++from, ++to) {
+        down[to] = a[from], to_base[to] = passing[from] + q[from];
+        up[to] = b[from], to_top[to] = mul_add(b[from], bed.decay[v], p[from]);
       }
     }
-    echo_sources(space_, bed, 2 * count_, scratch(0), scratch(1), array(index, kDown),
-                 array(index, kUp), scratch(2));
   }
 
   // One pass down through a reading's pieces, carrying the waves of those above.
@@ -183,54 +198,56 @@ class Fields {
   }
 
   // Carries the waves that leave each bed through those on one side, adding their reflections.
+  // Only rows that hold a wave, and are still within their reach, are multiplied.
   void spread(Side side) {
     const bool down = side == kBelow;
-    const Array onward = down ? kDown : kUp, direct = down ? kDirectDown : kDirectUp;
-    V *const leaving = scratch(0), *const entering = scratch(1);
-    fill_zero(leaving, block_);
+    const std::size_t width = width_, rows = 2 * count_;
+    V *const leaving = scratch(0), *const entering = scratch(1), *const crossing = scratch(2);
+    std::size_t* const place = rows_ + rows;  // of each row in `crossing`
+    for (std::size_t row = 0; row < rows; ++row) place[row] = kNone;
     for (std::size_t index = down ? pieces_.first_bed : pieces_.last_bed;
          index != (down ? bottom_ : top_);) {
+      const std::size_t beyond = down ? index + 1 : index - 1;
+      const bool* const own = sourced(index);
+      const V* const sent = array(index, down ? kLeavingDown : kLeavingUp);
+      std::size_t count = 0, stopped = beds_.stopped(index);
+      for (std::size_t row = 0; row < rows; ++row) {
+        const std::size_t from = place[row];
+        place[row] = kNone;
+        if ((from == kNone && !own[row]) || index == reach_[row - row % 2 + down]) continue;
+        V* const out = leaving + count * width;
+        const V* const wave = from == kNone ? sent + row * width : crossing + from * width;
+        if (own[row] && from != kNone) {
+          for (std::size_t v = 0; v < width; ++v) out[v] = wave[v] + sent[row * width + v];
+        } else {
+          copy_vectors(wave, out, width);
+        }
+        if (own[row]) stopped = 0;
+        rows_[place[row] = count++] = row;
+      }
+      space_.multiply(leaving, count, beds_.bed(index).transmission[side], entering, stopped);
+      index = beyond;
       const Bed bed = beds_.bed(index);
-      for (std::size_t k = 0; k < block_ && has_sources(index); k += width_) {
-        for (std::size_t v = 0; v < width_; ++v) {
-          leaving[k + v] += mul_add(array(index, onward)[k + v], bed.decay[v],
-                                    bed.coupling[v] * array(index, direct)[k + v]);
-        }
+      for (std::size_t at = 0; at < count * width; at += width)
+        times(entering + at, bed.decay, crossing + at, width);
+      V* const reflected = leaving;
+      space_.multiply(crossing, count, bed.reflection[side], reflected, beds_.stopped(index));
+      V *const onward = array(index, down ? kDown : kUp), *const back =
+                                                              array(index, down ? kUp : kDown);
+      for (std::size_t k = 0, from = 0; k < count; ++k) {
+        for (std::size_t v = 0, to = rows_[k] * width; v < width; ++v, ++from, ++to)
+          onward[to] += entering[from], back[to] += reflected[from];
       }
-      const std::size_t stopped = has_sources(index) ? 0 : beds_.stopped(index);
-      index = down ? index + 1 : index - 1;
-      const Bed next = beds_.bed(index);
-      if (index < pieces_.first_bed || index > pieces_.last_bed) {
-        // Beyond the sonde these are a bed's only waves, and fewer readings may still need them.
-        select_readings(index);
-        const std::size_t at = 2 * begin_ * width_, rows = 2 * (end_ - begin_), width = width_;
-        V* const waves = array(index, onward) + at;
-        space_.multiply(leaving + at, rows, bed.transmission[side], waves, stopped);
-        for (std::size_t k = 0; k < rows * width; k += width) {
-          for (std::size_t v = 0; v < width; ++v)
-            leaving[at + k + v] = waves[k + v] * next.decay[v];
-        }
-        space_.multiply(leaving + at, rows, next.reflection[side],
-                        array(index, down ? kUp : kDown) + at, beds_.stopped(index));
-        continue;
-      }
-      space_.multiply(leaving, 2 * count_, bed.transmission[side], entering, stopped);
-      V* const added = array(index, down ? kAddedDown : kAddedUp);
-      for (std::size_t k = 0; k < block_; k += width_) {
-        for (std::size_t v = 0; v < width_; ++v) {
-          added[k + v] += entering[k + v];
-          leaving[k + v] = entering[k + v] * next.decay[v];
-        }
-      }
-      space_.template multiply<true>(leaving, 2 * count_, next.reflection[side],
-                                     array(index, down ? kAddedUp : kAddedDown),
-                                     beds_.stopped(index));
     }
   }
+
+  static constexpr std::size_t kNone = ~std::size_t{0};
 
   std::size_t patterns_ = 0, count_ = 0;
   const double *weights_ = nullptr, *turned_ = nullptr;
   Buffer<V> storage_;
+  Buffer<bool> sourced_;
+  Buffer<std::size_t> rows_;   // those that are multiplied together
   Buffer<std::size_t> reach_;  // per reading, its first and last bed
 };
 

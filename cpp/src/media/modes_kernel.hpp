@@ -88,7 +88,9 @@ static inline RadialMatrices radial_matrices(double* sets, std::size_t order, st
 class Focusing {
  public:
   virtual ~Focusing();
-  virtual double solve(const double* response, double* currents, double* adjoint) = 0;
+  // Of twins only the first is asked, and the others share what it has prepared.
+  virtual void prepare(const double* response, bool with_currents) = 0;
+  virtual double solve(double* currents, double* adjoint) = 0;
 };
 
 // The same for a propagation sonde, whose responses and currents are complex.

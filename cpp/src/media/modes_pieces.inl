@@ -53,6 +53,16 @@ class Pieces {
   }
   std::size_t end(std::size_t bed) const { return begin(bed + 1); }
 
+  // Calls work(begin, end) for the pieces of each reading in a bed.
+  template <class Work>
+  void for_runs(std::size_t bed, Work work) const {
+    for (std::size_t first = begin(bed), last = first, stop = end(bed); first < stop;
+         first = last) {
+      while (last < stop && pieces_[last].reading == pieces_[first].reading) ++last;
+      work(first, last);
+    }
+  }
+
   std::size_t size = 0, first_bed = 0, last_bed = 0;
 
  private:

@@ -75,7 +75,6 @@ class Sensitivity : Fields<Space> {
             *pairs = array(index, kPairs);
     const V *p1 = array(index, kMomentUp), *q1 = array(index, kMomentDown);
     const std::size_t width = width_;
-    const bool sources = has_sources(index);
     V *const half = by_mode_, *const alike = half + width, *const opposed = alike + width,
              *const products = opposed + width, *const at_sources = products + width;
     for (std::size_t m = 0; m < width; ++m) {
@@ -83,6 +82,7 @@ class Sensitivity : Fields<Space> {
       opposed[m] = beds_.thickness(index) * bed.decay[m];
     }
     for (std::size_t r = begin_; r < end_; ++r) {
+      const bool sources = has_sources(index, r);
       for (std::size_t m = 0, u = 2 * r * width, v = u + width; m < width; ++m, ++u, ++v) {
         products[m] = mul_add(a[u], a[v], b[u] * b[v]) * alike[m] +
                       mul_add(a[u], b[v], b[u] * a[v]) * opposed[m];
@@ -117,7 +117,7 @@ class Sensitivity : Fields<Space> {
         const V *toward = array(index, side ? kDown : kUp),
                 *away = array(index, side ? kUp : kDown);
         const V* direct =
-            has_sources(index) ? array(index, side ? kDirectDown : kDirectUp) : nullptr;
+            has_sources(index, r) ? array(index, side ? kDirectDown : kDirectUp) : nullptr;
         V *const potential = scratch(side), *const flux = scratch(2 + side), energy = 0.0;
         for (std::size_t m = 0, u = 2 * r * width; m < width; ++m, ++u) {
           V arriving[2];

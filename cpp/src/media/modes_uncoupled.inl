@@ -14,13 +14,17 @@ class UncoupledResponses {
   using Space = Diagonal<V>;
 
   UncoupledResponses(const ModalBeds<Space>& beds, const Pieces& pieces,
-                     const Passages<Space>& passages)
-      : beds_(beds), pieces_(pieces), passages_(passages), width_(beds.space.width) {}
+                     const Passages<Space>& passages, const ModesReadings& readings)
+      : beds_(beds),
+        pieces_(pieces),
+        passages_(passages),
+        width_(beds.space.width),
+        patterns_(readings.patterns) {}
 
-  // As `Responses::compute`.
-  void compute(std::size_t count, std::size_t patterns, double* response, std::size_t to_real) {
-    const std::size_t width = width_;
-    patterns_ = patterns, response_ = response, to_real_ = to_real;
+  // As `PointResponses::compute`.
+  void compute(std::size_t count, double* response, std::size_t to_real) {
+    const std::size_t width = width_, patterns = patterns_;
+    response_ = response, to_real_ = to_real;
     waves_.reserve(count * patterns * width), to_base_.reserve(pieces_.size);
     senders_.reserve(count * patterns), last_.reserve(count);
     rows_.reserve((kRows + pieces_.size) * width);
@@ -129,12 +133,12 @@ class UncoupledResponses {
   const ModalBeds<Space>& beds_;
   const Pieces& pieces_;
   const Passages<Space>& passages_;
-  const std::size_t width_;
+  const std::size_t width_, patterns_;
   Buffer<V> rows_, waves_;          // `waves_` has a row per reading and pattern,
   Buffer<const Segment*> senders_;  // and this a segment that has sent it, if any has
   Buffer<const V*> to_base_;        // per piece
   Buffer<std::size_t> last_;        // per reading, its last piece
-  std::size_t patterns_ = 0, to_real_ = 0;
+  std::size_t to_real_ = 0;
   double* response_ = nullptr;
 };
 

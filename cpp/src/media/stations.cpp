@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "numerics/pages.hpp"
 #include "numerics/parallel.hpp"
 
 namespace ohmstrata {
@@ -38,7 +39,10 @@ StationSignals::StationSignals(const LogTask& log) : log_(log) {
   row_start_.push_back(0);
   for (std::size_t place = 0; place < depth_.size(); ++place)
     row_start_.push_back(row_start_.back() + end_column[place] - first_column_[place]);
-  derivatives_.resize(static_cast<std::size_t>(row_start_.back()));
+  const auto size = static_cast<std::size_t>(row_start_.back());
+  derivatives_.reserve(size);
+  prefer_large_pages(derivatives_.data(), size * sizeof(double));
+  derivatives_.resize(size);
 }
 
 LogTask StationSignals::task() {

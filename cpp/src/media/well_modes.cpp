@@ -21,16 +21,17 @@ constexpr double kRemote = 1e12;  // where the endless beds end
 
 class SondeFocusing final : public Focusing {
  public:
-  explicit SondeFocusing(const Sonde::Model& sonde)
-      : design_(sonde.design), focuser_(sonde.design, sonde.electrode) {}
-  double solve(const double* response, double* currents, double* adjoint) override {
-    focuser_.prepare(response, currents != nullptr);
+  SondeFocusing(const SondeDesign& design, Focuser& focuser) : design_(design), focuser_(focuser) {}
+  void prepare(const double* response, bool with_currents) override {
+    focuser_.prepare(response, with_currents);
+  }
+  double solve(double* currents, double* adjoint) override {
     return focuser_.solve(design_, currents, adjoint);
   }
 
  private:
   const SondeDesign& design_;
-  Focuser focuser_;
+  Focuser& focuser_;
 };
 
 class SondeComparing final : public Comparing {
@@ -92,6 +93,7 @@ Rule coil_wavenumbers(const Well& well, std::span<const LogTask> tasks, double t
 
 void read_piece(const ModesSolver& solver, const Twins& twins, std::size_t first,
                 std::size_t most) {
+  Focuser focuser(twins[0]->sonde.design, twins[0]->sonde.electrode);
   std::deque<SondeFocusing> focusings;
   std::deque<SondeComparing> comparings;
   std::vector<ModesReadings> readings;
@@ -99,7 +101,7 @@ void read_piece(const ModesSolver& solver, const Twins& twins, std::size_t first
     const Sonde::Model& sonde = task->sonde;
     const std::size_t row = task->derivatives ? first : 0;
     readings.push_back({sonde.segments.data(), sonde.segments.size(), sonde.electrode.size(),
-                        &focusings.emplace_back(sonde), sonde.constant,
+                        &focusings.emplace_back(sonde.design, focuser), sonde.constant,
                         std::min(most, task->depth.size() - first), &task->depth[first],
                         task->values + first, task->derivatives, task->row_start + row,
                         task->first_column + row,
@@ -156,13 +158,16 @@ void read_family(const Well& well, std::span<const LogTask> tasks, const Accurac
                [&](std::size_t begin, std::size_t end) { solver->close(begin, end); });
 
   // The pieces are of a fixed size, so that blocks of depths do not depend on the threads.
-  const std::size_t per_task = problem.basis ? 24 : 144;
+  const std::size_t per_task = problem.basis ? 48 : 144;
   const std::vector<Twins> all_twins = twins_among(tasks);
   std::vector<std::pair<const Twins*, std::size_t>> pieces;
   for (const Twins& twins : all_twins) {
     for (std::size_t first = 0; first < twins[0]->depth.size(); first += per_task)
       pieces.emplace_back(&twins, first);
   }
+  // All logs pass a bed while its matrices are in the cache.
+  std::ranges::stable_sort(
+      pieces, {}, [](const auto& piece) { return piece.first->front()->depth[piece.second]; });
   parallel_for(pieces.size(), wrt.empty() ? 4e4 : 4e5, [&](std::size_t begin, std::size_t end) {
     for (const auto& [twins, first] : std::span(pieces).subspan(begin, end - begin))
       read_piece(*solver, *twins, first, per_task);

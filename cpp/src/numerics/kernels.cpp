@@ -3,6 +3,8 @@
 
 #include <new>
 
+#include "numerics/pages.hpp"
+
 // Each needs those before it.
 // clang-format off
 #include "numerics/complex_lanes.hpp"
@@ -22,6 +24,7 @@
 #include "media/modes_beds.inl"
 #include "media/modes_pieces.inl"
 #include "media/modes_responses.inl"
+#include "media/modes_bands.inl"
 #include "media/modes_uncoupled.inl"
 #include "media/modes_fields.inl"
 #include "media/modes_sensitivity.inl"

@@ -47,6 +47,7 @@ class Buffer {
   T* reserve(std::size_t count) {
     if (count > capacity_) {
       void* const fresh = ::operator new(count * sizeof(T), std::align_val_t{64});
+      prefer_large_pages(fresh, count * sizeof(T));
       ::operator delete(data_, std::align_val_t{64});
       data_ = static_cast<T*>(fresh), capacity_ = count;
     }

@@ -5,7 +5,8 @@
 namespace ohmstrata {
 
 // A stretch that carries `weight` of a pattern's current, evenly. For points and coils a pattern is
-// an electrode; on a band each segment is a pattern, whose current the equal potential decides.
+// an electrode; on a band each segment is a pattern, whose current the equal potential decides,
+// and they are numbered from the top down.
 struct Segment {
   double top, base, weight;
   std::size_t pattern;

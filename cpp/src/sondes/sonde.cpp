@@ -3,6 +3,7 @@
 #include <complex>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "numerics/bessel.hpp"
 #include "numerics/require.hpp"
@@ -130,6 +131,11 @@ void cut_into_segments(Sonde::Model& model, int fineness) {
   }
   require(model.electrode.size() <= kMostPatterns, "the bands need too many segments");
   std::ranges::stable_sort(model.segments, {}, &Segment::top);
+  if (design.kind == SondeKind::bands) {
+    const std::vector<std::size_t> as_given = model.electrode;
+    for (std::size_t k = 0; k < as_given.size(); ++k)
+      model.electrode[k] = as_given[std::exchange(model.segments[k].pattern, k)];
+  }
   for (std::size_t k = 0; k < model.segments.size(); ++k) {
     const Segment& upper = model.segments[k];
     for (const Segment& lower : std::span(model.segments).subspan(k + 1)) {
