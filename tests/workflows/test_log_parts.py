@@ -16,6 +16,7 @@ from ohmstrata.workflows.log._estimate import GRADATION, LINK, ROCK
 from ohmstrata.workflows.log._evidence import Linear
 from ohmstrata.workflows.log._first_beds import first_estimate
 from ohmstrata.workflows.log._fitting import fit
+from ohmstrata.workflows.log._guides import gather_guides
 from ohmstrata.workflows.log._noise import Noise, estimate_noise, whitening
 from ohmstrata.workflows.log._response import linearize, predict
 from ohmstrata.workflows.log._rocks import Expectations, learn_scatter
@@ -95,6 +96,24 @@ def test_evidence_by_division_matches_that_of_the_whole_system(monkeypatch):
     options = np.flatnonzero(choices.link[:, 2] <= GRADATION)
     quick = (choices.cost - linear._prices(estimate, choices.rock, choices.link))[options, 2]
     assert_allclose(np.diff(quick), np.diff([cost(each) for each in options]), rtol=1e-3, atol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("rocks", "sense"),
+    [
+        ("shale sand", -1),
+        ("shale sand", 1),
+        ("shale sand tight hot tight sand hot shale tight", -1),
+    ],
+)
+def test_sp_marks_permeable_rock_whichever_way_it_deflects(rocks, sense):
+    rock = np.repeat(rocks.split() * 3, 20)
+    permeable = np.isin(rock, ["sand", "hot"])
+    curves = {"GR": 25 + 90 * np.isin(rock, ["shale", "hot"]), "SP": 40 * sense * permeable}
+    notes = []
+    _, sp = gather_guides(oh.WellLog(0.1 * np.arange(rock.size), curves), True, [], None, notes)
+    assert ((sp.values > 0.5) == permeable).all()
+    assert any("positively" in str(each) for each in notes) == (sense > 0)
 
 
 def flat_curve(count):

@@ -65,6 +65,9 @@ class Guides:
     shale_chance: tuple[float, float] = (0.02, 0.9)  # in clean rock, and at the shale line
     permeable_share: float = 0.75  # of what is not shale
     lively_sp: float = 15.0  # mV; a smaller deflection says less
+    # Tight and radioactive beds leave SP all but unrelated to the gamma ray. Then its usual sense
+    # holds, and it is taken as reversed only where their correlation is below minus this.
+    reversed_sp: float = 0.2
     sp_cut: tuple[float, float] = (0.4, 0.1)  # share of the full deflection: midpoint and width
     sp_odds: float = 3.5  # the most, as a logarithm, for or against being permeable
     lone_sp: float = 0.8  # its weight without a gamma ray

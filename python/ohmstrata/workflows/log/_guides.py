@@ -64,7 +64,7 @@ def gather_guides(
     if name := names.get("gamma"):
         indices["gamma"] = _gamma_index(log.depth, log.curves[name], log.units[name])
     if name := names.get("sp"):
-        indices["sp"] = _sp_index(log.depth, log.curves[name], indices.get("gamma"))
+        indices["sp"] = _sp_index(log, name, indices.get("gamma"), notes)
     if (name := names.setdefault("caliper", caliper and caliper[0])) and _is_live(
         size := np.log(
             caliper[1] if caliper and name == caliper[0] else hole_diameter(log, name, [])
@@ -114,15 +114,21 @@ def _gamma_index(depth: Floats, gamma: Floats, unit: str) -> Floats:
     return np.asarray((gamma - clean) / (shale - clean))
 
 
-def _sp_index(depth: Floats, sp: Floats, gamma: Floats | None) -> Floats:
+def _sp_index(log: WellLog, name: str, gamma: Floats | None, notes: list[Note]) -> Floats:
     """The deflection from the shale line, which is positive where the formation water is fresh."""
-    high, low = (_running(depth, sp, _percentile(share)) for share in GUIDES.lines[::-1])
-    both = np.isfinite(sp + gamma) if gamma is not None else np.zeros(sp.size, dtype=bool)
-    if gamma is not None and both.any():
-        falls = (sp - (high + low) / 2)[both] @ (gamma[both] - gamma[both].mean()) >= 0
-        high, low = (high, low) if falls else (low, high)
+    sp = log.curves[name]
+    high, low = (_running(log.depth, sp, _percentile(share)) for share in GUIDES.lines[::-1])
+    if gamma is not None and _correlation(sp - (high + low) / 2, gamma) < -GUIDES.reversed_sp:
+        high, low = low, high
+        action = "taken to deflect positively in permeable rock, as where the water is fresh"
+        notes.append(Note(name, "it rises where the gamma ray falls", action))
     full = np.copysign(np.maximum(np.abs(low - high), GUIDES.lively_sp), low - high)
     return np.asarray((sp - high) / full)
+
+
+def _correlation(first: Floats, second: Floats) -> float:
+    both = np.array([first, second])[:, np.isfinite(first + second)]
+    return float(np.corrcoef(both)[0, 1]) if both.size and both.std(1).all() else 0.0
 
 
 def log_chances(beds: BedTable, guides: Sequence[Curve]) -> Floats:
