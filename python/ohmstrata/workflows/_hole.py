@@ -119,7 +119,9 @@ def _measured_diameter(
         return None
     if caliper and missing.any():
         action = "bridged" if np.isnan(diameter).any() else "the bit size was used"
-        notes.append(Note(caliper, f"{counted(int(missing.sum()), 'depth')} lack it", action))
+        notes.append(
+            Note(caliper, f"it is missing at {counted(int(missing.sum()), 'depth')}", action)
+        )
     # A sonde averages the hole over its own length, and more.
     return smoothed(log.depth, diameter, 0.6)
 
