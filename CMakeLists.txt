@@ -35,6 +35,7 @@ add_library(ohmstrata ${library_type}
   cpp/src/media/halfspace.cpp
   cpp/src/media/profile.cpp
   cpp/src/media/radial.cpp
+  cpp/src/media/radial_assembly.cpp
   cpp/src/media/radial_mesh.cpp
   cpp/src/media/rings.cpp
   cpp/src/media/rings_propagation.cpp

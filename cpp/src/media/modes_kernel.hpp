@@ -84,13 +84,12 @@ static inline RadialMatrices radial_matrices(double* sets, std::size_t order, st
           {first + 4 * size, first + 5 * size}};
 }
 
-// Turns the upper triangle of the responses between patterns into a signal; see `Focuser`.
+// Turns the upper triangle of the responses between patterns into a signal; see `Focuser`. Twins
+// are asked in their order about one response before any is asked about the next.
 class Focusing {
  public:
   virtual ~Focusing();
-  // Of twins only the first is asked, and the others share what it has prepared.
-  virtual void prepare(const double* response, bool with_currents) = 0;
-  virtual double solve(double* currents, double* adjoint) = 0;
+  virtual double solve(const double* response, double* currents, double* adjoint) = 0;
 };
 
 // The same for a propagation sonde, whose responses and currents are complex.
@@ -108,7 +107,7 @@ class Comparing {
 struct ModesReadings {
   const Segment* segments;
   std::size_t segment_count, patterns;
-  Focusing* focusing;
+  Focusing* focusing;  // null if there is `comparing`
   double factor;
   std::size_t count;
   const double* depth;
@@ -119,6 +118,14 @@ struct ModesReadings {
   Comparing* comparing;  // or null
 };
 
+// For one thread, whose working memory it keeps from call to call. No result depends on that.
+class ModesReader {
+ public:
+  virtual ~ModesReader();
+  // For `sondes` of the same segments and depths.
+  virtual void read(const ModesReadings* readings, std::size_t sondes) = 0;
+};
+
 // The steps run in this order. Within one, calls for different beds, sides or readings may run
 // side by side.
 class ModesSolver {
@@ -127,8 +134,7 @@ class ModesSolver {
   virtual void decompose(std::size_t begin, std::size_t end) = 0;
   virtual void eliminate(bool downwards) = 0;
   virtual void close(std::size_t begin, std::size_t end) = 0;
-  // For `sondes` of the same segments and depths.
-  virtual void read(const ModesReadings* readings, std::size_t sondes) const = 0;
+  virtual ModesReader* make_reader() const = 0;
 };
 
 }  // namespace ohmstrata

@@ -69,7 +69,7 @@ class RadialModes {
 
   // kModes has a mode in each row and kColumns in each column. kCurrents and kCurrentColumns are
   // the same of their radial currents. kAmplitudes has those of each basis function, and kSquares
-  // is a row of eigenvalues.
+  // is a row of eigenvalues. kGaps has the reciprocals of their differences.
   enum Array : std::size_t {
     kModes,
     kColumns,
@@ -80,30 +80,68 @@ class RadialModes {
     kMass,
     kStiffness,
     kScratch,
+    kGaps,
     kTopInverse,
     kBaseInverse,
     kArrays
   };
   V* work(std::size_t which) const { return work_ + which * space_.size(); }
 
-  // out = matrix x rows, for a matrix that reaches `below` and `above` its diagonal.
-  void banded(const double* matrix, const V* rows, V* out, std::size_t below,
-              std::size_t above) const {
+  // out = factor x matrix x rows, for a matrix that reaches `below` and `above` its diagonal.
+  // Returns the vectors' worth of rows outside which it is zero.
+  struct Support {
+    std::size_t begin, end;
+  };
+  Support banded(const double* matrix, const V* rows, V* out, std::size_t below, std::size_t above,
+                 double factor = 1) const {
     const std::size_t n = n_, width = width_;
+    Support support{width, 0};
     for (std::size_t r = 0; r < n; ++r, matrix += problem_.pitch, out += width) {
       std::size_t first = r > below ? r - below : 0, end = r + above < n ? r + above + 1 : n;
       while (first < end && matrix[first] == 0) ++first;
       while (first < end && matrix[end - 1] == 0) --end;
-      for (std::size_t v = 0; v < width; ++v) {
-        V total = 0.0;
-        for (std::size_t c = first; c < end; ++c) total += matrix[c] * rows[c * width + v];
+      if (first < end) support = {support.end ? support.begin : r / kLanes, r / kLanes + 1};
+      combine<7>(matrix + first, factor, rows + first * width, end - first, out);
+    }
+    return support;
+  }
+  Support banded(const double* matrix, const V* rows, V* out) const {
+    return banded(matrix, rows, out, problem_.band, problem_.band);
+  }
+
+  // The sum of `count` rows with those weights, which stay in registers.
+  template <std::size_t kCount>
+  OHMSTRATA_INLINE void combine(const double* weights, double factor, const V* rows,
+                                std::size_t count, V* out) const {
+    const std::size_t width = width_;
+    if constexpr (kCount == 0) {
+      fill_zero(out, width);
+    } else {
+      if (count < kCount) return combine<kCount - 1>(weights, factor, rows, count, out);
+      double own[kCount];
+      OHMSTRATA_UNROLL for (std::size_t k = 0; k < kCount; ++k) own[k] = factor * weights[k];
+      OHMSTRATA_KEEP_LOOP for (std::size_t v = 0; v < width; ++v) {
+        V total = own[0] * rows[v];
+        OHMSTRATA_UNROLL for (std::size_t k = 1; k < kCount; ++k) total +=
+            own[k] * rows[k * width + v];
         out[v] = total;
+      }
+      for (std::size_t k = kCount; k < count; ++k) {
+        for (std::size_t v = 0; v < width; ++v)
+          out[v] += (factor * weights[k]) * rows[k * width + v];
       }
     }
   }
-  void banded(const double* matrix, const V* rows, V* out) const {
-    banded(matrix, rows, out, problem_.band, problem_.band);
+
+  // Between modes: a symmetric banded matrix, times `factor`, whose reach in radius is often short.
+  void between(const V* rows, const double* matrix, std::size_t band, double factor,
+               const V* columns, V* out) const {
+    const Support support = banded(matrix, columns, work(kScratch), band, band, factor);
+    if (!support.end) return fill_zero(out, space_.size());
+    space_.upper_product(rows, work(kScratch), out, support.begin, support.end);
+    space_.mirror(out);
   }
+
   void trace(const double* functions, V* out) const {
     banded(functions, work(kAmplitudes), out, 0, problem_.size - problem_.shared);
   }
@@ -134,6 +172,7 @@ class RadialModes {
       divide_by_factor<false>(factor, work(kCurrentColumns), width_, 1, width_);
       space_.transpose(work(kCurrentColumns), work(kCurrents));
     }
+    find_gaps();
     // From the amplitudes on a boundary back to the functions there.
     for (std::size_t side = kAbove; side <= kBelow && changing.moving; ++side) {
       space_.transpose(bed.trace[side], work(kScratch));
@@ -157,62 +196,64 @@ class RadialModes {
     }
   }
 
-  // Leaves the changes of K and M between modes in kStiffness and kMass.
+  // Leaves the changes of K and M between modes in kStiffness and kMass. Coils have none of M.
   void in_modes(const RadialMatrices& change, bool moves) const {
     V *const mass = work(kMass), *const stiffness = work(kStiffness),
              *const scratch = work(kScratch);
     if constexpr (kCoils) {
-      banded(change.resistance, work(kColumns), scratch);
-      for (std::size_t k = 0; k < space_.size(); ++k) scratch[k] = {-scratch[k].im, scratch[k].re};
+      between(work(kModes), change.resistance, problem_.band, 1, work(kColumns), stiffness);
+      for (std::size_t k = 0, end = space_.size(); k < end; ++k)
+        stiffness[k] = {-stiffness[k].im, stiffness[k].re};
       if (problem_.lossless[0] != 0) {
-        banded(change.lossless, work(kColumns), mass);
-        for (std::size_t k = 0; k < space_.size(); ++k) scratch[k] += mass[k];
+        between(work(kModes), change.lossless, problem_.band, 1, work(kColumns), mass);
+        for (std::size_t k = 0; k < space_.size(); ++k) stiffness[k] += mass[k];
       }
-      space_.product(work(kModes), scratch, stiffness);
-      fill_zero(mass, space_.size());
     } else {
-      banded(change.resistance, work(kCurrentColumns), scratch, problem_.band - 1,
-             problem_.band - 1);
-      for (std::size_t k = 0; k < space_.size(); ++k) scratch[k] = -scratch[k];
-      space_.product(work(kCurrents), scratch, stiffness);
+      between(work(kCurrents), change.resistance, problem_.band - 1, -1, work(kCurrentColumns),
+              stiffness);
       if (moves) {
         banded(change.stiffness, work(kColumns), scratch);
         space_.product(work(kCurrents), scratch, mass);
         space_.transpose(mass, scratch);
         for (std::size_t k = 0; k < space_.size(); ++k) stiffness[k] += mass[k] + scratch[k];
       }
-      banded(change.mass, work(kColumns), scratch);
-      space_.product(work(kModes), scratch, mass);
+      between(work(kModes), change.mass, problem_.band, 1, work(kColumns), mass);
     }
   }
 
-  // First-order perturbation of the eigenproblem.
+  void find_gaps() const {
+    const V* const squares = work(kSquares);
+    V* gaps = work(kGaps);
+    for (std::size_t m = 0, width = width_; m < n_; ++m, gaps += width) {
+      const V own(entry(squares, m));
+      for (std::size_t v = 0; v < width; ++v) gaps[v] = 1.0 / (squares[v] - own);
+      set_entry(gaps, m, 0.0);
+    }
+  }
+
+  // First-order perturbation of the eigenproblem. A mode against itself gives the change of its
+  // eigenvalue, and of its length.
   void perturb(const ModalBed<V>& bed, std::size_t p, V* mixing) const {
-    const V *const mass = work(kMass), *const stiffness = work(kStiffness),
-                   *const squares = work(kSquares);
-    const V *const scale = bed.scale, *const coupling = bed.coupling;
+    const V *mass = work(kMass), *stiffness = work(kStiffness), *gaps = work(kGaps);
+    const V *const squares = work(kSquares), *const scale = bed.scale,
+                   *const coupling = bed.coupling;
     const std::size_t width = width_;
-    // Each of these picks one lane: a mode against itself gives the change of its eigenvalue.
-    V *const unit = work(kScratch), *const by_lambda = bed.by_lambda + p * width;
-    fill_zero(unit, kLanes);
-    for (std::size_t lane = 0; lane < kLanes; ++lane) set_entry(unit + lane, lane, 1.0);
-    fill_zero(by_lambda, width);
-    for (std::size_t m = 0, at = 0; m < n_; ++m) {
+    V *const by_lambda = bed.by_lambda + p * width, *const by_coupling =
+                                                        bed.by_coupling + p * width;
+    for (std::size_t m = 0; m < n_;
+         ++m, mass += width, stiffness += width, gaps += width, mixing += width) {
       const V own(entry(squares, m)), per_scale(1.0 / entry(scale, m));
       V coupled = 0.0;
-      for (std::size_t v = 0; v < width; ++v, ++at) {
-        V change = stiffness[at] - own * mass[at];
-        if (v == m / kLanes) {
-          const V self = unit[m % kLanes];
-          by_lambda[v] += self * change;
-          change = (1.0 - self) * change / (squares[v] - own + self) + 0.5 * (self * mass[at]);
-        } else {
-          change = change / (squares[v] - own);
-        }
+      for (std::size_t v = 0; v < width; ++v) {
+        const V change =
+            (kCoils ? stiffness[v] : minus_mul_add(own, mass[v], stiffness[v])) * gaps[v];
         coupled = mul_add(change, coupling[v], coupled);
-        mixing[at] = change * (per_scale * scale[v]);
+        mixing[v] = change * (per_scale * scale[v]);
       }
-      set_entry(bed.by_coupling + p * width, m, -sum(coupled));
+      const Scalar<V> longer = kCoils ? 0.0 : entry(mass, m);
+      set_entry(mixing, m, 0.5 * longer);
+      set_entry(by_lambda, m, entry(stiffness, m) - entry(squares, m) * longer);
+      set_entry(by_coupling, m, -(sum(coupled) + 0.5 * longer * entry(coupling, m)));
     }
     for (std::size_t v = 0; v < width; ++v) by_lambda[v] = by_lambda[v] / (2.0 * bed.lambda[v]);
   }

@@ -4,15 +4,12 @@ namespace ohmstrata::OHMSTRATA_LEVEL {
 namespace {
 
 template <class Space>
-class Solver final : public ModesSolver {
+class Reader final : public ModesReader {
  public:
-  explicit Solver(const ModesProblem& problem) : beds_(problem) {}
+  explicit Reader(const ModalBeds<Space>& beds)
+      : beds_(beds), passages_(beds, pieces_), sensitivity_(beds, pieces_, passages_) {}
 
-  void decompose(std::size_t begin, std::size_t end) override { beds_.decompose(begin, end); }
-  void eliminate(bool downwards) override { beds_.eliminate(downwards ? kBelow : kAbove); }
-  void close(std::size_t begin, std::size_t end) override { beds_.close(begin, end); }
-
-  void read(const ModesReadings* all, std::size_t sondes) const override {
+  void read(const ModesReadings* all, std::size_t sondes) override {
     if constexpr (!Space::kFull) {
       read_with<UncoupledResponses>(all, sondes);
     } else {
@@ -26,31 +23,28 @@ class Solver final : public ModesSolver {
 
  private:
   template <class Responses>
-  void read_with(const ModesReadings* all, std::size_t sondes) const {
+  void read_with(const ModesReadings* all, std::size_t sondes) {
     const ModesReadings& readings = all[0];
     const FlushSubnormals flush;
     // A block's rows should stay in the cache.
     const std::size_t n = readings.patterns;
     const std::size_t most = n > 64 ? 4 : n > 12 || readings.derivatives ? 12 : 24;
-    Pieces pieces;
-    Passages<Space> passages(beds_, pieces);
-    Responses responses(beds_, pieces, passages, readings);
-    Sensitivity<Space> sensitivity(beds_, pieces, passages);
+    Responses responses(beds_, pieces_, passages_, readings);
     const std::size_t to_real = readings.comparing ? most * n * n : 0, parts = most * 2 * n,
                       transmitters = readings.comparing ? n - 2 : 1,
                       per_sonde = 2 * parts * transmitters;
-    const Buffer<double> response(most * n * n + to_real + kLanes), weights(sondes * per_sonde);
+    double *const response = response_.reserve(most * n * n + to_real + kLanes),
+                  *const weights = weights_.reserve(sondes * per_sonde);
     for (std::size_t first = 0, count; first < readings.count; first += count) {
       // A block shares its range of beds, so its depths must be close.
       for (count = 1; count < most && first + count < readings.count; ++count) {
         if (::fabs(readings.depth[first + count] - readings.depth[first]) > kBlockLength) break;
       }
-      pieces.cut(beds_.problem, readings, first, count);
-      passages.compute(readings);
+      pieces_.cut(beds_.problem, readings, first, count);
+      passages_.compute(readings);
       responses.compute(count, response, to_real);
       for (std::size_t r = 0; r < count; ++r) {
         const double* const own = response + r * n * n;
-        if (!to_real) readings.focusing->prepare(own, readings.derivatives != nullptr);
         for (std::size_t k = 0; k < sondes; ++k) {
           const ModesReadings& sonde = all[k];
           double* const currents =
@@ -58,13 +52,13 @@ class Solver final : public ModesSolver {
           sonde.values[first + r] +=
               sonde.factor *
               (to_real ? sonde.comparing->solve(own, own + to_real, currents, 2 * parts)
-                       : sonde.focusing->solve(currents, currents ? currents + n : nullptr));
+                       : sonde.focusing->solve(own, currents, currents ? currents + n : nullptr));
         }
       }
       for (std::size_t k = 0; k < sondes && readings.derivatives; ++k) {
         for (std::size_t t = 0; t < transmitters; ++t) {
           const double* const currents = weights + k * per_sonde + 2 * t * parts;
-          sensitivity.add(all[k], first, count, currents, to_real ? currents + parts : nullptr);
+          sensitivity_.add(all[k], first, count, currents, to_real ? currents + parts : nullptr);
         }
       }
     }
@@ -72,6 +66,24 @@ class Solver final : public ModesSolver {
 
   static constexpr double kBlockLength = 6;  // metres
 
+  const ModalBeds<Space>& beds_;
+  Pieces pieces_;
+  Passages<Space> passages_;
+  Sensitivity<Space> sensitivity_;
+  Buffer<double> response_, weights_;
+};
+
+template <class Space>
+class Solver final : public ModesSolver {
+ public:
+  explicit Solver(const ModesProblem& problem) : beds_(problem) {}
+
+  void decompose(std::size_t begin, std::size_t end) override { beds_.decompose(begin, end); }
+  void eliminate(bool downwards) override { beds_.eliminate(downwards ? kBelow : kAbove); }
+  void close(std::size_t begin, std::size_t end) override { beds_.close(begin, end); }
+  ModesReader* make_reader() const override { return new Reader<Space>(beds_); }
+
+ private:
   ModalBeds<Space> beds_;
 };
 

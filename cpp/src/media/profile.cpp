@@ -96,6 +96,13 @@ Profile::Change Profile::change(const Point& point, Column column) const {
   return {0, 0};
 }
 
+bool Profile::is_uniform_at(double radius) const {
+  if (radius < wall_ * (1 + kStep)) return radius < wall_;
+  return std::ranges::none_of(fronts_, [&](const Front& front) {
+    return radius <= front.outer && radius >= front.outer - front.width;
+  });
+}
+
 double Profile::mud_by_diameter(const Point& point) const {
   return point.mud <= 0 || point.mud >= 1 ? 0 : point.radius / (2 * wall_ * wall_ * kStep);
 }

@@ -29,6 +29,9 @@ class Profile {
   Point at(double radius) const;
   Change change(const Point& point, Column column) const;
 
+  // Whether the conductivity and all its changes are constant about a radius.
+  bool is_uniform_at(double radius) const;
+
   double mud_by_diameter(const Point& point) const;
 
   // Of the logarithm of the rock's resistivity there.

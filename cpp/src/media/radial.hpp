@@ -1,6 +1,7 @@
 // Splines in radius for each bed of a well.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -33,6 +34,15 @@ class RadialSplines final : public RadialBasis {
   template <std::size_t kDegree>
   class Assembly;
 
+  // The integrals between two knots in rock of unit conductivity. Most knots are the same in every
+  // bed, and the rock is uniform between most of those.
+  struct Interval {
+    using Block = std::array<std::array<double, 4>, 4>;
+    double radius;  // somewhere within
+    Block mass, stiffness, resistance;
+  };
+  void tabulate_intervals();
+
   // Only the real parts are set, and `step_at_wall` is that in the mud less that in the rock.
   Squared squared_at(std::size_t bed, const Profile::Point& point) const;
   double step_at_wall(std::size_t bed) const;
@@ -44,6 +54,8 @@ class RadialSplines final : public RadialBasis {
   bool draft_;
   std::vector<double> lossless_;
   RadialMesh mesh_;
+  std::vector<double> usual_knots_;
+  std::vector<Interval> intervals_;  // after each of those
   std::vector<Varied> varied_;
   std::size_t moving_ = 0, on_boundary_ = 0, pitch_ = 0;
 };

@@ -1,7 +1,6 @@
 // Runs mode matching for a family of sondes.
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <memory>
 #include <numbers>
 #include <optional>
@@ -19,19 +18,43 @@ namespace {
 
 constexpr double kRemote = 1e12;  // where the endless beds end
 
+// Twins share their `Focuser`, which the first of them prepares.
 class SondeFocusing final : public Focusing {
  public:
-  SondeFocusing(const SondeDesign& design, Focuser& focuser) : design_(design), focuser_(focuser) {}
-  void prepare(const double* response, bool with_currents) override {
-    focuser_.prepare(response, with_currents);
-  }
-  double solve(double* currents, double* adjoint) override {
+  SondeFocusing(const SondeDesign& design, Focuser& focuser, bool first)
+      : design_(design), focuser_(focuser), first_(first) {}
+  double solve(const double* response, double* currents, double* adjoint) override {
+    if (first_) focuser_.prepare(response, currents != nullptr);
     return focuser_.solve(design_, currents, adjoint);
   }
 
  private:
   const SondeDesign& design_;
   Focuser& focuser_;
+  bool first_;
+};
+
+// For a sonde whose currents the earth does not change.
+class FixedCurrents final : public Focusing {
+ public:
+  FixedCurrents(const SondeDesign& design, Focuser& focuser) : n_(design.output.size()) {
+    const double nothing[kMostElectrodes * kMostElectrodes] = {};
+    focuser.prepare(nothing, /*with_currents=*/true);
+    focuser.solve(design, currents_, adjoint_);
+  }
+  double solve(const double* response, double* currents, double* adjoint) override {
+    double signal = 0;
+    for (std::size_t k = 0; k < n_; ++k) {
+      for (std::size_t l = k + 1; l < n_; ++l)
+        signal += response[k * n_ + l] * (adjoint_[k] * currents_[l] + adjoint_[l] * currents_[k]);
+      if (currents) currents[k] = currents_[k], adjoint[k] = adjoint_[k];
+    }
+    return signal;
+  }
+
+ private:
+  std::size_t n_;
+  double currents_[kMostElectrodes], adjoint_[kMostElectrodes];
 };
 
 class SondeComparing final : public Comparing {
@@ -91,29 +114,36 @@ Rule coil_wavenumbers(const Well& well, std::span<const LogTask> tasks, double t
   return rule;
 }
 
-void read_piece(const ModesSolver& solver, const Twins& twins, std::size_t first,
-                std::size_t most) {
+void read_piece(ModesReader& reader, const Twins& twins, std::size_t first, std::size_t most) {
   Focuser focuser(twins[0]->sonde.design, twins[0]->sonde.electrode);
-  std::deque<SondeFocusing> focusings;
-  std::deque<SondeComparing> comparings;
+  std::vector<std::unique_ptr<Focusing>> focusings;
+  std::vector<std::unique_ptr<Comparing>> comparings;
   std::vector<ModesReadings> readings;
-  for (const LogTask* task : twins) {
+  for (std::size_t focused = 0; const LogTask* task : twins) {
     const Sonde::Model& sonde = task->sonde;
+    auto& focusing = focusings.emplace_back();
+    auto& comparing = comparings.emplace_back();
+    if (sonde.is_propagation()) {
+      comparing = std::make_unique<SondeComparing>(sonde);
+    } else if (sonde.is_focused()) {
+      focusing = std::make_unique<SondeFocusing>(sonde.design, focuser, focused++ == 0);
+    } else {
+      focusing = std::make_unique<FixedCurrents>(sonde.design, focuser);
+    }
     const std::size_t row = task->derivatives ? first : 0;
     readings.push_back({sonde.segments.data(), sonde.segments.size(), sonde.electrode.size(),
-                        &focusings.emplace_back(sonde.design, focuser), sonde.constant,
-                        std::min(most, task->depth.size() - first), &task->depth[first],
-                        task->values + first, task->derivatives, task->row_start + row,
-                        task->first_column + row,
-                        sonde.is_propagation() ? &comparings.emplace_back(sonde) : nullptr});
+                        focusing.get(), sonde.constant, std::min(most, task->depth.size() - first),
+                        &task->depth[first], task->values + first, task->derivatives,
+                        task->row_start + row, task->first_column + row, comparing.get()});
   }
-  solver.read(readings.data(), readings.size());
+  reader.read(readings.data(), readings.size());
 }
 
 }  // namespace
 
 Focusing::~Focusing() = default;
 Comparing::~Comparing() = default;
+ModesReader::~ModesReader() = default;
 ModesSolver::~ModesSolver() = default;
 
 void read_family(const Well& well, std::span<const LogTask> tasks, const Accuracy& accuracy,
@@ -169,8 +199,9 @@ void read_family(const Well& well, std::span<const LogTask> tasks, const Accurac
   std::ranges::stable_sort(
       pieces, {}, [](const auto& piece) { return piece.first->front()->depth[piece.second]; });
   parallel_for(pieces.size(), wrt.empty() ? 4e4 : 4e5, [&](std::size_t begin, std::size_t end) {
+    const std::unique_ptr<ModesReader> reader(solver->make_reader());
     for (const auto& [twins, first] : std::span(pieces).subspan(begin, end - begin))
-      read_piece(*solver, *twins, first, per_task);
+      read_piece(*reader, *twins, first, per_task);
   });
 }
 

@@ -150,8 +150,10 @@ class SingularRows {
   static constexpr double kOrthogonal = 1e-30, kSettled = 1e-13;  // squared cosines between rows
 
   struct Turn {
+    V cross, gap;
     Rotation<V> by;
-    V *first, *second;
+    Lanes wanted;  // 1 or 0
+    std::size_t a, b;
   };
 
   static std::size_t index_in(const Lanes& indices, std::size_t lane) {
@@ -243,15 +245,19 @@ class SingularRows {
         const auto wanted = overlap > least * both;
         if (!any(wanted)) continue;
         unsettled = choose(wanted && overlap > kSettled * both, Lanes(1.0), unsettled);
-        const Rotation<V> by = rotation_for(cross, gap);
-        const V cosine = choose(wanted, by.cosine, V(1.0)), sine = choose(wanted, by.sine, V(0.0));
-        const V gain = sine * (2.0 * (cosine * cross) - sine * gap);
-        squares[a] -= gain, squares[b] += gain;
-        *next++ = {{cosine, sine}, rows + a * n, rows + b * n};
+        *next++ = {cross, gap, {}, choose(wanted, Lanes(1.0), Lanes(0.0)), a, b};
+      }
+      for (Turn* turn = turns_; turn < next; ++turn) {
+        const Rotation<V> by = rotation_for(turn->cross, turn->gap);
+        const auto wanted = turn->wanted > 0.0;
+        turn->by = {choose(wanted, by.cosine, V(1.0)), choose(wanted, by.sine, V(0.0))};
       }
       for (const Turn* turn = turns_; turn < next; ++turn) {
         const V c = turn->by.cosine, s = turn->by.sine;
-        for (V *x = turn->first, *y = turn->second, *const end = x + n; x < end; x += 4, y += 4) {
+        const V gain = s * (2.0 * (c * turn->cross) - s * turn->gap);
+        squares[turn->a] -= gain, squares[turn->b] += gain;
+        for (V *x = rows + turn->a * n, *y = rows + turn->b * n, *const end = x + n; x < end;
+             x += 4, y += 4) {
           OHMSTRATA_UNROLL for (std::size_t j = 0; j < 4; ++j) {
             const V first = x[j], second = y[j];
             x[j] = minus_mul_add(s, second, c * first), y[j] = mul_add(s, first, c * second);

@@ -2,9 +2,40 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstddef>
+#include <numbers>
+#include <utility>
 
 namespace ohmstrata {
+
+// Gauss's rule, for integrals over a piece.
+template <std::size_t kPoints>
+struct Gauss {
+  std::array<double, kPoints> x, weight;  // on [0, 1]
+
+  Gauss() {
+    constexpr double n = kPoints;
+    for (std::size_t k = 0; k < kPoints; ++k) {
+      double t = std::cos(std::numbers::pi * (static_cast<double>(k) + 0.75) / (n + 0.5)),
+             slope = 1;
+      for (int pass = 0; pass < 8; ++pass) {
+        double before = 1, value = t;
+        for (double j = 2; j <= n; ++j)
+          before = std::exchange(value, ((2 * j - 1) * t * value - (j - 1) * before) / j);
+        slope = n * (t * value - before) / (t * t - 1);
+        t -= value / slope;
+      }
+      x[k] = (1 - t) / 2, weight[k] = 1 / ((1 - t * t) * slope * slope);
+    }
+  }
+
+  // Made on first use: a host's own static initialisers may run before this file's.
+  static const Gauss& rule() {
+    static const Gauss made;
+    return made;
+  }
+};
 
 // The degree + 1 functions that live between one knot and the next, which must differ.
 template <std::size_t kDegree>
