@@ -82,7 +82,7 @@ def real_wells() -> Iterator[Figure]:
 
 
 def counts() -> Iterator[Figure]:
-    """Each family of sondes, such as the coils, solves for the modes of every bed in a call."""
+    """The beds in all calls of the core, over those found; and the time that Python takes."""
     for curves in CURVES:
         invert, beds, profile = invert_well(curves, 1000), Counter[bool](), Profile()
 

@@ -190,3 +190,14 @@ def test_the_result_records_every_constant():
     settings = oh.invert_log(logged(["SN"]), tops=ROCK.boundaries).to_dict()["settings"]
     assert settings["constants"]["run"]["gain"] == 0.03
     assert [each["name"] for each in settings["constants"]["rocks"]["kinds"]][-1] == "shale"
+
+
+def test_a_gap_across_a_seam_loses_no_bed():
+    below = SEARCH.window + 30
+    truth = oh.Formation([5, 9, 100, below + 4, below + 9], [3, 20, 150, 3, 20, 5])
+    depth, tools = np.r_[0:15:0.15, below : below + 15 : 0.15], ["SN", "LN", "LAT"]
+    noise = np.random.default_rng(0).lognormal(0, 0.02, (3, depth.size))
+    curves = dict(zip(tools, oh.simulate_log(truth, tools, depth) * noise, strict=True))
+    model = oh.invert_log(oh.WellLog(depth, curves)).model
+    at = np.array([2, 7, 12, below + 2, below + 6, below + 12])
+    assert_allclose(model.rt[model.bed_at(at)], truth.rt, rtol=0.05)

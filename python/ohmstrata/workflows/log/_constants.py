@@ -35,9 +35,8 @@ class Rocks:
     invasion_depth: float = 0.3  # the usual one, beyond the wall
     ri_scatter: float = 0.4  # from bed to bed
     ri_bounds: tuple[float, float] = (1.15, 2.5)  # in radii of the hole, and in metres
-    # A bed's diameter: the least, over the mandrel's radius and over the gauge; and the most, over
-    # what it was before a fit.
-    hole_bounds: tuple[float, float, float] = (2.3, 0.9, 2.0)
+    least_hole: tuple[float, float] = (2.3, 0.9)  # in radii of the mandrel, and of the gauge
+    most_widening: float = 2.0  # of a bed's hole in one fit
     least_anisotropy: float = -0.2  # during a fit
     # Across a gradation, where one rock changes a little, against a contact, where it starts anew.
     graded_level: float = 0.15
@@ -185,11 +184,12 @@ class Search:
     )
     fresh: int = 1  # Jacobians for those steps; the later ones use the last again
     final_fresh: int = 3  # the same at the end
-    few_beds: tuple[int, int] = (10, 40)  # with a hole and without; up to here no corner is cut,
-    # and the last fit goes on: to this share of the usual gain, or with few readings to these
-    # shares of the objective, with a hole and without.
-    exact_settled: tuple[float, float, float] = (1 / 30, 1e-5, 1e-9)
-    few_readings: int = 500
+    few_beds: int = 10  # up to here no corner is cut in the last fit,
+    plain_few_beds: int = 40  # or up to here in beds alone
+    exact_settled: float = 0.01  # what `settled` then is,
+    few_readings: int = 500  # unless the readings are so few
+    exact_tolerance: float = 1e-5  # that `tolerance` can be this,
+    plain_exact_tolerance: float = 1e-9  # or this in beds alone
     plain_factor: int = 5  # on the last fit's steps and reach in beds alone
     repeating: float = 1.5  # smooth error over white, from which its readings are thinned too
     tidyings: int = 3  # the most times that a short well is relabelled on the standard mesh
@@ -205,6 +205,7 @@ class Search:
     window: float = 200.0
     piece: tuple[float, float] = (700.0, 100.0)  # of a long well simulated at once, and its margin
     overlap: float = 6.0  # of readings on either side of a window
+    joining: float = 2.0  # how far from a seam windows are joined, and the longest gap beside one
     reach: float = 2.0  # of the Jacobian beyond the sonde
     final_reach: float = 3.0  # in the last fit
     split: float = 3.0  # chi-square that a step in the residuals must promise to be tried

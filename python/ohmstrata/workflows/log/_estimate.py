@@ -19,7 +19,7 @@ from ohmstrata.workflows.log._noise import Noise, whitening
 # The columns of a table of beds that are not numbers to fit.
 ROCK = "rock"  # an index into the kinds of rock
 LINK = "link"  # how the bed follows from the one above: CONTACT, GRADATION or SAME
-CONTACT, GRADATION, SAME = range(3)
+CONTACT, GRADATION, SAME = LINKS = range(3)
 
 
 @dataclass(frozen=True)

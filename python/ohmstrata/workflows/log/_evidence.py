@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import softmax
 
 from ohmstrata._arrays import Floats, Indices
-from ohmstrata.forward._matrices import invert_blocks, weigh_terms
+from ohmstrata.forward import _matrices
 from ohmstrata.inverse._banded import Factored
 from ohmstrata.inverse._rows import Rows
 from ohmstrata.workflows._model_error import radial_reach
@@ -55,6 +55,23 @@ class Choices(NamedTuple):
         """The root mean square distance of the truth from `about`, over all the options."""
         chance = softmax(-self.cost / 2, axis=0)
         return np.asarray(np.sqrt((chance * (self.variance + (self.rt - about) ** 2)).sum(0)))
+
+
+class _Terms(NamedTuple):
+    """Of a prior on a pair of beds. The last axis runs over the terms."""
+
+    row: Indices  # of `Linear._coordinates`
+    weight: Floats
+    mean: Floats
+
+    def of(self, option: Indices | int, bed: Indices) -> "_Terms":
+        return _Terms(self.row[option, bed], self.weight[option, bed], self.mean[option, bed])
+
+    def removed(self) -> "_Terms":
+        return self._replace(weight=-self.weight)
+
+    def on_upper_bed(self) -> "_Terms":
+        return self._replace(row=self.row + 2 * self.row.shape[-1])
 
 
 class Linear:
@@ -102,7 +119,10 @@ class Linear:
         return Posterior(now + np.where(np.isfinite(step), step, 0), precision)
 
     def choices(self, estimate: Estimate, posterior: Posterior) -> Choices:
-        """What each bed could be instead, were it the only one to change."""
+        """What each bed could be instead, were it the only one to change.
+
+        This uses the posterior's precision up.
+        """
         well, beds = self.well, estimate.beds
         count, bed = len(beds), np.arange(len(beds))
         options: list[tuple[Indices | int, int]] = [(kind, CONTACT) for kind in well.kinds]
@@ -116,11 +136,10 @@ class Linear:
         own = ((rock == beds[ROCK]) & (link == beds[LINK])).argmax(0), bed
         fitted = dict(zip(well.fitted, posterior.mean[count * len(well.fields) :], strict=True))
         mean, std, chained = self._expected.of(rock, link, {**estimate.shared, **fitted})
-        # A term for each coordinate: the row that it bears on, its weight and its mean.
-        terms = np.stack([np.arange(std.shape[2]) + std.shape[2] * chained, std**-2, mean])
+        terms = _Terms(np.arange(std.shape[2]) + std.shape[2] * chained, std**-2, mean)
         constant = 2 * np.log(std.prod(2)) + self._prices(estimate, rock, link)
-        pairs = self._pairs(posterior)
-        found = self._weighed(*pairs, terms, terms[:, *own][:, None])
+        precision, centre = self._pairs(posterior)
+        found = self._weighed(precision, centre, [terms, terms.of(*own).removed()])
         if well.belief is None:
             # That changes the upper bed's prior too, and is possible only where it starts a run.
             upper = np.flatnonzero((beds[LINK][:-1] == CONTACT) & (np.diff(beds[ROCK]) != 0))
@@ -129,11 +148,13 @@ class Linear:
                 (np.searchsorted(well.kinds, beds[ROCK][lower]), upper),
                 (own[0][upper], upper),
             )
-            added = np.concatenate([terms[:, -1, lower], terms[:, *new]], 2)[:, None]
-            removed = np.concatenate([terms[:, own[0][lower], lower], terms[:, *old]], 2)[:, None]
-            for each in (added, removed):
-                each[0, ..., std.shape[2] :] += 2 * std.shape[2]
-            found[-1, lower] = self._weighed(pairs[0][lower], pairs[1][lower], added, removed)[0]
+            swapped = [
+                terms.of(-1, lower),
+                terms.of(own[0][lower], lower).removed(),
+                terms.of(*new).on_upper_bed(),
+                terms.of(*old).on_upper_bed().removed(),
+            ]
+            found[-1, lower] = self._weighed(precision[lower], centre[lower], swapped)[0]
             change = np.full(count, np.inf)
             change[lower] = constant[new] - constant[old]
             constant[-1] += change
@@ -141,15 +162,15 @@ class Linear:
         cost[link[:, 0] != CONTACT, 0] = np.inf
         return Choices(rock, link, cost, cost[own], found[..., 1], np.maximum(found[..., 2], 0))
 
-    def _weighed(self, precision: Floats, mean: Floats, added: Floats, removed: Floats) -> Floats:
-        """Options by pairs by (cost, mean of Rt, its variance), with other terms in the prior."""
-        size = added.shape[3]
-        terms = np.empty((*added.shape[:3], 2 * size))
-        terms[..., :size], terms[..., size:] = added, removed
-        terms[1, ..., size:] *= -1
+    def _weighed(self, precision: Floats, mean: Floats, terms: list[_Terms]) -> Floats:
+        """Options by pairs by (cost, mean of Rt, its variance), with these added to the prior."""
+        shape = (1, *terms[0].row.shape)[-3:]
+        row, weight, target = (
+            np.concatenate([np.broadcast_to(each, shape) for each in part], 2)
+            for part in zip(*terms, strict=True)
+        )
         rt = len(self.well.fields) + 1 + self.well.columns.index("rt")
-        index = terms[0].astype(np.int32)
-        return weigh_terms(precision, mean, self._coordinates, index, terms[1], terms[2], rt)
+        return _matrices.weigh_terms(precision, mean, self._coordinates, row, weight, target, rt)
 
     @cached_property
     def _coordinates(self) -> Floats:
@@ -163,7 +184,9 @@ class Linear:
         """For each bed, the posterior of it and the bed above, from the upper one's top down."""
         width, size = len(self.well.fields), 2 * len(self.well.fields) + 1
         first = width * np.arange(len(self._at.estimate.beds))
-        precision = invert_blocks(posterior.precision.inverse().band, first - width - 1, size)
+        precision = _matrices.invert_blocks(
+            posterior.precision.inverse().band, first - width - 1, size
+        )
         precision.reshape(first.size, -1)[:, :: size + 1] += self._stiffness
         padded = np.concatenate([np.zeros(width + 1), posterior.mean])
         return precision, padded[first[:, None] + np.arange(size)]

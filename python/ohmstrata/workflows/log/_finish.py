@@ -48,11 +48,11 @@ def finish(well: Well, estimate: Estimate, report: Callable[[float], object]) ->
         report(1 - 0.6 * 0.7 ** next(taken))  # How many will follow is not known.
 
     well = start.well
-    tolerance = SEARCH.settled * len(estimate.beds) / well.values.size
-    if exact := well.accuracy == "standard":
-        share, in_hole, alone = SEARCH.exact_settled
-        few = well.values.size <= SEARCH.few_readings
-        tolerance = (in_hole if well.hole else alone) if few else share * tolerance
+    exact = well.accuracy == "standard"
+    gain = SEARCH.exact_settled if exact else SEARCH.settled
+    tolerance = gain * len(estimate.beds) / well.values.size
+    if exact and well.values.size <= SEARCH.few_readings:
+        tolerance = SEARCH.exact_tolerance if well.hole else SEARCH.plain_exact_tolerance
     most = SEARCH.final_steps * (1 if well.hole else SEARCH.plain_factor)
     fresh = np.inf if exact else SEARCH.final_fresh
     last = fit(well, start, most, tolerance=tolerance, fresh=fresh, watch=watch)
@@ -123,7 +123,7 @@ def _for_last_fit(well: Well, estimate: Estimate, accurate: Floats) -> Linearize
     for name, prior in priors.items():
         if name.startswith("gains") and prior.unusual:
             priors[name] = replace(prior, std=prior.std * share)
-    few = len(estimate.beds) <= SEARCH.few_beds[well.hole is None]
+    few = len(estimate.beds) <= (SEARCH.few_beds if well.hole else SEARCH.plain_few_beds)
     reach = (
         np.inf
         if few

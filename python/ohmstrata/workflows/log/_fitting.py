@@ -51,6 +51,7 @@ class Linearized:
     def moved(self, estimate: Estimate, predicted: Floats) -> "Linearized":
         """To an estimate so near that the derivatives still serve."""
         moved = replace(self, estimate=estimate, predicted=predicted)
+        # Fills the cached property, which would otherwise be whitened again.
         vars(moved)["jacobian"] = self.jacobian
         return moved
 
@@ -147,7 +148,10 @@ def fit(
     watch: Callable[[Iteration, Linearized], object] | None = None,
     **options: Any,
 ) -> Fit:
-    """Moves all that is free. `watch` gets each step; `options` are those of `_solve`."""
+    """Moves all that is free. `watch` gets each step; `options` are those of `_solve`.
+
+    The derivatives are the last of the `fresh` ones, and so may be from an earlier step.
+    """
     model = _Whitened(well, start, fresh)
     callback = None if watch is None else lambda step: watch(step, model.accepted())
     solution = _solve(well, model, steps, callback=callback, **options)
@@ -224,9 +228,12 @@ def limits_of(well: Well, estimate: Estimate, held: Collection[str] = ()) -> Lim
         upper["rt"] = np.minimum(upper["rt"], np.log(most_rt(well, beds)))
         mandrel = max(mandrel_radius(each.tool) for each in well.curves if each.tool)
         lower["ri"] = np.log(ROCKS.ri_bounds[0] * beds["diameter"] / 2)
-        over_mandrel, of_gauge, most = ROCKS.hole_bounds
+        over_mandrel, of_gauge = ROCKS.least_hole
         lower["diameter"] = np.log(max(over_mandrel * mandrel, of_gauge * well.hole.diameter.min()))
-        upper |= {"ri": np.log(ROCKS.ri_bounds[1]), "diameter": np.log(most * beds["diameter"])}
+        upper |= {
+            "ri": np.log(ROCKS.ri_bounds[1]),
+            "diameter": np.log(ROCKS.most_widening * beds["diameter"]),
+        }
     fixed = _by_field(well, beds, 0, dict.fromkeys(held, 1)).reshape(len(beds), -1) > 0
     frozen = well.frozen(beds)
     fixed[frozen] = fixed[np.append(frozen[1:], True), -1] = True

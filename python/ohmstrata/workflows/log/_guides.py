@@ -118,7 +118,7 @@ def _sp_index(log: WellLog, name: str, gamma: Floats | None, notes: list[Note]) 
     """The deflection from the shale line, which is positive where the formation water is fresh."""
     sp = log.curves[name]
     high, low = (_running(log.depth, sp, _percentile(share)) for share in GUIDES.lines[::-1])
-    if gamma is not None and _correlation(sp - (high + low) / 2, gamma) < -GUIDES.reversed_sp:
+    if gamma is not None and _runs_against(sp - (high + low) / 2, gamma):
         high, low = low, high
         action = "taken to deflect positively in permeable rock, as where the water is fresh"
         notes.append(Note(name, "it rises where the gamma ray falls", action))
@@ -126,9 +126,12 @@ def _sp_index(log: WellLog, name: str, gamma: Floats | None, notes: list[Note]) 
     return np.asarray((sp - high) / full)
 
 
-def _correlation(first: Floats, second: Floats) -> float:
-    both = np.array([first, second])[:, np.isfinite(first + second)]
-    return float(np.corrcoef(both)[0, 1]) if both.size and both.std(1).all() else 0.0
+def _runs_against(sp: Floats, gamma: Floats) -> bool:
+    both = np.array([sp, gamma])[:, np.isfinite(sp + gamma)]
+    if not (both.size and both.std(1).all()):
+        return False
+    by_chance = 3 / np.sqrt(both.shape[1])
+    return bool(np.corrcoef(both)[0, 1] < -max(GUIDES.reversed_sp, by_chance))
 
 
 def log_chances(beds: BedTable, guides: Sequence[Curve]) -> Floats:

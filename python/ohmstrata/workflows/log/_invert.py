@@ -44,7 +44,7 @@ from ohmstrata.workflows.log._surroundings import (
     without_hole,
 )
 
-_SEARCH_SHARE, _FIT_SHARE = 0.75, 0.2  # of the work
+_SEARCHED, _FITTED, _CONSTRAINED = 0.75, 0.9, 0.97  # shares of the work that are then done
 
 
 def invert_log(
@@ -151,14 +151,16 @@ def invert_log(
         report("recognising the curves", 0.0)
         plan, data = _with_or_without_hole(plan, data, around, wishes, notes)
         well, estimate = _find(plan, data, alternatives(log, found, tools), report, notes)
-        done = finish(well, estimate, lambda x: report("final fit", _SEARCH_SHARE + _FIT_SHARE * x))
+        done = finish(
+            well, estimate, lambda x: report("final fit", _SEARCHED + (_FITTED - _SEARCHED) * x)
+        )
         if constraint:
-            report("choosing the trade-off", _SEARCH_SHARE + _FIT_SHARE)
+            report("choosing the trade-off", _FITTED)
             done = constrain(done, constraint, tradeoff)
         settings = _settings(plan, well, around) | {"floor": floors, "ceiling": ceilings}
         settings |= {"constraint": constraint, "tradeoff": constraint and tradeoff}
         settings |= {"archie": _saturation.archie_settings(archie)}
-        report("simulating the result", 0.97)
+        report("simulating the result", _CONSTRAINED)
         result = assemble(log, done, measured, law, notes, settings)
     if around.deviation:
         result = replace(result, dip=around.deviation.dip, tvd=around.deviation.tvd)
@@ -228,11 +230,12 @@ def _find(
     well = plan.well(curves)
 
     def show(stage: str, done: float) -> None:
-        report(stage, _SEARCH_SHARE * done)
+        report(stage, _SEARCHED * done)
 
     def again(stage: str, done: float) -> None:
         show("starting again", SEARCH.tools_after / SEARCH.rounds)
 
+    show("finding the first beds", 0)
     well, estimate = search(well, first_estimate(well), early, show)
     show("checking the curves", SEARCH.tools_after / SEARCH.rounds)
     revised = _identity.choose_tools(plan, curves, well, estimate, rivals, notes)

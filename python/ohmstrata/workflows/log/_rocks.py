@@ -19,6 +19,7 @@ from ohmstrata.workflows.log._curves import sharpest, span, to_resistivity
 from ohmstrata.workflows.log._estimate import (
     CONTACT,
     LINK,
+    LINKS,
     ROCK,
     SAME,
     Estimate,
@@ -92,7 +93,7 @@ class Expectations:
     def __init__(self, well: Well, estimate: Estimate) -> None:
         self._well, self._estimate = well, estimate
         beds, kinds = estimate.beds, np.arange(len(ROCKS.kinds))[:, None, None]
-        links, rules = np.arange(3)[:, None], _rules(well, beds)
+        links, rules = np.array(LINKS)[:, None], _rules(well, beds)
         shape = kinds.size, links.size, len(beds), len(well.columns)
         mean, std, chained = np.empty(shape), np.empty(shape), np.empty(shape, dtype=bool)
         guide = 0.4, ROCKS.guide_scatter, ROCKS.graded_guide
@@ -114,7 +115,7 @@ class Expectations:
     def of(self, rock: Indices, link: Indices, shared: Mapping[str, float]) -> Expectation:
         """Beds are the last axis of the labels. The learnt means that `shared` has are added."""
         count = rock.shape[-1]
-        rows = (3 * rock + link) * count + np.arange(count)
+        rows = (len(LINKS) * rock + link) * count + np.arange(count)
         found = Expectation(*(each.take(rows, 0) for each in self._tables))
         for column, kind, name in _LEARNT:
             if name in shared:

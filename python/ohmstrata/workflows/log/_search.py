@@ -80,6 +80,8 @@ def improve_beds(well: Well, estimate: Estimate, predicted: Floats) -> Estimate:
         estimate = improved(well, slide(well, estimate), SEARCH.plain_steps)
         predicted = predict(well, estimate)
     if well.belief is None:
-        estimate = split(well, dissolve(well, estimate), predicted)
+        if len((whole := dissolve(well, estimate)).beds) < len(estimate.beds):
+            predicted = predict(well, whole)
+        estimate = split(well, whole, predicted)
     estimate = relabel(linearized(well, estimate))
     return improved(well, estimate, SEARCH.steps if well.hole else SEARCH.plain_steps)

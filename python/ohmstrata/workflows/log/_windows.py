@@ -9,7 +9,7 @@ from ohmstrata._arrays import Floats
 from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.forward._runtime import in_threads
 from ohmstrata.workflows.log._constants import SEARCH
-from ohmstrata.workflows.log._curves import longest, sondes, span
+from ohmstrata.workflows.log._curves import longest, sondes
 from ohmstrata.workflows.log._estimate import Estimate, Well
 from ohmstrata.workflows.log._rocks import settled
 
@@ -25,19 +25,15 @@ def in_windows(
 ) -> Estimate:
     """Improves the beds of each window apart, with what the run shares held.
 
-    The seams lie at whole multiples of the window's length, so the file's start does not move them.
-    The user's own beds keep their number, and so are not cut.
+    `predicted` is the estimate's curves. The user's own beds keep their number, and so are not cut.
     """
-    top, base = span(well.curves)
-    first, last = (top + 2 * SEARCH.overlap), (base - 2 * SEARCH.overlap)
-    seams = SEARCH.window * np.arange(np.ceil(first / SEARCH.window), last / SEARCH.window)
-    edges = np.r_[-np.inf, [] if well.belief else seams, np.inf]
+    edges = np.array([-np.inf, *([] if well.belief else _seams(well)), np.inf])
 
     def work(k: int) -> BedTable:
         start, stop = edges[k] - SEARCH.overlap, edges[k + 1] + SEARCH.overlap
         seen = longest(well.curves) + 2 * SEARCH.reach
         beds = estimate.beds.between(start - seen, stop + seen)
-        inside = [(each.depth >= start) & (each.depth <= stop) for each in well.curves]
+        inside = [each.within(start, stop) for each in well.curves]
         inside = [each & (each.sum() > 1) for each in inside]
         curves = [c.keeping(own) for c, own in zip(well.curves, inside, strict=True) if own.any()]
         if not sondes(curves):
@@ -58,9 +54,23 @@ def in_windows(
     return replace(estimate, beds=settled(well, joined))
 
 
+def _seams(well: Well) -> list[float]:
+    """At whole multiples of the window's length, so that the file's start does not move them.
+
+    None lies at a gap in the readings, where the two windows need not agree on the beds.
+    """
+    depth, seams = well.readings[0], []
+    first, last = depth[0] + 2 * SEARCH.overlap, depth[-1] - 2 * SEARCH.overlap
+    for seam in SEARCH.window * np.arange(np.ceil(first / SEARCH.window), last / SEARCH.window):
+        start, stop = np.searchsorted(depth, [seam - SEARCH.overlap, seam + SEARCH.overlap])
+        if np.diff(depth[start - 1 : stop + 1]).max() < SEARCH.joining:
+            seams.append(seam)
+    return seams
+
+
 def _joined(upper: BedTable, lower: BedTable, seam: float) -> BedTable:
     """Near the seam, in the middle of the longest stretch where neither has a boundary."""
-    reach = SEARCH.overlap / 3
+    reach = SEARCH.joining
     marks = np.r_[upper.boundaries, lower.boundaries]
     marks = np.sort(np.r_[seam - reach, marks[np.abs(marks - seam) < reach], seam + reach])
     widest = np.diff(marks).argmax()
