@@ -157,34 +157,48 @@ class Sensitivity : Fields<Space> {
   // kRowsInCache rows of one reading's outer product. The fields at the base follow those at the
   // top, and the fluxes the potentials.
   template <std::size_t kSides>
-  OHMSTRATA_INLINE void outer_rows(const V* potential, std::size_t first, V* out) const {
-    constexpr std::size_t kTerms = 2 * kSides, kRows = sizeof(V) > sizeof(Lanes) ? 1 : 4 / kSides;
+  OHMSTRATA_INLINE void outer_rows(const Lanes* potential, std::size_t first, Lanes* out) const {
+    constexpr std::size_t kTerms = 2 * kSides, kRows = 4 / kSides;
     const std::size_t width = width_, block = block_;
-    const V* const flux = potential + 2 * block;
+    const Lanes* const flux = potential + 2 * block;
     for (std::size_t row = 0; row < kRowsInCache; row += kRows, out += kRows * width) {
-      V factors[kRows * kTerms];
+      Lanes factors[kRows * kTerms];
       OHMSTRATA_UNROLL for (std::size_t s = 0; s < kRows * kTerms; ++s) {
-        factors[s] =
-            V(entry(potential + s % kTerms / 2 * block + s % 2 * width, first + row + s / kTerms));
+        factors[s] = entry(potential + s % kTerms / 2 * block + s % 2 * width, first + row + s / kTerms);
       }
       OHMSTRATA_KEEP_LOOP for (std::size_t m = 0; m < width; ++m) {
-        V totals[kRows];
+        Lanes totals[kRows];
         OHMSTRATA_UNROLL for (std::size_t t = 0; t < kTerms; ++t) {
-          const V other = flux[t / 2 * block + (1 - t % 2) * width + m];
+          const Lanes other = flux[t / 2 * block + (1 - t % 2) * width + m];
           OHMSTRATA_UNROLL for (std::size_t k = 0; k < kRows; ++k) {
             totals[k] = t ? mul_add(factors[k * kTerms + t], other, totals[k])
                           : factors[k * kTerms] * other;
           }
         }
-        OHMSTRATA_UNROLL for (std::size_t k = 0; k < kRows; ++k) out[k * width + m] =
-            crossed(totals[k]);
+        OHMSTRATA_UNROLL for (std::size_t k = 0; k < kRows; ++k) out[k * width + m] = totals[k];
       }
     }
   }
 
-  // With the parts exchanged, a real inner product gives the imaginary part of the complex one.
-  static Lanes crossed(Lanes value) { return value; }
-  static ComplexLanes crossed(ComplexLanes value) { return {value.im, value.re}; }
+  // Complex factors are too many for the registers, so the sums stay there instead. With their
+  // parts exchanged, a real inner product gives the imaginary part of the complex one.
+  template <std::size_t kSides>
+  OHMSTRATA_INLINE void outer_rows(const ComplexLanes* potential, std::size_t first, ComplexLanes* out) const {
+    const std::size_t width = width_, block = block_;
+    const ComplexLanes* const flux = potential + 2 * block;
+    const ComplexLanes* const own = potential + first / kLanes;
+    OHMSTRATA_KEEP_LOOP for (std::size_t m = 0; m < width; ++m) {
+      ComplexLanes totals[kRowsInCache];
+      OHMSTRATA_UNROLL for (std::size_t t = 0; t < 2 * kSides; ++t) {
+        const ComplexLanes other = flux[t / 2 * block + (1 - t % 2) * width + m];
+        OHMSTRATA_UNROLL for (std::size_t k = 0; k < kRowsInCache; ++k) {
+          const ComplexLanes factor(entry(own + t / 2 * block + t % 2 * width, first % kLanes + k));
+          totals[k] = t ? mul_add(factor, other, totals[k]) : factor * other;
+        }
+      }
+      OHMSTRATA_UNROLL for (std::size_t k = 0; k < kRowsInCache; ++k) out[k * width + m] = {totals[k].im, totals[k].re};
+    }
+  }
 
   static constexpr std::size_t kRowsInCache = 4;  // divides every order
 
