@@ -38,7 +38,10 @@ py::object evaluate_well(const std::vector<Sonde>& sondes, const std::vector<Arr
   std::vector<Column> columns;
   for (const auto& [property, ring] : wrt)
     columns.push_back({static_cast<Property>(property), ring});
-  const WellLayout layout = well_layout(well, logs, reach, columns);
+  const WellLayout layout = [&] {
+    const py::gil_scoped_release release;
+    return well_layout(well, logs, reach, columns);
+  }();
   return py::make_tuple(readings) +
          compressed_rows(layout.row_start, layout.first_column, [&](std::span<double> derivatives) {
            evaluate(well, logs, accuracy, readings_out, &layout, derivatives);
