@@ -136,6 +136,63 @@ TEST(twin_sondes_read_as_they_do_alone) {
          alone.jacobian(formation, alone.layout(formation, 5), kDraft));
 }
 
+TEST(a_focused_twin_of_an_unfocused_sonde_reads_as_it_does_alone) {
+  const Formation formation = from_columns(kInvaded, 5);
+  const SondeDesign focused = tool_design("LL7");
+  SondeDesign fixed = focused;
+  for (std::size_t k = 0; Condition& each : fixed.conditions) {
+    if (std::ranges::count(each.potential, 0.0) == std::ssize(each.potential)) continue;
+    // In place of the focusing, a set current on the outer pair.
+    std::ranges::fill(each.potential, 0.0);
+    each.current.back() = 1, each.value = static_cast<double>(++k);
+  }
+  const Sonde first(fixed), second(focused);
+  const Values depth{0.3, 0.9};
+  const Log logs[] = {{&first, depth}, {&second, depth}};
+  Values both(4), alone(4);
+  evaluate(formation.well(), logs, kDraft, both);
+  for (std::size_t k = 0; k < 2; ++k)
+    evaluate(formation.well(), {logs + k, 1}, kDraft, std::span(alone).subspan(2 * k, 2));
+  expect(both == alone);
+}
+
+TEST(the_order_of_a_sondes_bands_changes_nothing) {
+  const Formation formation = from_columns(kInvaded, 5);
+  Survey survey({"LLD", "LLD"}, {0.3, 1.4});
+  SondeDesign reversed = tool_design("LLD");
+  std::ranges::reverse(reversed.elements);
+  survey.sondes[1] = Sonde(reversed);
+  const Values readings = survey.read(formation, kDraft);
+  expect(readings[0] == readings[2] && readings[1] == readings[3]);
+}
+
+// The cuts fall within segments, some twice or more, and leave beds that hold no element.
+TEST(cutting_beds_into_like_slices_changes_no_reading_or_sum_of_derivatives) {
+  const auto sliced = [](std::size_t slices) {
+    Formation f;
+    for (std::size_t k = 0; k < 2 * slices; ++k) {
+      const double place = static_cast<double>(k) - static_cast<double>(slices);
+      if (k > 0) f.boundaries.push_back(0.017 * place * std::abs(place));
+      f.rt.push_back(k < slices ? 4 : 50), f.rxo.push_back(k < slices ? 6 : 12);
+      f.ri.push_back(0.4), f.ramp.push_back(0.5), f.rm.push_back(0.5), f.diameter.push_back(0.2);
+    }
+    return f;
+  };
+  const Formation whole = sliced(1), cut = sliced(15);
+  const Survey survey({"LAT", "LL7", "LLD", "ILD"}, {2.9, -0.4, 0.0, 0.05, 1.3});
+  const Values readings = survey.read(whole, kDraft), found = survey.read(cut, kDraft);
+  const Values slopes = survey.jacobian(whole, survey.layout(whole, 1), kDraft),
+               parts = survey.jacobian(cut, survey.layout(cut, 1), kDraft);
+  for (std::size_t r = 0; r < readings.size(); ++r) {
+    expect_near(found[r], readings[r], 1e-8);
+    for (std::size_t bed = 0; bed < 2; ++bed) {
+      double total = 0;
+      for (std::size_t k = 0; k < 15; ++k) total += parts[59 * r + 2 * (15 * bed + k)];
+      expect(std::abs(total - slopes[3 * r + 2 * bed]) * whole.rt[bed] < 1e-7 * readings[r]);
+    }
+  }
+}
+
 TEST(threads_and_reach_change_no_value) {
   Values depth;
   for (double z = 30; z > -3; z -= 0.61) depth.push_back(z);

@@ -164,7 +164,8 @@ class Sensitivity : Fields<Space> {
     for (std::size_t row = 0; row < kRowsInCache; row += kRows, out += kRows * width) {
       Lanes factors[kRows * kTerms];
       OHMSTRATA_UNROLL for (std::size_t s = 0; s < kRows * kTerms; ++s) {
-        factors[s] = entry(potential + s % kTerms / 2 * block + s % 2 * width, first + row + s / kTerms);
+        factors[s] =
+            entry(potential + s % kTerms / 2 * block + s % 2 * width, first + row + s / kTerms);
       }
       OHMSTRATA_KEEP_LOOP for (std::size_t m = 0; m < width; ++m) {
         Lanes totals[kRows];
@@ -183,7 +184,8 @@ class Sensitivity : Fields<Space> {
   // Complex factors are too many for the registers, so the sums stay there instead. With their
   // parts exchanged, a real inner product gives the imaginary part of the complex one.
   template <std::size_t kSides>
-  OHMSTRATA_INLINE void outer_rows(const ComplexLanes* potential, std::size_t first, ComplexLanes* out) const {
+  OHMSTRATA_INLINE void outer_rows(const ComplexLanes* potential, std::size_t first,
+                                   ComplexLanes* out) const {
     const std::size_t width = width_, block = block_;
     const ComplexLanes* const flux = potential + 2 * block;
     const ComplexLanes* const own = potential + first / kLanes;
@@ -196,7 +198,8 @@ class Sensitivity : Fields<Space> {
           totals[k] = t ? mul_add(factor, other, totals[k]) : factor * other;
         }
       }
-      OHMSTRATA_UNROLL for (std::size_t k = 0; k < kRowsInCache; ++k) out[k * width + m] = {totals[k].im, totals[k].re};
+      OHMSTRATA_UNROLL for (std::size_t k = 0; k < kRowsInCache; ++k)
+          out[k * width + m] = {totals[k].im, totals[k].re};
     }
   }
 

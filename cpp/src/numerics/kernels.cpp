@@ -8,7 +8,9 @@
 // Each needs those before it.
 // clang-format off
 #include "numerics/complex_lanes.hpp"
+#include "numerics/rows.inl"
 #include "numerics/matrices.inl"
+#include "numerics/banded.inl"
 #include "numerics/eigenmodes.inl"
 #include "numerics/gram.inl"
 #include "numerics/wide_band.inl"
