@@ -26,6 +26,10 @@
 #define OHMSTRATA_INLINE __forceinline
 #define OHMSTRATA_UNROLL
 #define OHMSTRATA_KEEP_LOOP
+#elif defined(__SANITIZE_ADDRESS__)  // where each copy of a checked access takes long to compile
+#define OHMSTRATA_INLINE inline
+#define OHMSTRATA_UNROLL
+#define OHMSTRATA_KEEP_LOOP
 #else
 #define OHMSTRATA_INLINE inline __attribute__((always_inline))
 #define OHMSTRATA_UNROLL _Pragma("GCC unroll 24")
