@@ -15,7 +15,7 @@ from ohmstrata.workflows.log._curves import Curve
 from ohmstrata.workflows.log._estimate import GRADATION, LINK, ROCK
 from ohmstrata.workflows.log._evidence import Linear
 from ohmstrata.workflows.log._first_beds import first_estimate
-from ohmstrata.workflows.log._fitting import fit
+from ohmstrata.workflows.log._fitting import Whitened, fit
 from ohmstrata.workflows.log._guides import gather_guides
 from ohmstrata.workflows.log._noise import Noise, estimate_noise, whitening
 from ohmstrata.workflows.log._response import linearize, predict
@@ -72,7 +72,7 @@ def test_every_derivative_passes_a_taylor_test(monkeypatch, tools, guides, corre
 def test_evidence_by_division_matches_that_of_the_whole_system(monkeypatch):
     well, estimate = prepared(monkeypatch, ["SN", "LN"], ["GR"], invasion=False)
     well = replace(well, loss=oh.inverse.L2(), window=(-np.inf, np.inf))
-    done = fit(well, estimate, 8)
+    done = fit(Whitened(well, estimate), 8)
     linear, estimate, beds = Linear(done.at), done.estimate, done.estimate.beds
     posterior = linear.posterior(estimate)
     choices, places = linear.choices(estimate, posterior), beds.places(well.fields)

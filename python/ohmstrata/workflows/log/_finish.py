@@ -19,7 +19,7 @@ from ohmstrata.workflows.log._curves import (
 )
 from ohmstrata.workflows.log._estimate import CONTACT, LINK, ROCK, Estimate, Well, middles
 from ohmstrata.workflows.log._first_beds import cell_boundaries
-from ohmstrata.workflows.log._fitting import Fit, Linearized, fit, linearized, rewhitened
+from ohmstrata.workflows.log._fitting import Fit, Linearized, Whitened, fit, linearized, rewhitened
 from ohmstrata.workflows.log._intervals import appraise, by_misfit
 from ohmstrata.workflows.log._moves import relabel
 from ohmstrata.workflows.log._noise import estimate_noise, without_real_spikes
@@ -54,15 +54,15 @@ def finish(well: Well, estimate: Estimate, report: Callable[[float], object]) ->
     if exact and well.values.size <= SEARCH.few_readings:
         tolerance = SEARCH.exact_tolerance if well.hole else SEARCH.plain_exact_tolerance
     most = SEARCH.final_steps * (1 if well.hole else SEARCH.plain_factor)
-    fresh = np.inf if exact else SEARCH.final_fresh
-    last = fit(well, start, most, tolerance=tolerance, fresh=fresh, watch=watch)
-    del start  # Its Jacobian is large.
+    model = Whitened(well, start, np.inf if exact else SEARCH.final_fresh)
+    del start  # Its Jacobian is large, and the first step outdates it.
+    last = fit(model, most, tolerance=tolerance, watch=watch)
     # Errors as small as the quick mesh's own can have left a bed or an invasion that is not there.
     for _ in range(SEARCH.tidyings if exact and well.hole else 0):
         if _same_beds(tidied := relabel(last.at), last.estimate):
             break
         steps = _History()
-        last = fit(well, tidied, most, tolerance=tolerance, watch=watch)
+        last = fit(Whitened(well, tidied), most, tolerance=tolerance, watch=watch)
     residuals = measured.by_curve(measured.values - accurate)
     wary = well.with_noise(
         estimate_noise(measured.curves, residuals, well.stated, for_intervals=True)
@@ -97,7 +97,9 @@ def constrain(done: Finished, constraint: str, tradeoff: float | str) -> Finishe
         ties = identity[places["rxo"]] - sparse.diags_array(1.0 * plain) @ identity[places["rt"]]
         penalties.append(Penalty(ties / TIED, reference=now))
     held = {*well.fields, *well.priors} - {"rt", "rxo"}
-    last = fit(well, start, 60, held=held, penalties=penalties, damping=0.0, watch=steps.add)
+    last = fit(
+        Whitened(well, start), 60, held=held, penalties=penalties, damping=0.0, watch=steps.add
+    )
     return Finished(done.measured, well, last, by_misfit(last), tuple(steps.records))
 
 

@@ -81,11 +81,11 @@ class Limits:
     fixed: Bools
 
 
-class _Whitened:
+class Whitened:
     """The forward model as the engine takes it. Only the first `fresh` Jacobians are computed."""
 
-    def __init__(self, well: Well, start: Estimate | Linearized, fresh: float) -> None:
-        self._well, self._fresh = well, fresh
+    def __init__(self, well: Well, start: Estimate | Linearized, fresh: float = np.inf) -> None:
+        self.well, self._fresh = well, fresh
         self.like = start.estimate if isinstance(start, Linearized) else start
         self._tried: tuple[Floats, Floats, Linearized | None] | None = None
         self._accepted: Linearized
@@ -94,15 +94,15 @@ class _Whitened:
 
     def forward(self, x: Floats) -> Floats:
         if not self._was_tried(x):
-            estimate = self._well.unpack(self.like, x)
+            estimate = self.well.unpack(self.like, x)
             # Most steps are accepted, and with a borehole the modes then serve the Jacobian too.
-            if self._fresh and self._well.hole:
-                at = linearized(self._well, estimate)
+            if self._fresh and self.well.hole:
+                at = linearized(self.well, estimate)
                 self._tried = x, at.predicted, at
             else:
-                self._tried = x, predict(self._well, estimate), None
+                self._tried = x, predict(self.well, estimate), None
         assert self._tried
-        return np.asarray(self._well.whitening @ self._tried[1])
+        return np.asarray(self.well.whitening @ self._tried[1])
 
     def jacobian(self, x: Floats) -> Bordered:
         return self.accepted(x).jacobian
@@ -111,11 +111,11 @@ class _Whitened:
         """At `x` if it was the last tried. Otherwise the engine looks back past a failed step."""
         if x is not None and self._tried and self._was_tried(x):
             _, predicted, at = self._tried
-            estimate = self._well.unpack(self.like, x)
+            estimate = self.well.unpack(self.like, x)
             if at is None and not self._fresh:
                 self._accepted = self._accepted.moved(estimate, predicted)
             else:
-                self._accepted = at or linearized(self._well, estimate)
+                self._accepted = at or linearized(self.well, estimate)
                 self._fresh = max(self._fresh - 1, 0)
             self._tried = None
         return self._accepted
@@ -130,42 +130,37 @@ def linearized(well: Well, estimate: Estimate) -> Linearized:
 
 def rewhitened(well: Well, known: Fit) -> Fit:
     """The same fit under the errors of `well`. Nothing is simulated."""
-    return fit(well, replace(known.at, well=well), 0)
+    return fit(Whitened(well, replace(known.at, well=well)), 0)
 
 
 def improved(well: Well, start: Estimate, steps: int) -> Estimate:
     """The same as `fit`, where only the estimate is wanted."""
-    model = _Whitened(well, start, SEARCH.fresh if well.hole else steps)
-    return well.unpack(start, np.array(_solve(well, model, steps, _appraised=False).model))
+    model = Whitened(well, start, SEARCH.fresh if well.hole else steps)
+    return well.unpack(start, np.array(_solve(model, steps, _appraised=False).model))
 
 
 def fit(
-    well: Well,
-    start: Estimate | Linearized,
+    model: Whitened,
     steps: int,
     *,
-    fresh: float = np.inf,
     watch: Callable[[Iteration, Linearized], object] | None = None,
     **options: Any,
 ) -> Fit:
     """Moves all that is free. `watch` gets each step; `options` are those of `_solve`.
 
-    The derivatives are the last of the `fresh` ones, and so may be from an earlier step.
+    The derivatives are the model's last fresh ones, and so may be from an earlier step.
     """
-    model = _Whitened(well, start, fresh)
     callback = None if watch is None else lambda step: watch(step, model.accepted())
-    solution = _solve(well, model, steps, callback=callback, **options)
+    solution = _solve(model, steps, callback=callback, **options)
     x = np.array(solution.model)
-    at = model.accepted(x)
+    at, estimate = model.accepted(x), model.well.unpack(model.like, x)
     # The engine keeps the forward model for sampling, and with it every Jacobian.
-    return Fit(at.moved(well.unpack(model.like, x), at.predicted), replace(solution, _problem=None))
+    return Fit(at.moved(estimate, at.predicted), replace(solution, _problem=None))
 
 
-def _solve(
-    well: Well, model: _Whitened, steps: int, *, held: Collection[str] = (), **options: Any
-) -> Solution:
+def _solve(model: Whitened, steps: int, *, held: Collection[str] = (), **options: Any) -> Solution:
     """The fields and shared numbers that are `held` stay. Other options go to the engine."""
-    start = model.like
+    well, start = model.well, model.like
     rows, centre = Expectations(well, start).rows(start)
     limits = limits_of(well, start, held)
     defaults: dict[str, Any] = {

@@ -19,7 +19,7 @@ from ohmstrata.workflows.log._curves import (
 )
 from ohmstrata.workflows.log._estimate import Estimate, Well, key
 from ohmstrata.workflows.log._first_beds import first_estimate
-from ohmstrata.workflows.log._fitting import fit
+from ohmstrata.workflows.log._fitting import Whitened, fit
 from ohmstrata.workflows.log._plan import Plan
 from ohmstrata.workflows.log._response import predict
 from ohmstrata.workflows.log._rocks import settled
@@ -110,7 +110,7 @@ def _aligned(well: Well, estimate: Estimate, name: str) -> tuple[Well, Estimate,
 
 
 def _refitted(well: Well, estimate: Estimate) -> float:
-    return float(fit(well, estimate, 3, fresh=2, _appraised=False).solution.objective)
+    return float(fit(Whitened(well, estimate, 2), 3, _appraised=False).solution.objective)
 
 
 def is_free_of_hole(plan: Plan, curves: Sequence[Curve]) -> bool:

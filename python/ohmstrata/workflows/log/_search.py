@@ -1,13 +1,13 @@
 """The search for the beds."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from itertools import count
 
 from ohmstrata._arrays import Floats
 from ohmstrata.earth._bed_table import BASE
 from ohmstrata.workflows.log._constants import SEARCH
 from ohmstrata.workflows.log._estimate import Estimate, Well, key
-from ohmstrata.workflows.log._fitting import Linearized, fit, improved, linearized
+from ohmstrata.workflows.log._fitting import Linearized, Whitened, fit, improved, linearized
 from ohmstrata.workflows.log._moves import choose_cases, dissolve, relabel, slide, split
 from ohmstrata.workflows.log._noise import estimate_noise
 from ohmstrata.workflows.log._response import predict
@@ -65,14 +65,11 @@ def first_fit(well: Well, estimate: Estimate, report: Callable[[float], object])
     def watch(*_: object) -> None:
         report(next(points) / (SEARCH.level_steps + SEARCH.first_steps + 2))
 
-    estimate = choose_cases(
-        fit(
-            well, estimate, SEARCH.level_steps, fresh=1, watch=watch, held=held, _appraised=False
-        ).at,
-        held,
-    )
-    steps = SEARCH.first_steps
-    return fit(well, estimate, steps, fresh=steps, watch=watch, _appraised=False).at
+    def stepped(start: Estimate, steps: int, held: Collection[str] = ()) -> Linearized:
+        return fit(Whitened(well, start, steps), steps, watch=watch, held=held, _appraised=False).at
+
+    levels = choose_cases(stepped(estimate, SEARCH.level_steps, held), held)
+    return stepped(levels, SEARCH.first_steps)
 
 
 def improve_beds(well: Well, estimate: Estimate, predicted: Floats) -> Estimate:

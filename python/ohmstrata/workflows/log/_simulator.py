@@ -11,6 +11,7 @@ from scipy import sparse
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.earth._formation import Formation
+from ohmstrata.forward._matrices import narrow_times
 from ohmstrata.forward._medium import Simulator
 from ohmstrata.instruments._tool import Tool, has_coils
 from ohmstrata.workflows._deviation import Deviation
@@ -74,7 +75,9 @@ class WellSimulator:
             )
             order.append((part.places, before + part.rows))
         places, rows = map(np.concatenate, zip(*order, strict=True))
-        return readings, sparse.csr_array(sparse.vstack(blocks, "csr"))[rows[np.argsort(places)]]
+        shape = places.size, sum(each.shape[0] for each in blocks)
+        picking = sparse.csr_array((np.ones(places.size), (places, rows)), shape)
+        return readings, narrow_times(picking, blocks)
 
     def _parts(self, formation: Formation, depths: Sequence[Floats]) -> Iterator[_Part]:
         starts = np.cumsum([0, *(each.size for each in depths)])
