@@ -107,3 +107,10 @@ def empymod_log(formation, tool, depth, nodes=40):
             )  # fmt: skip
             readings[k] -= term.weight * 4 * np.pi * step * (j0.real / wavenumber).sum()
     return readings
+
+
+def joined(pieces):
+    """The readings and the dense Jacobian that a `WellSimulator` gives in pieces."""
+    parts = [(p.places, p.values[p.rows], p.jacobian[p.rows].toarray()) for p in pieces]
+    places, values, jacobian = map(np.concatenate, zip(*parts, strict=True))
+    return values[np.argsort(places)], jacobian[np.argsort(places)]

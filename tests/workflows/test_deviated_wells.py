@@ -8,7 +8,7 @@ from coil_peer import empymod_readings
 from ohmstrata.cli import main
 from ohmstrata.workflows._deviation import Deviation, find_deviation
 from ohmstrata.workflows.log._simulator import WellSimulator
-from support import assert_taylor
+from support import assert_taylor, joined
 
 TOOLS = ["RPCEHM", "RACEHM", "RPCELM", "RACELM"]
 TRUTH = oh.Formation(
@@ -112,7 +112,7 @@ def test_a_changing_dip_reads_as_each_stretch_does_and_has_its_derivatives():
     depths = [depth, depth[3:], depth[::2]]
     earth = oh.Formation(boundaries, rt)
     simulator = WellSimulator(tools, "high", deviation, depths)
-    readings, jacobian = simulator.linearize(earth, depths, wrt=["rt"], reach=np.inf)
+    readings, jacobian = joined(simulator.linearize(earth, depths, wrt=["rt"], reach=np.inf))
     expected = [
         np.where(
             at < 100,

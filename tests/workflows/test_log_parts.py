@@ -21,7 +21,7 @@ from ohmstrata.workflows.log._noise import Noise, estimate_noise, whitening
 from ohmstrata.workflows.log._response import linearize, predict
 from ohmstrata.workflows.log._rocks import Expectations, learn_scatter
 from ohmstrata.workflows.log._simulator import WellSimulator
-from support import assert_taylor, invaded_well, noisy_log
+from support import assert_taylor, invaded_well, joined, noisy_log
 
 
 def prepared(monkeypatch, tools, guides, **options):
@@ -165,6 +165,6 @@ def test_a_long_well_simulated_in_pieces_reads_as_it_does_whole():
     tools, depths = [oh.tool("SN"), oh.tool("GZ3")], [np.arange(5.0, 1200, 7)] * 2
     options = {"wrt": ["rt", "rxo", "boundaries"], "reach": 2.0}
     whole = Simulator(tools, "draft").linearize(truth, depths, **options)
-    pieces = WellSimulator(tools, "draft", None, depths).linearize(truth, depths, **options)
+    pieces = joined(WellSimulator(tools, "draft", None, depths).linearize(truth, depths, **options))
     assert_allclose(pieces[0], whole[0], rtol=2e-3)
     assert abs(pieces[1] - whole[1]).max() < 2e-3 * abs(whole[1]).max()

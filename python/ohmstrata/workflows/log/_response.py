@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ndtr
 
-from ohmstrata._arrays import Floats
+from ohmstrata._arrays import Floats, Indices
 from ohmstrata.earth._bed_table import BASE, BedTable
 from ohmstrata.earth._borehole import Borehole
 from ohmstrata.earth._formation import Formation
@@ -30,12 +30,19 @@ PAD_FAULTS = "mudcake", "standoff", "across"
 _BLUR_REACH = 6.0  # deviations
 
 
+class _Rows(NamedTuple):
+    """Derivatives by the beds: some rows of `vstack(blocks)`, each times a factor."""
+
+    blocks: list[sparse.csr_array]  # which several curves may share
+    row: Indices
+    factor: Floats
+
+
 class _Signal(NamedTuple):
     """A curve before its gain and its processing, with derivatives if they were asked for."""
 
     values: Floats
-    # A matrix that several curves may share, this one's first row in it, and a factor for each row.
-    by_beds: tuple[sparse.csr_array, int, Floats] | None = None
+    by_beds: _Rows | None = None
     by_shared: Mapping[str, Floats] = {}
 
 
@@ -86,17 +93,19 @@ def linearize(well: Well, estimate: Estimate) -> tuple[Floats, Derivatives]:
     signals, size = _signals(well, estimate, derivatives=True), well.values.size
     shared, places = np.zeros((len(well.fitted), size)), list(well.fitted)
     values, weights, sources = [], [], []
-    blocks: dict[int, tuple[int, sparse.csr_array]] = {}  # by identity, with the rows before each
+    blocks: list[sparse.csr_array] = []
+    starts: dict[int, int] = {}  # of each list of blocks among all their rows, by its identity
     for curve, signal, own in zip(well.curves, signals, well.by_curve(shared.T), strict=True):
-        assert signal.by_beds
-        block, first, factor = signal.by_beds
-        before = sum(each.shape[0] for _, each in blocks.values())
-        first += blocks.setdefault(id(block), (before, block))[0]
+        rows = signal.by_beds
+        assert rows
+        if id(rows.blocks) not in starts:
+            starts[id(rows.blocks)] = _height(blocks)
+            blocks += rows.blocks
         part = Processed(curve, signal.values, estimate.shared)
         mixed, shares = part.mixing()
         values.append(part.values)
-        sources.append(first + mixed)
-        weights.append(shares * factor[mixed])
+        sources.append(starts[id(rows.blocks)] + rows.row[mixed])
+        weights.append(shares * rows.factor[mixed])
         for name, column in part.by_shared(signal.by_shared).items() if places else ():
             if name in well.fitted:
                 own[:, places.index(name)] = column
@@ -106,9 +115,12 @@ def linearize(well: Well, estimate: Estimate) -> tuple[Floats, Derivatives]:
         np.concatenate(sources, axis=None, dtype=np.int32),
         np.concatenate([[0], lengths]).cumsum(dtype=np.int32),
     )
-    mixing = sparse.csr_array(entries, shape=(size, size))
-    stacked = [block for _, block in blocks.values()]
-    return np.concatenate(values), Derivatives(mixing, stacked, np.ascontiguousarray(shared.T))
+    mixing = sparse.csr_array(entries, shape=(size, _height(blocks)))
+    return np.concatenate(values), Derivatives(mixing, blocks, np.ascontiguousarray(shared.T))
+
+
+def _height(blocks: Sequence[sparse.csr_array]) -> int:
+    return sum(each.shape[0] for each in blocks)
 
 
 def _signals(well: Well, estimate: Estimate, *, derivatives: bool) -> list[_Signal]:
@@ -143,11 +155,42 @@ def _sondes(
         readings = simulator.simulate(model, depths)
         return [_Signal(to_signal(c.tool, readings[p])) for c, p in zip(curves, parts, strict=True)]
 
+    wrt, targets, slopes, directions = _columns(well, model, filled=filled)
+    width = len(well.fields) * model.rt.size
+    readings, row = np.empty(ends[-1]), np.empty(ends[-1], np.intp)
+    by_shared = {name: np.empty(ends[-1]) for name in directions}
+    blocks: list[sparse.csr_array] = []
+    for piece in simulator.linearize(model, depths, wrt=wrt, reach=well.reach):
+        readings[piece.places] = piece.values[piece.rows]
+        row[piece.places] = _height(blocks) + piece.rows
+        for name, each in directions.items():
+            by_shared[name][piece.places] = (piece.jacobian @ each.ravel())[piece.rows]
+        blocks.append(folded(piece.jacobian, targets.ravel(), slopes.ravel(), width))
+    signals = []
+    for curve, part in zip(curves, parts, strict=True):
+        reading = readings[part]
+        slope = -1 / reading**2 if curve.is_coil else (reading > LEAST) / np.maximum(reading, LEAST)
+        shared = {
+            key(name, curve) if name == "shifts" else name: each[part] * slope
+            for name, each in by_shared.items()
+        }
+        signals.append(
+            _Signal(to_signal(curve.tool, reading), _Rows(blocks, row[part], slope), shared)
+        )
+    return signals
+
+
+def _columns(
+    well: Well, model: Formation, *, filled: bool
+) -> tuple[list[str], Indices, Floats, dict[str, Floats]]:
+    """What to ask of the medium, and how its columns become the fit's.
+
+    Each column has a parameter, or -1, and a slope by it: the value, for a logarithm. Each number
+    of the whole run moves the columns in a direction.
+    """
     own = [name for name in well.columns if name in PROPERTIES]
     common = [name for name, each in well.fitted.items() if each.std and name in PROPERTIES]
     wrt = list(dict.fromkeys([*own, *common, *["rm"] * filled, BASE]))
-    readings, jacobian = simulator.linearize(model, depths, wrt=wrt, reach=well.reach)
-    # From each of the medium's columns to its parameter: the value, for a logarithm.
     table, width = BedTable.of(model), len(well.fields)
     slopes, targets = np.ones((len(table), len(wrt))), np.full((len(table), len(wrt)), -1)
     directions = {name: np.zeros(slopes.shape) for name in (*common, "shifts") if well.fitted}
@@ -161,17 +204,7 @@ def _sondes(
             directions[name][:, k] = slopes[:, k]
     if well.fitted:
         directions["shifts"][:, -1] = -1  # Moving a sonde down is moving every boundary up.
-    by_shared = {name: jacobian @ each.ravel() for name, each in directions.items()}
-    local, signals = folded(jacobian, targets.ravel(), slopes.ravel(), width * len(table)), []
-    for curve, part in zip(curves, parts, strict=True):
-        reading = readings[part]
-        slope = -1 / reading**2 if curve.is_coil else (reading > LEAST) / np.maximum(reading, LEAST)
-        shared = {
-            key(name, curve) if name == "shifts" else name: each[part] * slope
-            for name, each in by_shared.items()
-        }
-        signals.append(_Signal(to_signal(curve.tool, reading), (local, part.start, slope), shared))
-    return signals
+    return wrt, targets, slopes, directions
 
 
 def _levels(
@@ -224,11 +257,8 @@ def _trace(well: Well, estimate: Estimate, curve: Curve, *, derivatives: bool) -
     entries = np.stack([*(shares * each[near] for each in by_columns.values()), by_base], 2)
     starts = entries[0].size * np.arange(depth.size + 1)
     shape = depth.size, width * len(beds)
-    by_beds = (
-        sparse.csr_array((entries.ravel(), columns.ravel(), starts), shape),
-        0,
-        np.ones(depth.size),
-    )
+    block = sparse.csr_array((entries.ravel(), columns.ravel(), starts), shape)
+    by_beds = _Rows([block], np.arange(depth.size), np.ones(depth.size))
     if not well.fitted:
         return _Signal(values, by_beds)
     by_shared = {name: (shares * each[near]).sum(1) for name, each in by_faults.items()}

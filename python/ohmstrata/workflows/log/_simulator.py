@@ -11,7 +11,6 @@ from scipy import sparse
 from ohmstrata._arrays import Floats, Indices
 from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.earth._formation import Formation
-from ohmstrata.forward._matrices import narrow_times
 from ohmstrata.forward._medium import Simulator
 from ohmstrata.instruments._tool import Tool, has_coils
 from ohmstrata.workflows._deviation import Deviation
@@ -26,6 +25,15 @@ class _Part(NamedTuple):
     stretch: float  # along the well, for each metre across the beds
     rows: Indices  # of each wanted reading among the part's own
     places: Indices  # and among all
+
+
+class Piece(NamedTuple):
+    """The readings at these `places` among all are these `rows` of the values and the Jacobian."""
+
+    places: Indices
+    rows: Indices
+    values: Floats
+    jacobian: sparse.csr_array
 
 
 class WellSimulator:
@@ -55,29 +63,24 @@ class WellSimulator:
 
     def linearize(
         self, formation: Formation, depths: Sequence[Floats], *, wrt: Sequence[str], reach: float
-    ) -> tuple[Floats, sparse.csr_array]:
-        """At a dip, `reach` is across the beds."""
+    ) -> Iterator[Piece]:
+        """In pieces, for a long well's Jacobian is too large to be copied into one.
+
+        At a dip, `reach` is across the beds.
+        """
         if self._plain:
             simulator = _simulator(self._tools, self._accuracy)
-            return simulator.linearize(formation, depths, wrt=wrt, reach=reach)
-        readings, order = np.empty(sum(each.size for each in depths)), []
-        blocks: list[sparse.csr_array] = []
+            values, block = simulator.linearize(formation, depths, wrt=wrt, reach=reach)
+            yield Piece(np.arange(values.size), np.arange(values.size), values, block)
+            return
         columns = BedTable.of(formation).size(wrt)
         for part in self._parts(formation, depths):
             values, block = part.simulator.linearize(
                 part.formation, part.depths, wrt=wrt, reach=reach * part.stretch
             )
-            readings[part.places] = values[part.rows]
             moved = block.indices + part.first_bed * columns // formation.rt.size
-            before = sum(each.shape[0] for each in blocks)
-            blocks.append(
-                sparse.csr_array((block.data, moved, block.indptr), (values.size, columns))
-            )
-            order.append((part.places, before + part.rows))
-        places, rows = map(np.concatenate, zip(*order, strict=True))
-        shape = places.size, sum(each.shape[0] for each in blocks)
-        picking = sparse.csr_array((np.ones(places.size), (places, rows)), shape)
-        return readings, narrow_times(picking, blocks)
+            block = sparse.csr_array((block.data, moved, block.indptr), (values.size, columns))
+            yield Piece(part.places, part.rows, values, block)
 
     def _parts(self, formation: Formation, depths: Sequence[Floats]) -> Iterator[_Part]:
         starts = np.cumsum([0, *(each.size for each in depths)])
