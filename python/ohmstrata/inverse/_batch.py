@@ -42,6 +42,7 @@ class State:
             self.point = trial
             return trial
         if improved.all():
+            del self.system, self.data  # A long problem has no room for two Jacobians.
             self.point, (self.system, self.data) = trial, problem.linearize(trial)
             return trial
         picks = improved.nonzero()[0]

@@ -27,8 +27,8 @@ from ohmstrata.workflows.log._curves import (
 from ohmstrata.workflows.log._estimate import SharedPrior, Well, WellHole, key
 from ohmstrata.workflows.log._knowledge import Sources
 from ohmstrata.workflows.log._noise import first_noise
-from ohmstrata.workflows.log._response import PAD_FAULTS
 from ohmstrata.workflows.log._rocks import TIED
+from ohmstrata.workflows.log._traces import PAD_FAULTS
 
 
 @dataclass(frozen=True, kw_only=True)
