@@ -33,7 +33,7 @@ def assemble(
     settings: dict[str, Any],
 ) -> LogResult:
     well = done.measured
-    estimate, solution = _rounded_off(well, done.fit.estimate), done.fit.solution
+    estimate, ending = _rounded_off(well, done.estimate), done.ending
     curves, shared = resistivity_curves(well.curves), estimate.shared
     model, std = _model(well, estimate), _deviations(done)
     whole = replace(
@@ -57,14 +57,14 @@ def assemble(
         model=model,
         std=std,
         chi2=float(np.mean(np.concatenate(scores) ** 2)),
-        converged=solution.converged and not failed,
-        reason=failed or solution.reason,
+        converged=ending.converged and not failed,
+        reason=failed or ending.reason,
         history=done.history,
         appraisal=done.appraisal,
         parameters=_names(done),
         notes=tuple(notes),
         settings=settings,
-        tradeoff=solution.tradeoff,
+        tradeoff=ending.tradeoff,
         log=log,
         tools={each.name: each.tool for each in curves if each.tool},
         measured={each.name: measured[each.name] for each in curves},
@@ -122,7 +122,7 @@ def _model(well: Well, estimate: Estimate) -> Formation:
 
 
 def _deviations(done: Finished) -> dict[str, Floats]:
-    well, beds, std = done.well, done.fit.estimate.beds, done.appraisal.std
+    well, beds, std = done.well, done.estimate.beds, done.appraisal.std
     places, curves = beds.places(well.fields), resistivity_curves(well.curves)
     shared = dict(zip(well.priors, std[beds.size(well.fields) :], strict=True))
     fields = {name: std[places[name]] for name in ("rt", BASE, "anisotropy") if name in places}
@@ -139,6 +139,6 @@ def _deviations(done: Finished) -> dict[str, Floats]:
 
 def _names(done: Finished) -> tuple[str, ...]:
     """Of the appraisal's rows. The last bed has no base, so its place is fixed and unused."""
-    beds = range(len(done.fit.estimate.beds))
+    beds = range(len(done.estimate.beds))
     names = [f"{name}[{bed}]" for bed in beds for name in done.well.fields]
     return (*names[:-1], "unused", *done.well.priors)

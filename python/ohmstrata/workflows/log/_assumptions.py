@@ -32,11 +32,11 @@ def failure(well: Well, estimate: Estimate, misfit: Mapping[str, float]) -> str:
 def assumptions(
     log: WellLog, well: Well, done: Finished, residuals: Mapping[Curve, Floats], flags: Indices
 ) -> Iterable[Note]:
-    estimate = done.fit.estimate
+    estimate = done.estimate
     for curve, residual in residuals.items():
         yield from _of_curve(log, well, estimate, curve, residual)
     yield from _of_beds(log, well, estimate, flags)
-    yield from tradeoff_notes(done.fit.solution.tradeoff)
+    yield from tradeoff_notes(done.ending.tradeoff)
     yield from _of_hole(well, estimate)
 
 

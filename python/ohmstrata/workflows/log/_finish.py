@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ohmstrata._arrays import Floats
-from ohmstrata.inverse import Appraisal, Iteration, Penalty, roughness
+from ohmstrata.inverse import Appraisal, Iteration, Penalty, TradeOff, roughness
 from ohmstrata.inverse._operators import on_columns
 from ohmstrata.workflows.log._constants import PERMEABLE, RUN, SEARCH
 from ohmstrata.workflows.log._curves import (
@@ -19,7 +20,7 @@ from ohmstrata.workflows.log._curves import (
 )
 from ohmstrata.workflows.log._estimate import CONTACT, LINK, ROCK, Estimate, Well, middles
 from ohmstrata.workflows.log._first_beds import cell_boundaries
-from ohmstrata.workflows.log._fitting import Fit, Linearized, Whitened, fit, linearized, rewhitened
+from ohmstrata.workflows.log._fitting import Fit, Linearized, Whitened, fit, linearized
 from ohmstrata.workflows.log._intervals import appraise, by_misfit
 from ohmstrata.workflows.log._moves import relabel
 from ohmstrata.workflows.log._noise import estimate_noise, without_real_spikes
@@ -27,11 +28,24 @@ from ohmstrata.workflows.log._response import predict
 from ohmstrata.workflows.log._rocks import TIED, learn_scatter, settled
 
 
+class Ending(NamedTuple):
+    """Of a fit, without its large matrices."""
+
+    converged: bool
+    reason: str
+    tradeoff: TradeOff | None
+
+    @classmethod
+    def of(cls, last: Fit) -> "Ending":
+        return cls(last.solution.converged, last.solution.reason, last.solution.tradeoff)
+
+
 @dataclass(frozen=True)
 class Finished:
     measured: Well  # with every reading as it was measured, spikes too
     well: Well  # as the last fit saw it
-    fit: Fit
+    estimate: Estimate
+    ending: Ending
     appraisal: Appraisal
     history: tuple[Iteration, ...]
 
@@ -67,8 +81,10 @@ def finish(well: Well, estimate: Estimate, report: Callable[[float], object]) ->
     wary = well.with_noise(
         estimate_noise(measured.curves, residuals, well.stated, for_intervals=True)
     )
-    appraisal = appraise(wary, rewhitened(wary, last))
-    return Finished(measured, well, last, appraisal, tuple(steps.records))
+    ending, at = Ending.of(last), replace(last.at, well=wary)
+    del last, model  # The Jacobian is whitened anew; nothing is simulated.
+    appraisal = appraise(wary, fit(Whitened(wary, at), 0))
+    return Finished(measured, well, at.estimate, ending, appraisal, tuple(steps.records))
 
 
 def _same_beds(first: Estimate, second: Estimate) -> bool:
@@ -77,13 +93,13 @@ def _same_beds(first: Estimate, second: Estimate) -> bool:
 
 def constrain(done: Finished, constraint: str, tradeoff: float | str) -> Finished:
     """Thin cells under a constraint. The beds have settled the errors and all that is shared."""
-    well, beds, steps = done.well, done.fit.estimate.beds, _History()
+    well, beds, steps = done.well, done.estimate.beds, _History()
     curves = tuple(resistivity_curves(well.curves))
     if well.belief is None:
         cells = beds.take(cell_boundaries(curves), slice(0))
         beds = beds.take(cells.boundaries, beds.bed_at(middles(cells, *span(curves))))
     well = replace(well, curves=curves, min_thickness=1e-6, reach=2 * SEARCH.reach)
-    start = replace(done.fit.estimate, beds=settled(well, beds.with_columns(**{LINK: CONTACT})))
+    start = replace(done.estimate, beds=settled(well, beds.with_columns(**{LINK: CONTACT})))
     places, now = beds.places(well.fields), well.pack(start)
     level = now.copy()
     level[places["rt"]] = now[places["rt"]].mean()
@@ -100,7 +116,9 @@ def constrain(done: Finished, constraint: str, tradeoff: float | str) -> Finishe
     last = fit(
         Whitened(well, start), 60, held=held, penalties=penalties, damping=0.0, watch=steps.add
     )
-    return Finished(done.measured, well, last, by_misfit(last), tuple(steps.records))
+    return Finished(
+        done.measured, well, last.estimate, Ending.of(last), by_misfit(last), tuple(steps.records)
+    )
 
 
 def _with_all_errors(well: Well, estimate: Estimate, predicted: Floats) -> Well:

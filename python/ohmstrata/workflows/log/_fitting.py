@@ -128,11 +128,6 @@ def linearized(well: Well, estimate: Estimate) -> Linearized:
     return Linearized(well, estimate, *linearize(well, estimate))
 
 
-def rewhitened(well: Well, known: Fit) -> Fit:
-    """The same fit under the errors of `well`. Nothing is simulated."""
-    return fit(Whitened(well, replace(known.at, well=well)), 0)
-
-
 def improved(well: Well, start: Estimate, steps: int) -> Estimate:
     """The same as `fit`, where only the estimate is wanted."""
     model = Whitened(well, start, SEARCH.fresh if well.hole else steps)
