@@ -65,7 +65,6 @@ def test_every_derivative_passes_a_taylor_test(monkeypatch, tools, guides, corre
     jacobian = derivatives.times(sparse.eye_array(well.values.size, format="csr"))
     whole = np.c_[jacobian.local.toarray(), jacobian.shared]
     direction = 3 * scale * rng.normal(size=point.size)
-    assert_allclose(derivatives.along(direction), whole @ direction, atol=1e-10)
     assert_taylor(lambda x: predict(well, well.unpack(estimate, x)), point, whole, direction)
 
 

@@ -92,11 +92,8 @@ class Curve:
         ]
         return replace(blank, hole_signal=signal, corrected=self.corrected, offset=self.offset)
 
-    def within(self, top: float, base: float) -> Bools:
-        return np.asarray((self.depth >= top) & (self.depth <= base))
-
     def between(self, top: float, base: float) -> "Curve":
-        return self.keeping(self.within(top, base))
+        return self.keeping((self.depth >= top) & (self.depth <= base))
 
     def thinned(self) -> "Curve":
         """Fewer readings, chosen by depth so that the file's start is no matter."""

@@ -55,11 +55,6 @@ class Linearized:
         vars(moved)["jacobian"] = self.jacobian
         return moved
 
-    def foretold(self, estimate: Estimate) -> Floats:
-        """The curves of other values in the same beds, to first order."""
-        step = self.well.pack(estimate) - self.well.pack(self.estimate)
-        return self.predicted + self.derivatives.along(step)
-
 
 @dataclass(frozen=True)
 class Fit:

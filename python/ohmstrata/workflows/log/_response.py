@@ -34,12 +34,6 @@ class Derivatives(NamedTuple):
     blocks: Sequence[sparse.csr_array]
     shared: sparse.csr_array | None  # None in a window
 
-    def along(self, step: Floats) -> Floats:
-        local, shared = np.split(step, self.blocks[0].shape[1:])
-        stacked = np.concatenate([each @ local for each in self.blocks])
-        by_shared = 0 if self.shared is None else self.shared @ shared
-        return np.asarray(self.mixing @ stacked + by_shared)
-
     def times(self, left: sparse.csr_array) -> Bordered:
         none = np.zeros((left.shape[0], 0))
         shared = none if self.shared is None else (left @ self.shared).toarray()

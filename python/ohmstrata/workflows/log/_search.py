@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Iterable
 from itertools import count
 
-from ohmstrata._arrays import Floats
 from ohmstrata.earth._bed_table import BASE
 from ohmstrata.workflows.log._constants import SEARCH
 from ohmstrata.workflows.log._estimate import Estimate, Well, key
@@ -44,9 +43,8 @@ def search(
         if turn:
             noise = {name: min(each, well.noise[name]) for name, each in noise.items()}
         well, estimate = well.with_noise(noise), choose_cases(run)
-        predicted = run.foretold(estimate)
         del run  # Its Jacobian is large.
-        estimate = in_windows(draft.with_noise(noise), estimate, predicted, improve_beds, on_beds)
+        estimate = in_windows(draft.with_noise(noise), estimate, improve_beds, on_beds)
     return well, estimate
 
 
@@ -72,13 +70,12 @@ def first_fit(well: Well, estimate: Estimate, report: Callable[[float], object])
     return stepped(levels, SEARCH.first_steps)
 
 
-def improve_beds(well: Well, estimate: Estimate, predicted: Floats) -> Estimate:
+def improve_beds(well: Well, estimate: Estimate) -> Estimate:
     if well.worth_sliding:
         estimate = improved(well, slide(well, estimate), SEARCH.plain_steps)
-        predicted = predict(well, estimate)
     if well.belief is None:
-        if len((whole := dissolve(well, estimate)).beds) < len(estimate.beds):
-            predicted = predict(well, whole)
-        estimate = split(well, whole, predicted)
+        estimate = dissolve(well, estimate)
+        # The run's Jacobian could foretell these curves, but real wells are then fitted worse.
+        estimate = split(well, estimate, predict(well, estimate))
     estimate = relabel(linearized(well, estimate))
     return improved(well, estimate, SEARCH.steps if well.hole else SEARCH.plain_steps)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ohmstrata._arrays import Floats
 from ohmstrata.earth._bed_table import BedTable
 from ohmstrata.forward._runtime import in_threads
 from ohmstrata.workflows.log._constants import SEARCH
@@ -13,19 +12,18 @@ from ohmstrata.workflows.log._curves import longest, sondes
 from ohmstrata.workflows.log._estimate import Estimate, Well
 from ohmstrata.workflows.log._rocks import settled
 
-Improve = Callable[[Well, Estimate, Floats], Estimate]
+Improve = Callable[[Well, Estimate], Estimate]
 
 
 def in_windows(
     well: Well,
     estimate: Estimate,
-    predicted: Floats,
     improve: Improve,
     report: Callable[[float], object],
 ) -> Estimate:
     """Improves the beds of each window apart, with what the run shares held.
 
-    `predicted` is the estimate's curves. The user's own beds keep their number, and so are not cut.
+    The user's own beds keep their number, and so are not cut.
     """
     edges = np.array([-np.inf, *([] if well.belief else _seams(well)), np.inf])
 
@@ -33,15 +31,13 @@ def in_windows(
         start, stop = edges[k] - SEARCH.overlap, edges[k + 1] + SEARCH.overlap
         seen = longest(well.curves) + 2 * SEARCH.reach
         beds = estimate.beds.between(start - seen, stop + seen)
-        inside = [each.within(start, stop) for each in well.curves]
-        inside = [each & (each.sum() > 1) for each in inside]
-        curves = [c.keeping(own) for c, own in zip(well.curves, inside, strict=True) if own.any()]
+        curves = [each.between(start, stop) for each in well.curves]
+        curves = [each for each in curves if each.depth.size > 1]
         if not sondes(curves):
             return beds
         hole = well.hole and well.hole.between(start - seen, stop + seen)
         window = replace(well, curves=tuple(curves), hole=hole, window=(start, stop))
-        own = replace(estimate, beds=settled(window, beds))
-        return improve(window, own, predicted[np.concatenate(inside)]).beds
+        return improve(window, replace(estimate, beds=settled(window, beds))).beds
 
     report(0)
     parts = []
