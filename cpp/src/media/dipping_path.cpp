@@ -6,6 +6,8 @@
 #include <numbers>
 #include <utility>
 
+#include "numerics/gauss.hpp"
+
 namespace ohmstrata {
 namespace {
 
@@ -18,27 +20,12 @@ constexpr double kMostTurning = 1.8;  // oscillation over decay, beyond which tw
 constexpr double kInwardRatio = 5;    // of the ends of a panel on the first ray
 constexpr std::size_t kMostPoints = 20;
 
-Points legendre(std::size_t count) {
-  Points points;
-  const auto n = static_cast<double>(count);
-  for (double k = 0; k < n; ++k) {
-    double t = std::cos(std::numbers::pi * (k + 0.75) / (n + 0.5)), slope = 1;
-    for (int pass = 0; pass < 8; ++pass) {
-      double before = 1, value = t;
-      for (double j = 2; j <= n; ++j)
-        before = std::exchange(value, ((2 * j - 1) * t * value - (j - 1) * before) / j);
-      slope = n * (t * value - before) / (t * t - 1);
-      t -= value / slope;
-    }
-    points.emplace_back((1 - t) / 2, 1 / ((1 - t * t) * slope * slope));
-  }
-  return points;
-}
-
 const Points& gauss(double count) {
   static const auto rules = [] {
     std::array<Points, kMostPoints + 1> made;
-    for (std::size_t n = 2; n <= kMostPoints; ++n) made[n] = legendre(n);
+    for (std::size_t n = 2; n <= kMostPoints; ++n) {
+      for (std::size_t k = 0; k < n; ++k) made[n].push_back(gauss_point(k, n));
+    }
     return made;
   }();
   return rules[static_cast<std::size_t>(std::clamp<double>(std::ceil(count), 2, kMostPoints))];

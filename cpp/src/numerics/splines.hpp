@@ -4,8 +4,10 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <numbers>
+#include <tuple>
 #include <utility>
+
+#include "numerics/gauss.hpp"
 
 namespace ohmstrata {
 
@@ -15,19 +17,7 @@ struct Gauss {
   std::array<double, kPoints> x, weight;  // on [0, 1]
 
   Gauss() {
-    constexpr double n = kPoints;
-    for (std::size_t k = 0; k < kPoints; ++k) {
-      double t = std::cos(std::numbers::pi * (static_cast<double>(k) + 0.75) / (n + 0.5)),
-             slope = 1;
-      for (int pass = 0; pass < 8; ++pass) {
-        double before = 1, value = t;
-        for (double j = 2; j <= n; ++j)
-          before = std::exchange(value, ((2 * j - 1) * t * value - (j - 1) * before) / j);
-        slope = n * (t * value - before) / (t * t - 1);
-        t -= value / slope;
-      }
-      x[k] = (1 - t) / 2, weight[k] = 1 / ((1 - t * t) * slope * slope);
-    }
+    for (std::size_t k = 0; k < kPoints; ++k) std::tie(x[k], weight[k]) = gauss_point(k, kPoints);
   }
 
   // Made on first use: a host's own static initialisers may run before this file's.
